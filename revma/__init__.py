@@ -1,0 +1,1 @@
+"""Revma, the back office of a Greek electricity supplier."""

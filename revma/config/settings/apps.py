@@ -1,0 +1,24 @@
+"""The installed apps, languages and time zone."""
+
+from revma.config.settings.environment import PACKAGE_DIR
+
+INSTALLED_APPS = [
+    "revma.core",
+    "revma.market",
+    "unfold",
+    "unfold.contrib.filters",
+    "unfold.contrib.simple_history",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "simple_history",
+]
+
+LANGUAGE_CODE = "el"
+LANGUAGES = [("el", "Ελληνικά"), ("en", "English")]
+LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+TIME_ZONE = "Europe/Athens"
+USE_TZ = True

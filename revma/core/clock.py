@@ -1,0 +1,11 @@
+"""The one place that reads the time. Only commands, views and tasks call it; all else takes dates as arguments."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from revma.pricing.hours import ATHENS
+
+
+def today() -> date:
+    return timezone.now().astimezone(ATHENS).date()

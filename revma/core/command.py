@@ -1,0 +1,60 @@
+"""The base of every command: refusals exit with 1, wrong usage with 2."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError, OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import translation
+
+from revma.core.clock import today
+from revma.core.refusals import Refused
+
+
+def day(text: str) -> date:
+    try:
+        parsed = date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"“{text}” is not a date like 2026-01-31") from None
+    if not 2000 <= parsed.year <= 2100:
+        raise ArgumentTypeError(f"“{text}” is not between the years 2000 and 2100")
+    return parsed
+
+
+def month(text: str) -> date:
+    try:
+        return day(f"{text}-01")
+    except ArgumentTypeError:
+        raise ArgumentTypeError(f"“{text}” is not a month like 2026-01") from None
+
+
+def add_business_date(parser: ArgumentParser) -> None:
+    parser.add_argument("--on", type=day, default=today(), metavar="DAY", help="business date (today in Athens)")
+
+
+class RevmaCommand(BaseCommand):
+    requires_system_checks: list[str] = []
+    suppressed_base_arguments = {"--version", "--verbosity", "--settings", "--pythonpath", "--force-color"}
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            with translation.override("en"):
+                return super().execute(*args, **options)
+        except Refused as refusal:
+            raise CommandError(str(refusal)) from refusal
+        except DatabaseError as error:
+            if advice := _database_advice():
+                raise CommandError(advice) from error
+            raise
+
+
+def _database_advice() -> str | None:
+    try:
+        executor = MigrationExecutor(connection)
+    except OperationalError as error:
+        return f"The database cannot be reached: {error}"
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        return "The database is missing or out of date. Run the migrate command first."
+    return None

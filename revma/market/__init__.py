@@ -1,0 +1,1 @@
+"""Day-ahead prices, load, uplift and the indices; their readers and downloaders."""
