@@ -11,6 +11,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from revma.pricing.holds import Cause, Held
+from revma.pricing.money import divide, euros
 from revma.pricing.period import Period, month_start
 
 HourlyPrices = NDArray[np.int64]
@@ -38,7 +39,7 @@ class Market(Protocol):
 
 
 class Quote(Struct, frozen=True, array_like=True):
-    """One index as a bill used it. For hourly prices, `value` is a digest of them all."""
+    """One index as a bill used it. For hourly prices, `value` is their mean, `#`, and a digest of them all."""
 
     index: Index
     period: Period
@@ -47,7 +48,7 @@ class Quote(Struct, frozen=True, array_like=True):
 
     @property
     def per_kwh(self) -> Decimal:
-        return Decimal(self.value).scaleb(-3)
+        return Decimal(self.value.partition("#")[0]).scaleb(-3)
 
 
 class HourlyQuote(Struct, frozen=True, array_like=True):
@@ -72,16 +73,19 @@ class Quotes:
         if index is Index.MONTH:
             quote = self._month(period.start)
         elif index is Index.HOURLY:
-            packed = self.market.hourly(period).astype("<i4").tobytes()
+            prices = self.market.hourly(period)
+            packed = prices.astype("<i4").tobytes()
             self.hours[period] = HourlyQuote(period, packed)
-            quote = Quote(index, period, hashlib.blake2b(packed, digest_size=8).hexdigest())
+            mean = euros(divide(int(prices.sum()), len(prices)))
+            quote = Quote(index, period, f"{mean}#{hashlib.blake2b(packed, digest_size=8).hexdigest()}")
         else:
             quote = Quote(index, period, str(self.market.mean(index, period)))
         self.used[quote] = None
         return quote
 
     def hourly(self, period: Period) -> HourlyPrices:
-        self.read(Index.HOURLY, period)
+        if period not in self.hours:
+            self.read(Index.HOURLY, period)
         return self.hours[period].prices
 
     def _month(self, day: date) -> Quote:

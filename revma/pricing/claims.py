@@ -1,0 +1,40 @@
+"""The two discounts that depend on paying on time, judged by each later bill.
+
+A claim remembers what has been billed for it. When a returned or late-recorded payment changes the verdict, the
+difference is simply the next line.
+"""
+
+from datetime import date
+
+from msgspec.structs import replace
+
+from revma.pricing.facts import Claim, Conduct
+from revma.pricing.lines import Code, Line
+from revma.pricing.money import euros
+
+
+def judge_claims(
+    claims: tuple[Claim, ...], conduct: Conduct, on: date, final: bool
+) -> tuple[list[Line], tuple[Claim, ...]]:
+    lines, judged = [], []
+    for claim in claims:
+        if claim.due_on < on and (line := _verdict(claim, conduct, final)):
+            lines.append(line)
+            claim = replace(claim, billed=claim.billed + line.amount)
+        judged.append(claim)
+    return lines, tuple(judged)
+
+
+def _verdict(claim: Claim, conduct: Conduct, final: bool) -> Line | None:
+    late = [number for number in claim.bills if number in conduct.late]
+    fact = f"{', '.join(late)} not paid on time" if late else f"{claim.bills[0]} paid on time"
+    consistency = claim.code is Code.CONSISTENCY
+    applies = not late if consistency else bool(late)
+    if claim.billed and not applies:
+        explanation = f"{'−' if claim.billed > 0 else ''}{euros(abs(claim.billed))}; put right; {fact}"
+        return Line(claim.code, claim.period, -claim.billed, explanation)
+    if claim.billed or not applies or not claim.amount or (consistency and final):
+        return None
+    if consistency:
+        return Line(claim.code, claim.period, -claim.amount, f"−({claim.working}); {fact}")
+    return Line(claim.code, claim.period, claim.amount, f"{claim.working}; {fact}")

@@ -1,0 +1,1 @@
+"""Reads CSV and xlsx as people save them, and writes them safely."""

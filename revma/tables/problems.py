@@ -1,0 +1,48 @@
+"""What is wrong with a file, and where."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from revma.pricing.holds import gettext_noop
+
+MOST_KEPT = 50_000
+ROW = gettext_noop("row %(number)s")
+COLUMN = gettext_noop("column %(name)s")
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    file: str
+    row: int | None
+    """As a spreadsheet numbers it; None when the whole file is at fault."""
+    column: str
+    message: str
+    """With `facts`, a template that has not been translated yet."""
+    facts: Mapping[str, object] = field(default_factory=dict)
+
+    def cause(self, translate: Callable[[str], str] = str) -> str:
+        return translate(self.message) % self.facts if self.facts else translate(self.message)
+
+    def describe(self, translate: Callable[[str], str] = str) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(translate(ROW) % {"number": self.row})
+        if self.column:
+            place.append(translate(COLUMN) % {"name": self.column})
+        return f"{', '.join(place)}: {self.cause(translate)}"
+
+
+class Problems:
+    """Every problem of one import. Past `MOST_KEPT` they are only counted, so that memory stays bounded."""
+
+    def __init__(self) -> None:
+        self.kept: list[Problem] = []
+        self.count = 0
+
+    def add(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
+        self.count += 1
+        if len(self.kept) < MOST_KEPT:
+            self.kept.append(Problem(file, row, column, message, facts))
+
+    def __bool__(self) -> bool:
+        return self.count > 0
