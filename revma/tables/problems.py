@@ -46,3 +46,20 @@ class Problems:
 
     def __bool__(self) -> bool:
         return self.count > 0
+
+
+class Fault(Exception):
+    """Carries a message that has not been translated yet, and the facts that fill it."""
+
+    def __init__(self, message: str, /, **facts: object) -> None:
+        self.message = message
+        self.facts = facts
+        super().__init__(message % facts if facts else message)
+
+
+class BadFile(Fault):
+    """The file cannot be read any further."""
+
+
+class BadCell(Fault, ValueError):
+    """A cell does not hold what its column needs."""

@@ -1,0 +1,92 @@
+"""What a column holds, and what the rest of the file can say about a cell that reads two ways."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from enum import Enum, auto
+from typing import Any, Generic, TypeVar
+
+from revma.pricing.holds import gettext_noop
+from revma.tables.problems import BadCell
+
+Cell = str | float | int | bool | datetime | date | time | timedelta
+"""Text from CSV; a workbook gives the other types too. An empty cell is ""."""
+
+T_co = TypeVar("T_co", covariant=True)
+U = TypeVar("U")
+
+EMPTY = gettext_noop("A value is needed here.")
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u2060"
+
+
+class Family(Enum):
+    TEXT = auto()
+    NUMBER = auto()
+    DATE = auto()
+    IDENTIFIER = auto()
+    OTHER = auto()
+
+
+class Clues:
+    """What is known of a cell's column. This base stands for a cell on its own."""
+
+    def __init__(self, name: str = "", decimal_mark: str = "") -> None:
+        self.name = name
+        self.given_mark = decimal_mark
+
+    def decimal_mark(self) -> str:
+        """`.` or `,`; both when the file proves both, and neither when it proves nothing."""
+        return self.given_mark
+
+    def month_first(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True, slots=True)
+class Kind(Generic[T_co]):
+    family: Family
+    read: Callable[[Cell, Clues], Any]
+    """Takes a tidy cell that is not empty. It is pure, so its answers can be remembered."""
+    steps: tuple[Callable[[Any], Any], ...] = ()
+
+    def then(self, function: Callable[[T_co], U]) -> "Kind[U]":
+        """Pass each value through a function. The text of its `ValueError` becomes the problem."""
+        longer: Kind[Any] = replace(self, steps=(*self.steps, function))
+        return longer
+
+    def parse(self, cell: Cell, *, decimal_mark: str = "") -> T_co:
+        """Read one cell from `raw_rows`, or raise `ValueError`."""
+        cell = tidy(cell)
+        if cell == "":
+            raise BadCell(EMPTY)
+        value: T_co = self.read(cell, Clues(decimal_mark=decimal_mark))
+        for step in self.steps:
+            value = step(value)
+        return value
+
+
+def tidy(cell: Cell) -> Cell:
+    """Without the spaces and invisible marks around it, or the `="…"` that keeps a spreadsheet from changing it."""
+    if not isinstance(cell, str):
+        return cell
+    cell = cell.strip()
+    if not cell.isascii():
+        cell = cell.strip(INVISIBLE).strip()
+    if cell[:2] == '="' and cell[-1] == '"':
+        return cell[2:-1].replace('""', '"').strip()
+    return cell
+
+
+def as_text(cell: Cell) -> str:
+    """As a spreadsheet shows it: 15 digits, which leaves out the noise of binary fractions."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime) and cell.time() == time.min:
+        return cell.date().isoformat()
+    return str(cell)
+
+
+def shown(cell: Cell) -> str:
+    """Short and printable, for a message."""
+    text = as_text(cell)
+    return "".join(letter if letter.isprintable() else " " for letter in text[:60]) + ("…" if text[60:] else "")

@@ -1,0 +1,56 @@
+"""Opens a file by what it holds, whatever its name says, and gives its rows."""
+
+from collections.abc import Callable, Generator, Iterator
+from pathlib import Path
+from typing import Protocol
+
+from revma.pricing.holds import gettext_noop
+from revma.tables import limits
+from revma.tables.delimited import readings
+from revma.tables.kinds import Cell
+from revma.tables.problems import BadFile
+from revma.tables.workbooks import loaded_sheets
+
+NO_SHEET = gettext_noop("The workbook has no sheet named “%(name)s”.")
+
+ZIP = b"PK\x03\x04"
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+RawRows = Iterator[tuple[int, list[Cell]]]
+
+
+class Sheet(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def delimiter(self) -> str:
+        """Empty in a workbook."""
+
+    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
+        """The rows that are not empty, with their numbers, from the top on each call."""
+
+
+def open_sheets(path: Path, merit: Callable[[Sheet], int] = lambda sheet: 0) -> list[Sheet]:
+    """A workbook's visible sheets, or a text file as one sheet, split in the way that has most merit."""
+    limits.check_file(path, limits.FILE_BYTES)
+    with path.open("rb") as stream:
+        signature = stream.read(4)
+    if signature in (ZIP, OLD_OFFICE):
+        return [*loaded_sheets(path)]
+    return [max(readings(path), key=merit)]
+
+
+def raw_sheets(path: Path | str) -> Iterator[tuple[str, RawRows]]:
+    """The name and rows of each visible sheet. A text file is one sheet without a name."""
+    for sheet in open_sheets(Path(path)):
+        yield sheet.name, sheet.rows()
+
+
+def raw_rows(path: Path | str, sheet: str | None = None) -> RawRows:
+    """The rows that are not empty, with their numbers, of the named sheet or else the first. Raises `BadFile`."""
+    for name, rows in raw_sheets(path):
+        if sheet in (None, name):
+            yield from rows
+            return
+    raise BadFile(limits.EMPTY) if sheet is None else BadFile(NO_SHEET, name=sheet)

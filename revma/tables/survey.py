@@ -1,0 +1,85 @@
+"""Looks through a whole sheet for what settles `1.234` and `01/02/2026`. It runs only when such a cell is met."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, suppress
+from functools import cached_property
+from itertools import islice
+
+from revma.tables.dates import NUMERIC
+from revma.tables.footers import is_labelled
+from revma.tables.kinds import Cell, Clues, Family, tidy
+from revma.tables.numbers import possible_marks
+from revma.tables.problems import BadFile
+from revma.tables.sources import Sheet
+
+BATCH = 2_000
+USUAL_MARK = {",": ".", ";": ","}
+"""By delimiter: a spreadsheet saves with semicolons where the comma is its decimal mark."""
+MONTH_FIRST_PROOFS = 3
+"""Fewer dates than this with a month past 12 may be slips, which must not turn the whole column round."""
+POINT_OR_NOTHING = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+
+
+class Survey:
+    def __init__(self, sheet: Sheet, header_number: int, families: Mapping[int, Family]) -> None:
+        self.sheet = sheet
+        self.header_number = header_number
+        self.families = families
+
+    @cached_property
+    def decimal_marks(self) -> dict[int, str]:
+        proven: dict[int, set[str]] = {at: set() for at in self._places(Family.NUMBER)}
+        seen: set[str] = set()
+        for at, texts in self._texts(Family.NUMBER):
+            if "." in proven[at]:
+                texts = {text for text in texts if not POINT_OR_NOTHING.fullmatch(text)}
+            for text in texts:
+                if marks := possible_marks(text):
+                    seen.update(mark for mark in marks if mark in text)
+                    if len(marks) == 1:
+                        proven[at].add(marks)
+        in_file = set[str]().union(*proven.values())
+        if not in_file and seen == {USUAL_MARK.get(self.sheet.delimiter)}:
+            in_file = seen
+        return {at: "".join(sorted(marks or in_file)) for at, marks in proven.items()}
+
+    @cached_property
+    def month_first(self) -> set[int]:
+        proofs: dict[int, set[str]] = {at: set() for at in self._places(Family.DATE)}
+        for at, texts in self._texts(Family.DATE, lambda: bool(proofs)):
+            for match in filter(None, map(NUMERIC.search, texts)):
+                first, second = int(match[1]), int(match[2])
+                if at not in proofs or any(map(str.isdigit, match.string[: match.start()])):
+                    continue
+                if second <= 12 < first:
+                    del proofs[at]
+                elif first <= 12 < second <= 31:
+                    proofs[at].add(match[0])
+        return {at for at, dates in proofs.items() if len(dates) >= MONTH_FIRST_PROOFS}
+
+    def _places(self, family: Family) -> list[int]:
+        return [at for at, each in self.families.items() if each is family]
+
+    def _texts(self, family: Family, go_on: Callable[[], bool] = lambda: True) -> Iterator[tuple[int, set[str]]]:
+        """Batches of the distinct texts in each column of a family."""
+        # Whatever stops this pass will stop the reading too, and is reported there.
+        with closing(self.sheet.rows()) as rows, suppress(BadFile):
+            body = (cells for number, cells in rows if number > self.header_number and not is_labelled(cells[0]))
+            while go_on() and (batch := list(islice(body, BATCH))):
+                for at in self._places(family):
+                    distinct: set[Cell] = {cells[at] for cells in batch if at < len(cells)}
+                    yield at, {str(tidy(cell))[:80] for cell in distinct if isinstance(cell, str)}
+
+
+class ColumnClues(Clues):
+    def __init__(self, name: str, survey: Survey, at: int) -> None:
+        super().__init__(name)
+        self.survey = survey
+        self.at = at
+
+    def decimal_mark(self) -> str:
+        return self.survey.decimal_marks.get(self.at, "")
+
+    def month_first(self) -> bool:
+        return self.at in self.survey.month_first

@@ -1,0 +1,57 @@
+"""Workbooks that are read whole, by calamine: xls, xlsb and ods."""
+
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from revma.pricing.holds import gettext_noop
+from revma.tables import limits
+from revma.tables.kinds import Cell
+from revma.tables.problems import BadFile
+
+DAMAGED = gettext_noop("The file is damaged, or is not a workbook. Save the table again as xlsx or CSV.")
+LOCKED = gettext_noop("The workbook is locked with a password. Save a copy without one.")
+
+
+@dataclass(frozen=True, slots=True)
+class LoadedSheet:
+    path: Path
+    name: str
+    delimiter: str = ""
+
+    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
+        with _opened(self.path) as book:
+            rows = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
+        for number, cells in enumerate(rows, 1):
+            if any(cell != "" for cell in cells[limits.COLUMNS :]):
+                raise BadFile(limits.TOO_MANY_COLUMNS, number=number, limit=limits.COLUMNS)
+            if any(cell != "" for cell in cells):
+                yield number, cells
+
+
+def loaded_sheets(path: Path) -> list[LoadedSheet]:
+    limits.check_file(path, limits.IN_MEMORY_BYTES)
+    with _opened(path) as book:
+        return [
+            LoadedSheet(path, sheet.name)
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        ]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[CalamineWorkbook]:
+    try:
+        # Given a stream, calamine goes by the content and not by the file's extension.
+        with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
+            yield book
+    except PasswordError as error:
+        raise BadFile(LOCKED) from error
+    except BaseException as error:
+        # A Rust panic is no Exception, and its class cannot be imported.
+        if isinstance(error, CalamineError | ValueError) or type(error).__name__ == "PanicException":
+            raise BadFile(DAMAGED) from error
+        raise
