@@ -5,9 +5,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import connection
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 T = TypeVar("T")
+M = TypeVar("M", bound=Model)
 
 
 def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -46,3 +47,21 @@ def reserve_ids(model: type[Model], count: int) -> Sequence[int]:
         cursor.execute("SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = %s", [table])
         (last,) = cursor.fetchone()
         return range(last + 1, last + 1 + count)
+
+
+def in_pages(rows: QuerySet[M], size: int = 1000) -> Iterator[list[M]]:
+    """The rows in order of primary key, a query a page, so the caller may commit or change them on the way."""
+    rows = rows.order_by("pk")
+    page = list(rows[:size])
+    while page:
+        yield page
+        page = list(rows.filter(pk__gt=page[-1].pk)[:size]) if len(page) == size else []
+
+
+def id_pages(rows: QuerySet[Any], size: int = 1000) -> Iterator[list[int]]:
+    """Like `in_pages`, but only the primary keys."""
+    ids = rows.order_by("pk").values_list("pk", flat=True)
+    page = list(ids[:size])
+    while page:
+        yield page
+        page = list(ids.filter(pk__gt=page[-1])[:size]) if len(page) == size else []

@@ -69,8 +69,8 @@ class Carried(Struct, frozen=True, omit_defaults=True):
 
     billed_until: date
     cleared_until: date
-    counts: Counts | None = Counts()
-    """The registers at the end of the last cleared day; None while a previous customer's last reading is awaited."""
+    counts: Counts | None = None
+    """The registers at the end of the last cleared day; None while the opening reading is not known."""
     bills: int = 0
     brought_over: bool = False
     last_issued_on: date | None = None

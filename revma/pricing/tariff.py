@@ -142,7 +142,9 @@ def parse_tariff(source: str) -> Tariff:
         # pydantic also calls a list too short when one of its items is refused.
         causes = [problem for problem in problems if problem["type"] != "too_short" or not problem["input"]]
         raise BadTariff([_describe(problem) for problem in causes]) from None
-    if unknown := [key for key in tariff.assumed if not _has_key(tables, key.split("."))]:
+    if unknown := [
+        key for key in tariff.assumed if key not in Tariff.model_fields and not _has_key(tables, key.split("."))
+    ]:
         raise BadTariff([f"assumed: the file has no key {key}" for key in unknown])
     return tariff
 

@@ -5,6 +5,9 @@ from revma.config.settings.environment import PACKAGE_DIR
 INSTALLED_APPS = [
     "revma.core",
     "revma.market",
+    "revma.contracts",
+    "revma.metering",
+    "revma.ledger",
     "unfold",
     "unfold.contrib.filters",
     "unfold.contrib.simple_history",

@@ -1,0 +1,1 @@
+"""Customers, supply points, accounts, the tariff catalogue, contracts, mandates, renewal and notices."""

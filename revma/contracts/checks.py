@@ -1,0 +1,22 @@
+"""What `check --deploy` says of the data: values that are still assumed, and details that bills must carry."""
+
+from typing import Any
+
+from django.core.checks import CheckMessage, Warning, register
+from django.db import DatabaseError
+
+from revma.contracts.catalogue import assumed_values
+from revma.contracts.models import Supplier
+
+
+@register("revma", deploy=True)
+def check_assumed_values(**_arguments: Any) -> list[CheckMessage]:
+    try:
+        assumed, supplier = assumed_values(), Supplier.get()
+    except (DatabaseError, Supplier.DoesNotExist):
+        return [Warning("The database is missing or out of date.", hint="Run the migrate command.", id="revma.W003")]
+    found: list[CheckMessage] = [Warning(f"Assumed, not yet confirmed: {value}", id="revma.W001") for value in assumed]
+    if not (supplier.tax_id and supplier.address and int(supplier.rf_prefix)):
+        message = "Assumed, not yet confirmed: the supplier's ΑΦΜ, address and RF organisation code are placeholders."
+        found.append(Warning(message, hint="Enter them in the admin site, under Supplier.", id="revma.W002"))
+    return found

@@ -1,0 +1,48 @@
+"""Who may have which tariff."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from revma.core.refusals import Refused
+from revma.pricing.catalogue import Catalogue
+from revma.pricing.site import WITH_NIGHT, CustomerClass, Site
+from revma.pricing.tariff import Tariff
+
+
+def check_site(site: Site) -> None:
+    if site.kva <= 0:
+        raise Refused(_("The agreed power must be above zero."), field="kva")
+    if site.customer_class is CustomerClass.HOURLY and not site.interval_meter:
+        raise Refused(_("The hourly class needs an interval meter."), field="customer_class")
+    if site.social and site.customer_class is not CustomerClass.HOUSEHOLD:
+        raise Refused(_("Only a household can be on the social tariff."), field="social")
+    if site.annual_night_wh and site.category not in WITH_NIGHT:
+        message = _("Category %(category)s has no night register.") % {"category": site.category}
+        raise Refused(message, field="annual_night_wh")
+
+
+def check_eligibility(catalogue: Catalogue, code: str, site: Site, start: date) -> None:
+    if code not in catalogue.tariffs:
+        message = _("There is no tariff “%(code)s”. The tariffs are: %(known)s.")
+        raise Refused(message % {"code": code, "known": ", ".join(sorted(catalogue.tariffs))}, field="tariff")
+    if start < (first := catalogue.tariffs[code][0].valid_from):
+        raise Refused(_("%(code)s is not sold before %(day)s.") % {"code": code, "day": first}, field="start")
+    tariff = catalogue.version(code, start)
+    if site.category not in tariff.categories:
+        facts = {"code": code, "category": site.category, "allowed": ", ".join(tariff.categories)}
+        raise Refused(_("%(code)s does not allow category %(category)s, only %(allowed)s.") % facts, field="category")
+    if tariff.hourly and not site.interval_meter:
+        raise Refused(_("%(code)s needs an interval meter.") % {"code": code}, field="interval_meter")
+
+
+def open_tariffs(catalogue: Catalogue, site: Site, day: date) -> list[Tariff]:
+    """The tariffs that this connection could start on that day."""
+    found = []
+    for code in sorted(catalogue.tariffs):
+        try:
+            check_eligibility(catalogue, code, site, day)
+        except Refused:
+            continue
+        found.append(catalogue.version(code, day))
+    return found

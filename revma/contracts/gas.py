@@ -1,0 +1,34 @@
+"""The register of gas contracts, on which the Dual Energy discount depends."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from revma.contracts import identifiers
+from revma.contracts.accounts import lock_account
+from revma.contracts.models import Account, GasContract
+from revma.core.events import record
+from revma.core.refusals import Refused, checked
+
+
+@transaction.atomic
+def start_gas(*, account: Account, tax_id: str, start: date) -> GasContract:
+    tax_id = checked(identifiers.tax_id, tax_id, "tax_id")
+    lock_account(account)
+    if other := account.supply.gas_contracts.exclude(last_day__lt=start).first():
+        raise Refused(_("It overlaps the gas contract that began on %(day)s.") % {"day": other.start}, field="start")
+    record("gas.started", account.pk, start, same_customer=tax_id == account.customer.tax_id)
+    return account.supply.gas_contracts.create(tax_id=tax_id, start=start)
+
+
+@transaction.atomic
+def end_gas(*, account: Account, last_day: date) -> GasContract:
+    lock_account(account)
+    gas = account.supply.gas_contracts.filter(last_day=None, start__lte=last_day).first()
+    if not gas:
+        raise Refused(_("No gas contract is running there on %(day)s.") % {"day": last_day}, field="last_day")
+    gas.last_day = last_day
+    gas.save(update_fields=["last_day"])
+    record("gas.ended", account.pk, last_day)
+    return gas

@@ -1,0 +1,80 @@
+"""Numbers that people type, in their one stored form. Each function raises ValueError with the reason."""
+
+import re
+from functools import lru_cache
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.utils.translation import gettext as _
+from stdnum import iban as ibans
+from stdnum import iso11649
+from stdnum.gr import vat
+
+RF_DEBTOR_DIGITS = 15
+
+
+def supply_number(text: str) -> str:
+    """The first nine of 9, 11 or 12 digits identify the supply point."""
+    digits = re.sub(r"[\s\-–.]", "", text)
+    if not re.fullmatch(r"[0-9]{9}([0-9]{2,3})?", digits):
+        raise ValueError(_("“%(text)s” is not a supply number, which has 9, 11 or 12 digits") % {"text": text})
+    return digits[:9]
+
+
+def tax_id(text: str) -> str:
+    """An ΑΦΜ, with any leading zeros that a spreadsheet dropped."""
+    digits = re.sub(r"^(EL|GR)|[\s\-.]", "", text.strip().upper())
+    if not re.fullmatch(r"[0-9]{7,9}", digits) or not int(digits):
+        raise ValueError(_("“%(text)s” is not an ΑΦΜ, which has 9 digits") % {"text": text})
+    if not vat.is_valid(digits := digits.zfill(9)):
+        raise ValueError(_("“%(text)s” is not a valid ΑΦΜ: its check digit is wrong") % {"text": text})
+    return digits
+
+
+def mobile(text: str) -> str:
+    """In international form, such as +306940000001."""
+    if re.fullmatch(r"69[0-9]{8}", text):
+        return f"+30{text}"
+    import phonenumbers  # slow to import, and the usual form does not need it
+
+    kinds = (phonenumbers.PhoneNumberType.MOBILE, phonenumbers.PhoneNumberType.FIXED_LINE_OR_MOBILE)
+    try:
+        number = phonenumbers.parse(text, "GR")
+    except phonenumbers.NumberParseException:
+        pass
+    else:
+        stored = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+        if re.fullmatch(r"\+3069[0-9]{8}", stored) or phonenumbers.number_type(number) in kinds:
+            return stored
+    raise ValueError(_("“%(text)s” is not a mobile number") % {"text": text})
+
+
+def email(text: str) -> str:
+    try:
+        validate_email(text.strip())
+    except ValidationError:
+        raise ValueError(_("“%(text)s” is not an e-mail address") % {"text": text}) from None
+    return text.strip()
+
+
+@lru_cache(maxsize=256)
+def iban(text: str) -> str:
+    # Greek keyboards give letters that only look Latin.
+    latin = text.upper().translate(str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEZHIKMNOPTYX"))
+    if not (latin.isascii() and ibans.is_valid(latin)):
+        raise ValueError(_("“%(text)s” is not a valid IBAN") % {"text": text})
+    return str(ibans.compact(latin))
+
+
+def payment_code(rf_prefix: str, account_id: int) -> str:
+    """The account's RF code (ISO 11649): the organisation's six digits, then fifteen for the account."""
+    reference = f"{rf_prefix}{account_id:0{RF_DEBTOR_DIGITS}}"
+    return f"RF{98 - int(f'{reference}271500') % 97:02}{reference}"
+
+
+def account_id_of(code: str, rf_prefix: str) -> int | None:
+    """The account that an RF code names; None if it is not a valid code of this organisation."""
+    code = re.sub(r"[\s\-]", "", code.upper())
+    if re.fullmatch(rf"RF[0-9]{{2}}{rf_prefix}[0-9]{{{RF_DEBTOR_DIGITS}}}", code) and iso11649.is_valid(code):
+        return int(code[-RF_DEBTOR_DIGITS:])
+    return None

@@ -1,0 +1,198 @@
+"""A contract's life, from the application to its last day.
+
+applied ──▶ accepted ──▶ active ──▶ expired, switched or terminated
+   └──▶ rejected    └─────────┴──▶ withdrawn (until its first day)
+"""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from msgspec.structs import replace
+
+from revma.contracts import identifiers
+from revma.contracts.accounts import lock_account, site_of
+from revma.contracts.catalogue import current_catalogue
+from revma.contracts.eligibility import check_eligibility
+from revma.contracts.models import Account, Contract, Standing
+from revma.contracts.opening import (
+    Application,
+    check_application,
+    check_supply_is_free,
+    last_day_of,
+    open_accounts,
+    opening_carried,
+)
+from revma.contracts.renewal import renew_account
+from revma.contracts.standing import write_standings
+from revma.core.counters import take_turn
+from revma.core.events import record
+from revma.core.refusals import Refused, checked
+from revma.pricing.catalogue import Catalogue
+from revma.pricing.facts import Counts
+from revma.pricing.period import DAY
+
+State = Contract.State
+
+
+@transaction.atomic
+def apply_for_contract(*, application: Application) -> Contract:
+    """Record an application. One that names its `start` is accepted and begins on that day."""
+    application = replace(
+        application,
+        supply=checked(identifiers.supply_number, application.supply, "supply"),
+        tax_id=checked(identifiers.tax_id, application.tax_id, "tax_id"),
+        mobile=application.mobile and checked(identifiers.mobile, application.mobile, "mobile"),
+        email=application.email and checked(identifiers.email, application.email, "email"),
+    )
+    catalogue = current_catalogue()
+    check_application(application, catalogue)
+    take_turn("opening accounts")
+    others = Account.objects.filter(supply__number=application.supply)
+    if others.filter(contracts__state__in=[State.APPLIED, State.ACCEPTED]).exists():
+        raise Refused(_("There is already an open application for this supply point."), field="supply")
+    if others.filter(customer__tax_id=application.tax_id, start__isnull=False, last_day=None).exists():
+        raise Refused(_("This customer is already supplied there. Change the tariff instead."), field="supply")
+    if application.start:
+        check_supply_is_free(application.start, [other.supplied for other in others])
+    if application.opening is None and not others.exclude(start=None).exists():
+        application = replace(application, opening=Counts())
+    (account_id,) = open_accounts([application], catalogue)
+    return Contract.objects.get(account_id=account_id)
+
+
+@transaction.atomic
+def accept_application(*, contract: Contract, on: date) -> None:
+    _move(contract, State.ACCEPTED, on, allowed=[State.APPLIED])
+
+
+@transaction.atomic
+def reject_application(*, contract: Contract, reason: str, on: date) -> None:
+    _move(contract, State.REJECTED, on, allowed=[State.APPLIED], reason=reason)
+
+
+@transaction.atomic
+def start_supply(*, contract: Contract, start: date, opening: Counts | None = None) -> None:
+    """The operator has confirmed that the supplier represents the meter from this day. The term runs from it."""
+    take_turn("opening accounts")
+    account = _expect(contract, [State.ACCEPTED])
+    catalogue = current_catalogue()
+    if start < contract.signed:
+        raise Refused(_("Supply cannot start before the contract was signed."), field="start")
+    check_eligibility(catalogue, contract.tariff_id, site_of(account), start)
+    check_supply_is_free(start, [other.supplied for other in account.supply.accounts.all()])
+    contract.state, contract.start = State.ACTIVE, start
+    contract.last_day = last_day_of(catalogue.term(contract.tariff_id, contract.signed, start))
+    contract.save()
+    account.start = start
+    if opening:
+        account.opening_day_wh, account.opening_night_wh = opening.day_wh, opening.night_wh
+        account.opening_reactive_varh = opening.reactive_varh
+    account.save()
+    write_standings([(account.pk, opening_carried(start), None)], new=True)
+    record("contract.started", account.pk, start, tariff=contract.tariff_id)
+
+
+@transaction.atomic
+def withdraw_contract(*, contract: Contract, on: date) -> None:
+    """The customer changes their mind before the first day. After a change of tariff, the earlier contract goes on."""
+    account = _expect(contract, [State.APPLIED, State.ACCEPTED, State.ACTIVE])
+    if start := contract.start:
+        if start <= on or account.standing.billed_until > start or not contract.chosen:
+            raise Refused(_("The contract has begun. Terminate it, or change the tariff."))
+        if account.contracts.filter(start__gt=start).exists():
+            raise Refused(_("A later contract follows this one. Withdraw that first."))
+        if before := account.contracts.filter(start__lt=start).order_by("start").last():
+            term = current_catalogue().term(before.tariff_id, before.signed, before.period.start)
+            before.state, before.last_day = State.ACTIVE, last_day_of(term)
+            before.save()
+        else:
+            Standing.objects.filter(account=account).delete()
+            Account.objects.filter(pk=account.pk).update(start=None)
+    contract.state, contract.start, contract.last_day = State.WITHDRAWN, None, None
+    contract.save()
+    record("contract.withdrawn", account.pk, on, tariff=contract.tariff_id)
+
+
+@transaction.atomic
+def change_tariff(
+    *, account: Account, tariff: str, start: date, signed: date | None = None, catalogue: Catalogue | None = None
+) -> Contract:
+    """Put the account on a tariff from `start`, with a new term. Estimates already issued are settled by netting."""
+    _expect_supplied(account)
+    catalogue, signed = catalogue or current_catalogue(), signed or start
+    if start <= account.supplied.start:
+        message = _("The change must come after the account's first day, %(day)s.")
+        raise Refused(message % {"day": account.start}, field="start")
+    if account.last_day and start > account.last_day:
+        raise Refused(_("The account ended on %(day)s.") % {"day": account.last_day}, field="start")
+    if signed > start:
+        raise Refused(_("A contract cannot be signed after it starts."), field="signed")
+    if later := account.contracts.filter(start__gte=start, chosen=True).first():
+        facts = {"tariff": later.tariff_id, "day": later.start}
+        raise Refused(_("It overlaps the contract on %(tariff)s from %(day)s.") % facts, field="start")
+    _expect_not_cleared(account, start, "start")
+    check_eligibility(catalogue, tariff, site_of(account), start)
+    _end_contracts(account, start - DAY, State.SWITCHED, catalogue)
+    last_day = last_day_of(catalogue.term(tariff, signed, start))
+    contract = account.contracts.create(
+        tariff_id=tariff, state=State.ACTIVE, signed=signed, start=start, last_day=last_day
+    )
+    record("contract.switched", account.pk, start, tariff=tariff)
+    if account.last_day:
+        _end_contracts(account, account.last_day, State.TERMINATED, catalogue)
+        contract.refresh_from_db()
+    return contract
+
+
+@transaction.atomic
+def terminate_account(*, account: Account, last_day: date, catalogue: Catalogue | None = None) -> None:
+    """End the supply. Leaving is free; the final bill waits for the last day's reading."""
+    _expect_supplied(account)
+    if account.last_day:
+        raise Refused(_("The account ended on %(day)s.") % {"day": account.last_day}, field="last_day")
+    if last_day < account.supplied.start:
+        raise Refused(_("The account's first day is %(day)s.") % {"day": account.start}, field="last_day")
+    _expect_not_cleared(account, last_day + DAY, "last_day")
+    _end_contracts(account, last_day, State.TERMINATED, catalogue or current_catalogue())
+    account.last_day = last_day
+    account.save(update_fields=["last_day"])
+    record("account.terminated", account.pk, last_day)
+
+
+def _end_contracts(account: Account, last_day: date, state: State, catalogue: Catalogue) -> None:
+    """Make `last_day` the end of the account's contracts, whether or not the daily job has renewed them."""
+    later = account.contracts.filter(start__gt=last_day)
+    later.filter(chosen=False).delete()
+    later.update(state=State.WITHDRAWN, start=None, last_day=None)
+    renew_account(account, last_day, catalogue)
+    account.contracts.filter(start__lte=last_day).exclude(last_day__lt=last_day).update(state=state, last_day=last_day)
+
+
+def _move(contract: Contract, state: State, on: date, allowed: list[State], **details: str) -> None:
+    _expect(contract, allowed)
+    contract.state = state
+    contract.save(update_fields=["state"])
+    record(f"contract.{state}", contract.account_id, on, tariff=contract.tariff_id, **details)
+
+
+def _expect(contract: Contract, states: list[State]) -> Account:
+    lock_account(account := contract.account)
+    contract.refresh_from_db()
+    if contract.state not in states:
+        raise Refused(
+            _("That cannot be done to a contract that is %(state)s.") % {"state": contract.get_state_display()}
+        )
+    return account
+
+
+def _expect_supplied(account: Account) -> None:
+    lock_account(account)
+    if not account.start:
+        raise Refused(_("Supply has not started on this account."))
+
+
+def _expect_not_cleared(account: Account, day: date, field: str) -> None:
+    if day < account.standing.cleared_until:
+        message = _("The account is cleared through %(day)s. Cancel that bill first, or choose a later day.")
+        raise Refused(message % {"day": account.standing.cleared_through}, field=field)

@@ -1,0 +1,22 @@
+from revma.contracts.models.accounts import Account, Customer, NameWord, Standing, SupplyPoint
+from revma.contracts.models.agreements import Contract, GasContract, Mandate, Notice
+from revma.contracts.models.terms import FreeHours, Promotion, Rate, Subsidy, Supplier, Tariff, TariffVersion
+
+__all__ = [
+    "Account",
+    "Contract",
+    "Customer",
+    "FreeHours",
+    "GasContract",
+    "Mandate",
+    "NameWord",
+    "Notice",
+    "Promotion",
+    "Rate",
+    "Standing",
+    "Subsidy",
+    "Supplier",
+    "SupplyPoint",
+    "Tariff",
+    "TariffVersion",
+]

@@ -1,0 +1,144 @@
+"""Opening accounts, one or thousands at a time."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+from msgspec import Struct
+
+from revma.contracts.accounts import CONNECTION_FIELDS, CONTACT_FIELDS, OPENING_FIELDS, PREMISES_FIELDS, index_names
+from revma.contracts.eligibility import check_eligibility, check_site
+from revma.contracts.models import Account, Contract, Customer, SupplyPoint
+from revma.contracts.standing import write_standings
+from revma.core.bulk import insert_rows, reserve_ids
+from revma.core.events import record_many
+from revma.core.refusals import Refused
+from revma.pricing.catalogue import Catalogue
+from revma.pricing.facts import Carried, Counts
+from revma.pricing.period import DAY, Period
+from revma.pricing.site import WITH_NIGHT, Site
+
+
+class Application(Struct, frozen=True, kw_only=True):
+    """A customer's request to be supplied. With a `start`, supply has already been arranged."""
+
+    supply: str
+    tax_id: str
+    name: str
+    tariff: str
+    site: Site
+    signed: date
+    start: date | None = None
+    address: str = ""
+    email: str = ""
+    mobile: str = ""
+    language: str = "el"
+    cycle_day: int = 31
+    opening: Counts | None = Counts()
+    """None to go on from the previous customer's last reading."""
+    billed_through: date | None = None
+    """For an account brought over from another system, with the guarantee held there."""
+    guarantee_held: int = 0
+
+
+def check_application(application: Application, catalogue: Catalogue) -> None:
+    site, start = application.site, application.start
+    check_eligibility(catalogue, application.tariff, site, start or application.signed)
+    check_site(site)
+    if start and application.signed > start:
+        raise Refused(_("A contract cannot be signed after it starts."), field="signed")
+    if application.opening and application.opening.night_wh and site.category not in WITH_NIGHT:
+        message = _("Category %(category)s has no night register.") % {"category": site.category}
+        raise Refused(message, field="opening_night_wh")
+    if application.billed_through and not (start and application.billed_through >= start - DAY):
+        raise Refused(_("It cannot have been billed through a day before it starts."), field="billed_through")
+
+
+def check_supply_is_free(start: date, others: Sequence[Period]) -> None:
+    for other in others:
+        if other and other.stop == date.max:
+            message = _("It overlaps the account supplied there since %(day)s, which has not ended.")
+            raise Refused(message % {"day": other.start}, field="start")
+        if other and start < other.stop:
+            message = _("It overlaps the account supplied there until %(day)s.")
+            raise Refused(message % {"day": other.last_day}, field="start")
+
+
+def last_day_of(period: Period) -> date | None:
+    return None if period.stop == date.max else period.last_day
+
+
+def opening_carried(start: date, billed_through: date | None = None, guarantee_held: int = 0) -> Carried:
+    first = billed_through + DAY if billed_through else start
+    return Carried(
+        billed_until=first,
+        cleared_until=first,
+        brought_over=first > start,
+        guarantee_held=guarantee_held,
+        guarantee_amount=guarantee_held or None,
+    )
+
+
+def open_accounts(applications: Sequence[Application], catalogue: Catalogue) -> Sequence[int]:
+    """Store checked applications, each for a different supply point, and give their accounts' ids."""
+    customers, supplies = _customers(applications), _supply_points(applications)
+    ids = reserve_ids(Account, len(applications))
+    accounts, contracts, standings = [], [], []
+    for pk, each in zip(ids, applications, strict=True):
+        opening = each.opening
+        accounts.append(
+            (
+                *(pk, customers[each.tax_id], supplies[each.supply], each.start, each.billed_through),
+                *(getattr(each.site, name) for name in CONNECTION_FIELDS),
+                *(getattr(each, name) for name in CONTACT_FIELDS),
+                *((opening.day_wh, opening.night_wh, opening.reactive_varh) if opening else (None, 0, None)),
+            )
+        )
+        state, last_day = Contract.State.APPLIED, None
+        if each.start:
+            state, last_day = Contract.State.ACTIVE, last_day_of(catalogue.term(each.tariff, each.signed, each.start))
+            standings.append((pk, opening_carried(each.start, each.billed_through, each.guarantee_held), None))
+        contracts.append((pk, each.tariff, state.value, each.signed, each.start, last_day, True))
+    identity = ("id", "customer_id", "supply_id", "start", "brought_over_on")
+    insert_rows(Account, (*identity, *CONNECTION_FIELDS, *CONTACT_FIELDS, *OPENING_FIELDS), accounts)
+    insert_rows(Contract, ("account_id", "tariff_id", "state", "signed", "start", "last_day", "chosen"), contracts)
+    write_standings(standings, new=True)
+    record_many(
+        (
+            "contract.started" if each.start else "contract.applied",
+            pk,
+            each.start or each.signed,
+            {"tariff": each.tariff},
+        )
+        for pk, each in zip(ids, applications, strict=True)
+    )
+    return ids
+
+
+def _customers(applications: Sequence[Application]) -> dict[str | None, int]:
+    """A customer already known by ΑΦΜ keeps their name."""
+    names = {each.tax_id: each.name for each in reversed(applications)}
+    known = dict(Customer.objects.filter(tax_id__in=names).values_list("tax_id", "pk"))
+    new = [tax_id for tax_id in reversed(names) if tax_id not in known]
+    known.update(zip(new, reserve_ids(Customer, len(new)), strict=True))
+    insert_rows(Customer, ("id", "tax_id", "name"), [(known[tax_id], tax_id, names[tax_id]) for tax_id in new])
+    index_names((known[tax_id], names[tax_id]) for tax_id in new)
+    return known
+
+
+def _supply_points(applications: Sequence[Application]) -> dict[str, int]:
+    """A supply point already known takes the details that a new application gives, and keeps the others."""
+    points = SupplyPoint.objects.filter(number__in=[each.supply for each in applications])
+    known = dict(points.values_list("number", "pk"))
+    new = []
+    for each in applications:
+        details = {"address": each.address} | {name: getattr(each.site, name) for name in PREMISES_FIELDS}
+        if each.supply not in known:
+            new.append((each.supply, *details.values()))
+            continue
+        given = {name: value for name, value in details.items() if value and value != getattr(SupplyPoint(), name)}
+        SupplyPoint.objects.filter(pk=known[each.supply]).update(**given)
+    ids = reserve_ids(SupplyPoint, len(new))
+    rows = [(pk, *row) for pk, row in zip(ids, new, strict=True)]
+    insert_rows(SupplyPoint, ("id", "number", "address", *PREMISES_FIELDS), rows)
+    return known | {row[1]: row[0] for row in rows}

@@ -1,0 +1,44 @@
+"""Moving a contract whose term has run out to its fallback. Billing does not wait for this; it finds the same chain."""
+
+from datetime import date
+
+from django.db import transaction
+
+from revma.contracts.accounts import lock_account
+from revma.contracts.catalogue import current_catalogue
+from revma.contracts.models import Account, Contract
+from revma.contracts.opening import last_day_of
+from revma.core.bulk import in_pages
+from revma.core.events import record
+from revma.pricing.catalogue import Catalogue
+
+
+def renew_contracts(*, on: date) -> int:
+    """Start the fallback of every contract that ended before this day, and say how many."""
+    catalogue, renewed = current_catalogue(), 0
+    due = Contract.objects.filter(state=Contract.State.ACTIVE, last_day__lt=on).select_related("account")
+    for page in in_pages(due):
+        for contract in page:
+            with transaction.atomic():
+                lock_account(contract.account)
+                renewed += renew_account(contract.account, on, catalogue)
+    return renewed
+
+
+def renew_account(account: Account, day: date, catalogue: Catalogue) -> int:
+    """Store the fallbacks that have begun by this day. The caller holds the account's lock."""
+    contract, renewed = account.contracts.exclude(start=None).latest("start"), 0
+    while contract.period.stop <= day and (successor := catalogue.successor(contract.for_pricing)):
+        contract.state = Contract.State.EXPIRED
+        contract.save(update_fields=["state"])
+        contract = account.contracts.create(
+            tariff_id=successor.tariff,
+            state=Contract.State.ACTIVE,
+            signed=successor.signed,
+            start=successor.period.start,
+            last_day=last_day_of(successor.period),
+            chosen=False,
+        )
+        record("contract.renewed", account.pk, successor.period.start, tariff=successor.tariff)
+        renewed += 1
+    return renewed

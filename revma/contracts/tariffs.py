@@ -1,0 +1,86 @@
+"""Adding a tariff, or a new version of one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from revma.contracts.models import Tariff, TariffVersion
+from revma.core.events import record
+from revma.core.importing import Report
+from revma.core.refusals import Refused
+from revma.pricing import tariff as tariff_file
+from revma.pricing.holds import gettext_noop
+
+LARGEST_FILE = 100_000
+
+
+def read_terms(source: str) -> tariff_file.Tariff:
+    try:
+        return tariff_file.parse_tariff(source)
+    except tariff_file.BadTariff as bad:
+        raise Refused("\n".join(bad.problems), field="source") from None
+
+
+@transaction.atomic
+def add_tariff(*, source: str, cause: str = "") -> tuple[TariffVersion, bool]:
+    """Store a tariff file, and say whether anything changed. It replaces an unused version of the same date."""
+    terms = read_terms(source)
+    _check_fallback(terms)
+    tariff, _created = Tariff.objects.get_or_create(code=terms.code, defaults={"name": terms.name})
+    version = tariff.versions.select_for_update().filter(valid_from=terms.valid_from).first()
+    if version and version.terms == terms:
+        return version, False
+    version = version or TariffVersion(tariff=tariff, valid_from=terms.valid_from)
+    version.source, version.cause, version.confirmed = source, cause or terms.cause, False
+    version.save()
+    if not tariff.versions.filter(valid_from__gt=terms.valid_from).exists():
+        Tariff.objects.filter(pk=tariff.pk).update(name=terms.name)
+    record("tariff.stored", None, terms.valid_from, tariff=terms.code, cause=version.cause)
+    return version, True
+
+
+def _check_fallback(terms: tariff_file.Tariff) -> None:
+    if terms.fallback in (None, terms.code):
+        return
+    fallback = TariffVersion.objects.filter(tariff_id=terms.fallback).last()
+    if not fallback:
+        raise Refused(_("fallback: there is no tariff %(code)s") % {"code": terms.fallback}, field="source")
+    if fallback.terms.hourly and not terms.hourly:
+        raise Refused(_("fallback: %(code)s needs an interval meter") % {"code": terms.fallback}, field="source")
+
+
+def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "") -> None:
+    for path in paths:
+        try:
+            versions = TariffVersion.objects.count()
+            version, changed = add_tariff(source=_text_of(path), cause=cause)
+        except Refused as refusal:
+            for problem in str(refusal).splitlines():
+                report.problems.add(path.name, None, "", gettext_noop("%(problem)s"), problem=problem)
+            continue
+        if not changed:
+            report.unchanged += 1
+        elif TariffVersion.objects.count() == versions:
+            report.changed += 1
+        else:
+            report.added += 1
+        if not version.cause and version.tariff.versions.filter(valid_from__lt=version.valid_from).exists():
+            report.note(_("%(version)s gives no cause for the change; notices will say none.") % {"version": version})
+
+
+def _text_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise Refused(_("cannot be read: %(reason)s") % {"reason": error.strerror}) from None
+    if len(data) > LARGEST_FILE:
+        raise Refused(_("is too large to be a tariff file"))
+    for encoding in ("utf-16",) if data[:2] in (b"\xff\xfe", b"\xfe\xff") else ("utf-8-sig", "cp1253"):
+        try:
+            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+        except UnicodeDecodeError:
+            continue
+    raise Refused(_("is not text"))

@@ -1,0 +1,1 @@
+"""Double-entry postings: what is owed, and what settled it."""

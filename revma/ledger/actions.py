@@ -1,0 +1,114 @@
+"""Money that staff record by hand: payments and their reversals, refunds and adjustments."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from revma.contracts.accounts import lock_account, lock_accounts, site_of
+from revma.contracts.catalogue import current_catalogue
+from revma.contracts.models import Account
+from revma.core.events import record, record_many
+from revma.core.refusals import Refused
+from revma.ledger.balances import balances_of
+from revma.ledger.models import Book, Entry
+from revma.ledger.posting import NewEntry, charged, post, post_one, undoing
+from revma.pricing.bill import due_date
+from revma.pricing.money import euros
+
+LARGEST_AMOUNT = 100_000_000_00
+
+
+def payment(
+    account_id: int,
+    amount: int,
+    day: date,
+    reference: str = "",
+    *,
+    key: str | None = None,
+    settles: int | None = None,
+    source: Book = Book.BANK,
+) -> NewEntry:
+    """A payment with its value date. `settles` is the entry of the bill that a direct debit was raised for."""
+    transfers = charged({source.value: -amount})
+    return NewEntry(account_id, "payment", day, transfers, reference=reference, key=key, settles=settles)
+
+
+def post_payments(payments: Sequence[NewEntry]) -> Sequence[int]:
+    ids = post(payments)
+    record_many(
+        ("payment.recorded", each.account_id, each.day, {"entry": pk, "amount": euros(-each.transfers[0][2])})
+        for pk, each in zip(ids, payments, strict=True)
+    )
+    return ids
+
+
+@transaction.atomic
+def record_payment(*, account: Account, amount: int, on: date, reference: str = "") -> Entry:
+    """Any amount is taken: less than is owed settles the oldest bill first, and more stays as credit."""
+    expect_positive(amount)
+    (pk,) = post_payments([payment(account.pk, amount, on, reference)])
+    return Entry.objects.get(pk=pk)
+
+
+@transaction.atomic
+def reverse_payment(*, entry: Entry, reason: str, on: date) -> Entry:
+    """A payment was returned, or recorded by mistake. It never counted; the next bill puts right what it had earned."""
+    if entry.kind != Entry.Kind.PAYMENT or not entry.account_id:
+        raise Refused(_("Only a payment can be reversed."))
+    expect_reason(reason)
+    lock_accounts([entry.account_id])
+    if entry.reversals.exists():
+        raise Refused(_("This payment has already been reversed."))
+    if on < entry.day:
+        raise Refused(
+            _("The payment is dated %(day)s, so it cannot be reversed earlier.") % {"day": entry.day}, field="on"
+        )
+    reversal = post_one(
+        NewEntry(entry.account_id, "reversal", on, undoing(entry), None, entry.reference, reason, reverses=entry.pk)
+    )
+    record("payment.reversed", entry.account_id, on, entry=entry.pk, amount=euros(reversal.amount), reason=reason)
+    return reversal
+
+
+@transaction.atomic
+def refund_credit(*, account: Account, amount: int, on: date, reference: str = "") -> Entry:
+    expect_positive(amount)
+    lock_account(account)
+    # Both on its date and after everything since, so that a refund dated in the past cannot pay a credit out twice.
+    credit = -max(balances_of([account.pk], day)[account.pk] for day in (on, date.max))
+    if amount > credit:
+        message = _("The account is only %(credit)s € in credit.") % {"credit": euros(max(credit, 0))}
+        raise Refused(message, field="amount")
+    entry = post_one(NewEntry(account.pk, "refund", on, charged({Book.BANK.value: amount}), on, reference))
+    record("credit.refunded", account.pk, on, entry=entry.pk, amount=euros(amount))
+    return entry
+
+
+@transaction.atomic
+def adjust_balance(*, account: Account, amount: int, reason: str, on: date) -> Entry:
+    """Charge (positive) or credit (negative) a sum outside any bill. A charge falls due as a bill would."""
+    expect_positive(abs(amount))
+    expect_reason(reason)
+    due_on = due_date(on, site_of(account), current_catalogue().rates) if amount > 0 else None
+    transfers = charged({Book.ADJUSTMENTS.value: amount})
+    entry = post_one(NewEntry(account.pk, "adjustment", on, transfers, due_on, reason=reason))
+    record("balance.adjusted", account.pk, on, entry=entry.pk, amount=euros(amount), reason=reason)
+    return entry
+
+
+def opening_entry(account_id: int, day: date, balance: int, guarantee: int, due_on: date | None = None) -> NewEntry:
+    """What another system left owing, and the guarantee that it held."""
+    transfers = [*charged({Book.OPENING.value: balance}), (Book.OPENING.value, Book.GUARANTEES.value, guarantee)]
+    return NewEntry(account_id, "opening", day, transfers, due_on or day)
+
+
+def expect_positive(amount: int) -> None:
+    if not 0 < amount <= LARGEST_AMOUNT:
+        raise Refused(_("The amount must be above zero, and at most 100 million euros."), field="amount")
+
+
+def expect_reason(reason: str) -> None:
+    if not reason.strip():
+        raise Refused(_("A reason is needed."), field="reason")

@@ -1,0 +1,92 @@
+"""Reading the ledger: what accounts owe, what is overdue, and what each book holds, on any date."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet, Sum
+
+from revma.contracts.models import Account
+from revma.core.bulk import id_pages
+from revma.ledger.models import Book, Entry, Posting
+from revma.pricing.period import Period
+from revma.pricing.settlement import Movement, Position
+
+
+def movements_of(account_ids: Sequence[int]) -> dict[int, list[Movement]]:
+    found: dict[int, list[Movement]] = defaultdict(list)
+    rows = Entry.objects.filter(account_id__in=account_ids).values_list(
+        "account_id", "pk", "day", "amount", "due_on", "kind", "reference", "settles_id", "reverses_id"
+    )
+    for account_id, pk, day, amount, due_on, kind, reference, settles, reverses in rows:
+        bill = reference if kind == "bill" else ""
+        found[account_id].append(Movement(pk, day, amount, due_on, bill, settles, reverses))
+    return found
+
+
+def position_of(account: Account, on: date) -> Position:
+    return Position(movements_of([account.pk])[account.pk], on)
+
+
+def positions(accounts: QuerySet[Account], on: date) -> Iterator[tuple[int, Position]]:
+    """The position of each account, two queries a page."""
+    for ids in id_pages(accounts):
+        movements = movements_of(ids)
+        yield from ((pk, Position(movements[pk], on)) for pk in ids)
+
+
+def balances_of(account_ids: Sequence[int], on: date) -> Counter[int]:
+    entries = Entry.objects.filter(account_id__in=account_ids, day__lte=on)
+    return Counter(dict(entries.values_list("account_id").annotate(Sum("amount"))))
+
+
+def guarantees_of(account_ids: Sequence[int], on: date = date.max) -> Counter[int]:
+    postings = Posting.objects.filter(
+        Q(debit=Book.GUARANTEES) | Q(credit=Book.GUARANTEES), entry__account_id__in=account_ids, entry__day__lte=on
+    )
+    held: Counter[int] = Counter()
+    for account_id, credit, amount in postings.values_list("entry__account_id", "credit", "amount"):
+        held[account_id] += amount if credit == Book.GUARANTEES else -amount
+    return held
+
+
+def book_totals(period: Period) -> Counter[str]:
+    """Each book's credits less its debits in these days. They add up to zero."""
+    postings = Posting.objects.filter(entry__day__gte=period.start, entry__day__lt=period.stop)
+    totals: Counter[str] = Counter()
+    for debit, credit, amount in postings.values_list("debit", "credit").annotate(Sum("amount")):
+        totals[credit] += amount
+        totals[debit] -= amount
+    return totals
+
+
+class Balance(NamedTuple):
+    supply: str
+    balance: int
+    overdue: int
+    guarantee: int
+
+
+def all_balances(on: date) -> Iterator[Balance]:
+    for ids in id_pages(Account.objects.exclude(start=None, entries=None)):
+        movements, guarantees = movements_of(ids), guarantees_of(ids, on)
+        for pk, supply in Account.objects.filter(pk__in=ids).order_by("pk").values_list("pk", "supply__number"):
+            position = Position(movements[pk], on)
+            yield Balance(supply, position.balance, position.overdue, guarantees[pk])
+
+
+class Statement(NamedTuple):
+    opening: int
+    rows: list[tuple[Entry, int]]
+    """Each entry, with the balance after it."""
+    closing: int
+
+
+def statement_of(account: Account, period: Period) -> Statement:
+    opening = balance = account.entries.filter(day__lt=period.start).aggregate(total=Sum("amount", default=0))["total"]
+    rows = []
+    for entry in account.entries.filter(day__gte=period.start, day__lt=period.stop).order_by("day", "pk"):
+        balance += entry.amount
+        rows.append((entry, balance))
+    return Statement(opening, rows, balance)

@@ -1,0 +1,1 @@
+"""Register readings and interval data."""

@@ -1,0 +1,90 @@
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from revma.contracts.models import SupplyPoint
+from revma.pricing.facts import Counts
+
+
+class Reading(models.Model):
+    """What the registers showed at the end of a day. A corrected reading stays on record, marked as replaced."""
+
+    supply = models.ForeignKey(
+        SupplyPoint, models.PROTECT, related_name="readings", verbose_name=_("supply point"), db_index=False
+    )
+    day = models.DateField(_("date"))
+    day_wh = models.PositiveBigIntegerField(_("day register (Wh)"))
+    night_wh = models.PositiveBigIntegerField(_("night register (Wh)"), default=0)
+    reactive_varh = models.PositiveBigIntegerField(_("reactive register (varh)"), null=True, blank=True)
+    certified = models.BooleanField(
+        _("certified"), default=True, help_text=_("A customer's own reading clears nothing.")
+    )
+    replaced = models.BooleanField(_("replaced"), db_default=False)
+    taken_on = models.DateField(_("accepted from the reading of"), null=True, blank=True)
+    recorded_at = models.DateTimeField(_("recorded at"), db_default=Now())
+
+    class Meta:
+        verbose_name = _("reading")
+        verbose_name_plural = _("readings")
+        indexes = [models.Index(fields=["supply", "day"])]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["supply", "day", "certified"], condition=models.Q(replaced=False), name="one_reading_per_day"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.supply} {self.day}"
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.day_wh, self.night_wh, self.reactive_varh)
+
+
+class Restart(models.Model):
+    """The registers stopped at one count and went on from another: a new meter, or a register that rolled over."""
+
+    class Kind(models.TextChoices):
+        REPLACEMENT = "replacement", _("meter replaced")
+        ROLLOVER = "rollover", _("register rolled over")
+
+    supply = models.ForeignKey(SupplyPoint, models.PROTECT, related_name="restarts", verbose_name=_("supply point"))
+    kind = models.CharField(_("kind"), max_length=11, choices=Kind.choices)
+    day = models.DateField(_("date"))
+    old_day_wh = models.PositiveBigIntegerField(_("old count, day (Wh)"))
+    old_night_wh = models.PositiveBigIntegerField(_("old count, night (Wh)"))
+    new_day_wh = models.PositiveBigIntegerField(_("new count, day (Wh)"))
+    new_night_wh = models.PositiveBigIntegerField(_("new count, night (Wh)"))
+
+    class Meta:
+        verbose_name = _("meter change")
+        verbose_name_plural = _("meter changes")
+        constraints = [models.UniqueConstraint(fields=["supply", "day"], name="one_restart_per_day")]
+
+    def __str__(self) -> str:
+        return f"{self.supply} {self.day}"
+
+
+class IntervalDay(models.Model):
+    """An interval meter's use in one Athens day, packed as `pricing.metered.MeteredDay` describes."""
+
+    supply = models.ForeignKey(
+        SupplyPoint, models.PROTECT, related_name="interval_days", verbose_name=_("supply point"), db_index=False
+    )
+    day = models.DateField(_("date"))
+    minutes = models.PositiveSmallIntegerField(_("minutes per interval"))
+    packed = models.BinaryField()
+    wh = models.PositiveBigIntegerField(_("use (Wh)"), help_text=_("The sum of the intervals that have a value."))
+    missing = models.PositiveSmallIntegerField(_("intervals without a value"), default=0)
+    estimated = models.BinaryField(
+        null=True, help_text="A byte per interval, 1 where it is an estimate; null if none is."
+    )
+    reactive_varh = models.PositiveBigIntegerField(_("reactive energy (varh)"), default=0)
+
+    class Meta:
+        verbose_name = _("day of interval data")
+        verbose_name_plural = _("interval data")
+        constraints = [models.UniqueConstraint(fields=["supply", "day"], name="one_curve_per_day")]
+
+    def __str__(self) -> str:
+        return f"{self.supply} {self.day}"
