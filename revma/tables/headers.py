@@ -51,8 +51,7 @@ class Header:
 
     def is_repeated_by(self, cells: Sequence[Cell]) -> bool:
         """As at the top of each printed page, or where two files were joined."""
-        titles = _titles(cells)
-        return all(at < len(titles) and titles[at].whole == self.titles[at].whole for at in self.places.values())
+        return all(_titles([cells[at]])[0].whole == self.titles[at].whole for at in self.places.values())
 
     def objections(self, columns: Sequence[Column]) -> list[tuple[str, Fault]]:
         """Everything that keeps the rows under this header from being read, by column."""

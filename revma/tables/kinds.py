@@ -51,7 +51,9 @@ class Kind(Generic[T_co]):
 
     def then(self, function: Callable[[T_co], U]) -> "Kind[U]":
         """Pass each value through a function. The text of its `ValueError` becomes the problem."""
-        longer: Kind[Any] = replace(self, steps=(*self.steps, function))
+        # Text that has passed a check says more about its row than free text does.
+        family = Family.OTHER if self.family is Family.TEXT else self.family
+        longer: Kind[Any] = replace(self, family=family, steps=(*self.steps, function))
         return longer
 
     def parse(self, cell: Cell, *, decimal_mark: str = "") -> T_co:

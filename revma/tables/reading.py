@@ -196,7 +196,7 @@ class _Table:
     def _explain(self, number: int, cells: list[Cell], failure: tuple[str, ValueError] | None) -> None:
         """Report all that is wrong with a row, unless it is no data at all."""
         faults: Faults = []
-        understood: list[Family] = []
+        understood: dict[int, Family] = {}
         for (column, at), (name, _, read) in zip(self.present, self.readers, strict=True):
             try:
                 if failure and failure[0] == name:
@@ -206,12 +206,12 @@ class _Table:
                 faults.append((name, _as_fault(error)))
             else:
                 if tidy(cells[at]) != "":
-                    understood.append(column.kind.family)
+                    understood[at] = column.kind.family
         if extra := self._beyond_header(cells):
             delimiter = self.sheet.delimiter.replace("\t", "⇥")
             faults = [("", Fault(BEYOND_HEADER, value=shown(extra), delimiter=delimiter))]
         verdict = judge(cells, understood)
-        if verdict is Verdict.DECORATION or (set(understood) <= {Family.TEXT} and self.header.is_repeated_by(cells)):
+        if verdict is Verdict.DECORATION or self.header.is_repeated_by(cells):
             return
         self.footer.append((number, faults))
         if verdict is Verdict.DATA or len(self.footer) > LONGEST_FOOTER:

@@ -10,6 +10,7 @@ from revma.tables.delimited import readings
 from revma.tables.kinds import Cell
 from revma.tables.problems import BadFile
 from revma.tables.workbooks import loaded_sheets
+from revma.tables.xlsx import Book
 
 NO_SHEET = gettext_noop("The workbook has no sheet named “%(name)s”.")
 
@@ -36,6 +37,8 @@ def open_sheets(path: Path, merit: Callable[[Sheet], int] = lambda sheet: 0) -> 
     limits.check_file(path, limits.FILE_BYTES)
     with path.open("rb") as stream:
         signature = stream.read(4)
+    if signature == ZIP and (streamed := Book(path).sheets()) is not None:
+        return [*streamed]
     if signature in (ZIP, OLD_OFFICE):
         return [*loaded_sheets(path)]
     return [max(readings(path), key=merit)]

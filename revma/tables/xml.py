@@ -62,17 +62,13 @@ def iter_elements(source: Source, local_names: Iterable[str]) -> Generator[Eleme
                     raise BadFile(TOO_MANY_ELEMENTS, limit=most)
             elif wanted:
                 yield element
-                drop(element)
+                element.clear()
+                if (parent := element.getparent()) is not None:
+                    parent.remove(element)
                 held = held_before.pop()
 
 
-def drop(element: Element) -> None:
-    element.clear()
-    if (parent := element.getparent()) is not None:
-        parent.remove(element)
-
-
-def refuse_dtd(element: Element) -> None:
+def _refuse_dtd(element: Element) -> None:
     info: Any = element.getroottree().docinfo
     if info.doctype or info.internalDTD is not None:
         raise BadFile(HAS_DTD)
@@ -106,7 +102,7 @@ def _events(stream: IO[bytes]) -> Iterator[tuple[str, Any]]:
         element: Any
         for event, element in parser.read_events():
             if not depth:
-                refuse_dtd(element)
+                _refuse_dtd(element)
             depth += 1 if event == "start" else -1
             if depth > deepest:
                 raise BadFile(TOO_DEEP, limit=deepest)

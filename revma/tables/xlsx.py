@@ -1,0 +1,134 @@
+"""Streams the sheets of an xlsx workbook.
+
+Calamine holds a sheet as one dense grid, so a long sheet, or one stray cell far from the rest, takes gigabytes.
+The size that a sheet declares is never used: the exchange's say A1.
+"""
+
+import posixpath
+import re
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
+
+from revma.tables import limits
+from revma.tables.kinds import Cell
+from revma.tables.problems import BadFile
+from revma.tables.workbooks import DAMAGED
+from revma.tables.xlsx_cells import Look, SharedTexts, SheetParser
+from revma.tables.xml import Element, parse_xml
+
+BUILT_IN_LOOKS = {
+    **dict.fromkeys(map(str, [*range(14, 23), 45, 47]), Look.DATE),
+    **dict.fromkeys(("9", "10"), Look.PERCENT),
+    "46": Look.DURATION,
+}
+LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
+DAMAGE = (BadZipFile, zlib.error, ExpatError, EOFError, LookupError, OSError, RuntimeError, ValueError)
+
+
+class Book:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.links: dict[str, dict[str, str]] = {}
+        self.from_1904 = False
+
+    @contextmanager
+    def opened(self) -> Iterator[ZipFile]:
+        with self.path.open("rb") as stream:
+            try:
+                with ZipFile(stream) as archive:
+                    yield archive
+            except DAMAGE as error:
+                raise BadFile(DAMAGED) from error
+
+    def sheets(self) -> "list[StreamedSheet] | None":
+        """The visible worksheets; None if the archive is not xlsx."""
+        with self.opened() as archive:
+            # `zipfile` never gives more than an entry declares, so the declared sizes can be trusted.
+            size = sum(entry.file_size for entry in archive.infolist())
+            main = next(iter(_links(archive, "").get("officeDocument", {}).values()), "xl/workbook.xml")
+            is_xlsx = main.endswith(".xml") and main in archive.namelist()
+            limit = limits.UNZIPPED_BYTES if is_xlsx else limits.IN_MEMORY_BYTES
+            if size > limit:
+                raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limit // limits.MB)
+            if not is_xlsx:
+                return None
+            root = _part(archive, main)
+            self.links = _links(archive, main)
+            self.from_1904 = any(each.get("date1904") in ("1", "true") for each in root.iterfind("{*}workbookPr"))
+            parts = self.links.get("worksheet", {})
+            return [
+                StreamedSheet(self, parts[link], sheet.get("name", ""))
+                for sheet in root.iterfind("{*}sheets/{*}sheet")
+                for key, link in sheet.items()
+                if str(key).endswith("}id") and link in parts and sheet.get("state", "visible") == "visible"
+            ]
+
+    @cached_property
+    def texts(self) -> SharedTexts:
+        texts = SharedTexts()
+        with self.opened() as archive:
+            for name in self.links.get("sharedStrings", {}).values():
+                with archive.open(name) as stream:
+                    texts.load(stream)
+        return texts
+
+    @cached_property
+    def looks(self) -> dict[str, Look]:
+        """The styles that make a number something else, by their index."""
+        with self.opened() as archive:
+            for name in self.links.get("styles", {}).values():
+                root = _part(archive, name)
+                formats: dict[str, Look | None] = dict(BUILT_IN_LOOKS)
+                for each in root.iterfind("{*}numFmts/{*}numFmt"):
+                    formats[each.get("numFmtId", "")] = _look(each.get("formatCode", ""))
+                styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+                return {str(at): look for at, style in styles if (look := formats.get(style.get("numFmtId", "")))}
+        return {}
+
+
+@dataclass(frozen=True, slots=True)
+class StreamedSheet:
+    book: Book
+    part: str
+    name: str
+    delimiter: str = ""
+
+    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
+        parser = SheetParser(self.book.texts, self.book.looks, self.book.from_1904)
+        with self.book.opened() as archive, archive.open(self.part) as stream:
+            yield from parser.rows(stream)
+
+
+def _part(archive: ZipFile, name: str) -> Element:
+    if archive.getinfo(name).file_size > limits.IN_MEMORY_BYTES:
+        raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limits.IN_MEMORY_BYTES // limits.MB)
+    return parse_xml(archive.read(name))
+
+
+def _links(archive: ZipFile, part: str) -> dict[str, dict[str, str]]:
+    """The parts that a part refers to, by their type and then their id."""
+    names = {name.lower(): name for name in archive.namelist()}
+    folder, file = posixpath.split(part)
+    listing = names.get(posixpath.join(folder, "_rels", f"{file}.rels").lower())
+    links: dict[str, dict[str, str]] = {}
+    for link in _part(archive, listing) if listing else ():
+        target = posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/")
+        kind = link.get("Type", "").rpartition("/")[2]
+        if target.lower() in names or kind == "worksheet":
+            links.setdefault(kind, {})[link.get("Id", "")] = names.get(target.lower(), target)
+    return links
+
+
+def _look(code: str) -> Look | None:
+    code = LITERALS.sub("", code.lower())
+    if "[" in code:
+        return Look.DURATION
+    if re.search("[dmyhs]", code):
+        return Look.DATE
+    return Look.PERCENT if "%" in code else None
