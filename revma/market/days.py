@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +22,9 @@ LOWEST_PRICE, HIGHEST_PRICE = -1_000, 10_000
 MICROS = 1_000_000
 
 
+@lru_cache(maxsize=1024)
 def quarters_in(day: date) -> int:
     return 4 * hours_in(Period(day, day + DAY), CET)
-
-
-def blank(day: date) -> Quarters:
-    return np.full(quarters_in(day), MISSING, np.int32)
 
 
 def is_whole(values: Quarters | None) -> bool:

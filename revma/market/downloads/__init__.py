@@ -1,0 +1,1 @@
+"""Fetching prices and uplift from those who publish them."""

@@ -1,0 +1,106 @@
+"""HTTP with time-outs, back-off and a size limit, which never lets a token into a log or a message."""
+
+import logging
+import re
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import httpx
+from django.conf import settings
+from django.utils.translation import gettext as _
+
+ATTEMPTS = 4
+LONGEST_WAIT = 120
+MOST_BYTES = 50_000_000
+MOST_REDIRECTS = 3
+TIMEOUTS_PER_ANSWER = 4
+
+
+class Outage(Exception):
+    """A service gave nothing that can be used."""
+
+
+def redact(text: str) -> str:
+    text = re.sub(r"(securityToken=)[^&\s\"]+", r"\1…", text)
+    return text.replace(settings.REVMA_ENTSOE_TOKEN, "…") if settings.REVMA_ENTSOE_TOKEN else text
+
+
+def _redact_record(record: logging.LogRecord) -> bool:
+    record.msg, record.args = redact(record.getMessage()), ()
+    return True
+
+
+# httpx logs every address that it requests, and ENTSO-E takes its token in the address.
+logging.getLogger("httpx").addFilter(_redact_record)
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    body: bytes
+    headers: Mapping[str, str]
+
+    def content(self) -> bytes:
+        if self.status != httpx.codes.OK:
+            raise Outage(_("The server answered with status %(status)s.") % {"status": self.status})
+        if not self.body.strip():
+            raise Outage(_("The answer was empty."))
+        return self.body
+
+
+class Site:
+    """One publisher's server. Links and redirects are followed only while they stay on it."""
+
+    def __init__(self, client: httpx.Client, url: str) -> None:
+        self._client, self._url = client, httpx.URL(url)
+
+    def get(self, link: str = "", params: Mapping[str, str] | None = None) -> Answer:
+        url = self._follow(self._url, link)
+        url = url.copy_merge_params(params) if params else url
+        for _hop in range(MOST_REDIRECTS):
+            answer = self._persist(url)
+            if not (httpx.codes.is_redirect(answer.status) and "location" in answer.headers):
+                break
+            url = self._follow(url, answer.headers["location"])
+        return answer
+
+    def _follow(self, url: httpx.URL, link: str) -> httpx.URL:
+        try:
+            target = url.join(link)
+        except (httpx.InvalidURL, ValueError):
+            raise Outage(_("The server gave a link that is not an address.")) from None
+        if (target.host.removeprefix("www."), target.port) != (self._url.host.removeprefix("www."), self._url.port):
+            raise Outage(_("A link to another server, %(host)s, was not followed.") % {"host": target.netloc.decode()})
+        return target.copy_with(scheme=self._url.scheme)
+
+    def _persist(self, url: httpx.URL) -> Answer:
+        for attempt in range(ATTEMPTS):
+            wait = settings.REVMA_DOWNLOAD_BACKOFF * 2**attempt
+            try:
+                answer = self._request(url)
+            except httpx.HTTPError as error:
+                cause = type(error).__name__  # its text may quote the address
+            else:
+                if answer.status != httpx.codes.TOO_MANY_REQUESTS and not httpx.codes.is_server_error(answer.status):
+                    return answer
+                cause = f"HTTP {answer.status}"
+                if (asked := answer.headers.get("retry-after", "")).isdecimal():
+                    wait = max(wait, int(asked[:9]))
+            if attempt + 1 < ATTEMPTS:
+                time.sleep(min(wait, LONGEST_WAIT))
+        raise Outage(_("No answer after %(attempts)s attempts (%(cause)s).") % {"attempts": ATTEMPTS, "cause": cause})
+
+    def _request(self, url: httpx.URL) -> Answer:
+        timeout = settings.REVMA_DOWNLOAD_TIMEOUT
+        # httpx times each read, which a server that sends a byte now and then would never trip.
+        deadline = time.monotonic() + timeout * TIMEOUTS_PER_ANSWER
+        body = bytearray()
+        with self._client.stream("GET", url, timeout=timeout) as response:
+            for chunk in response.iter_bytes():
+                body += chunk
+                if len(body) > MOST_BYTES:
+                    raise Outage(_("The answer is larger than %(limit)s MB.") % {"limit": MOST_BYTES // 10**6})
+                if time.monotonic() > deadline:
+                    raise httpx.ReadTimeout("the answer came too slowly")
+        return Answer(response.status_code, bytes(body), response.headers)
