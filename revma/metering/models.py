@@ -79,6 +79,7 @@ class IntervalDay(models.Model):
     estimated = models.BinaryField(
         null=True, help_text="A byte per interval, 1 where it is an estimate; null if none is."
     )
+    reactive = models.BinaryField(null=True, help_text="varh per interval, packed like the use; null if none is known.")
     reactive_varh = models.PositiveBigIntegerField(_("reactive energy (varh)"), default=0)
 
     class Meta:
@@ -88,3 +89,17 @@ class IntervalDay(models.Model):
 
     def __str__(self) -> str:
         return f"{self.supply} {self.day}"
+
+
+class IntervalProfile(models.Model):
+    """The layout of one sender's interval files, saved under a name."""
+
+    name = models.CharField(_("name"), max_length=60, unique=True)
+    options = models.JSONField(_("options"))
+
+    class Meta:
+        verbose_name = _("interval file profile")
+        verbose_name_plural = _("interval file profiles")
+
+    def __str__(self) -> str:
+        return self.name

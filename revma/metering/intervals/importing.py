@@ -1,0 +1,206 @@
+"""Imports interval data: checks each meter's days against its account, and merges them into what is stored."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import numpy as np
+from django.db.models import OuterRef, Subquery
+from django.utils.translation import gettext as _
+
+from revma.contracts.accounts import account_on, accounts_by_supply, lock_accounts
+from revma.contracts.models import Account, Standing, SupplyPoint
+from revma.core.bulk import chunks
+from revma.core.events import record_many
+from revma.core.importing import Report, run_import
+from revma.metering.intervals.curves import DayCurve, Merged, Misfit, Values, blank, merge, whole_units
+from revma.metering.intervals.layout import Layout
+from revma.metering.intervals.resolution import nearest_plain, resolution_of
+from revma.metering.intervals.sources import Source, open_file, record_rows
+from revma.metering.intervals.staging import TWICE, Arrival, Staging
+from revma.metering.intervals.storing import DAYS_AT_A_TIME, stored_days, write_days
+from revma.metering.models import IntervalDay
+from revma.pricing.holds import gettext_noop
+from revma.pricing.metered import MISSING
+from revma.pricing.money import kwh, plain
+from revma.tables import Row
+
+UNKNOWN = gettext_noop("There is no supply point %(number)s. Rows that name it: %(count)s.")
+NO_METER = gettext_noop("Supply %(number)s has no interval meter on %(day)s. Rows refused for this: %(count)s.")
+HOW_LONG = gettext_noop("The rows of %(day)s are too few to show how long an interval is. Give it with --minutes.")
+MISFIT = gettext_noop(
+    "%(day)s is stored in intervals of %(stored)s minutes, and these of %(minutes)s minutes cover only part of one. "
+    "Import the whole day."
+)
+ABSURD = gettext_noop(
+    "%(kwh)s kWh in %(minutes)s minutes is more than %(times)s times what a supply of %(kva)s kVA can draw. "
+    "Check the unit and the decimal mark."
+)
+
+OVERLOAD = 20
+"""Times the agreed power. No connection carries that, while Wh taken for kWh nearly always pass it."""
+PLAIN = Layout()
+
+
+def load_intervals(paths: Sequence[Path], report: Report, *, layout: Layout = PLAIN) -> None:
+    """A `Loader` for tables in this layout, and for DEDDIE's JSON."""
+    _load((open_file(path, layout, report.problems) for path in paths), report)
+
+
+def store_intervals(
+    *, rows: Iterable[Mapping[str, object]], layout: Layout = PLAIN, name: str = "rows", dry_run: bool = False
+) -> Report:
+    """Import mappings of `supply`, `start`, `kwh` and perhaps `kvarh`. `BadFiles` numbers them from 1."""
+    source = Source(name, layout)
+
+    def load(paths: Sequence[Path], report: Report) -> None:
+        _load([(source, record_rows(rows, source, report.problems))], report)
+
+    return run_import(load, (), dry_run=dry_run)
+
+
+def _load(sources: Iterable[tuple[Source, Iterator[Row]]], report: Report) -> None:
+    with TemporaryFile() as scratch:
+        staging = Staging(scratch, report.problems)
+        for source, rows in sources:
+            if not staging.add(source, rows):
+                report.note(_("%(file)s has no intervals.") % {"file": source.name})
+        _lock(staging.supplies)
+        for meters in _batches(staging.meters()):
+            _Batch(meters, staging.files, report).store()
+
+
+def _lock(supplies: Iterable[str]) -> None:
+    """All at the start and in order of id, as billing takes them, so that neither waits for the other for ever."""
+    ids: list[int] = []
+    for numbers in chunks(supplies, DAYS_AT_A_TIME):
+        ids += Account.objects.filter(supply__number__in=numbers).values_list("pk", flat=True)
+    for some in chunks(sorted(ids), DAYS_AT_A_TIME):
+        lock_accounts(some)
+
+
+def _batches(meters: Iterable[list[Arrival]]) -> Iterator[list[list[Arrival]]]:
+    batch, days = [], 0
+    for meter in meters:
+        batch.append(meter)
+        days += len(meter)
+        if days >= DAYS_AT_A_TIME:
+            yield batch
+            batch, days = [], 0
+    if batch:
+        yield batch
+
+
+@dataclass
+class _Outcome:
+    """What an import did to one account."""
+
+    first_day: date
+    last_day: date
+    added: int = 0
+    changed: int = 0
+
+
+class _Batch:
+    """Some meters, each with all its days."""
+
+    def __init__(self, meters: list[list[Arrival]], files: Sequence[tuple[str, Source]], report: Report) -> None:
+        self.meters, self.files, self.report = meters, files, report
+        self.accounts = accounts_by_supply(days[0].supply for days in meters)
+        ids = {number: accounts[0].supply_id for number, accounts in self.accounts.items()}
+        self.stored = stored_days((ids[day.supply], day.day) for days in meters for day in days if day.supply in ids)
+        standings = Standing.objects.filter(account__supply_id__in=ids.values())
+        self.cleared_until = dict(standings.values_list("account_id", "cleared_until"))
+        latest = IntervalDay.objects.filter(supply=OuterRef("pk"), estimated=None).order_by("-day").values("minutes")
+        supplies = SupplyPoint.objects.filter(pk__in=ids.values()).annotate(minutes=Subquery(latest[:1]))
+        self.usual: dict[str, int | None] = dict(supplies.values_list("number", "minutes"))
+        self.is_power = np.array([source.layout.is_power for _name, source in files])
+        self.changed: list[DayCurve] = []
+        self.outcomes: dict[int, _Outcome] = {}
+
+    def store(self) -> None:
+        for days in self.meters:
+            if days[0].supply in self.accounts:
+                self._take(days)
+            else:
+                self._refuse_all(days, UNKNOWN)
+        write_days(self.changed, replacing={(each.supply_id, each.day) for each in self.changed} & self.stored.keys())
+        record_many(("intervals.imported", pk, each.last_day, vars(each)) for pk, each in self.outcomes.items())
+
+    def _take(self, days: list[Arrival]) -> None:
+        number = days[0].supply
+        unmetered, billed, incomplete = [], [], []
+        for arrival, nearest in zip(days, nearest_plain(days), strict=True):
+            account = account_on(self.accounts[number], arrival.day)
+            if not account.interval_meter:
+                unmetered.append(arrival)
+            elif merged := self._merge(arrival, account, nearest or self.usual[number]):
+                self._count(merged, account)
+                is_cleared = arrival.day in account.supplied and arrival.day < self.cleared_until[account.pk]
+                if merged.changed and is_cleared:
+                    billed.append(arrival.day)
+                if not merged.curve.known.all():
+                    incomplete.append(arrival.day)
+        self._refuse_all(unmetered, NO_METER)
+        for found, note in (
+            (billed, _("Supply %(number)s: days already billed have changed: %(count)s, from %(first)s to %(last)s.")),
+            (incomplete, _("Supply %(number)s: days with missing intervals: %(count)s, from %(first)s to %(last)s.")),
+        ):
+            if found:
+                self.report.note(note % {"number": number, "count": len(found), "first": found[0], "last": found[-1]})
+
+    def _merge(self, arrival: Arrival, account: Account, usual: int | None) -> Merged | None:
+        stored = self.stored.get((account.supply_id, arrival.day))
+        minutes = self.files[arrival.files[0]][1].layout.minutes or resolution_of(arrival, stored, usual)
+        if not minutes:
+            self._refuse(arrival, 0, "time", HOW_LONG, day=arrival.day)
+            return None
+        places = arrival.offsets // minutes
+        # One file may stamp an interval at its start and another at its end.
+        for at in np.flatnonzero(places[1:] == places[:-1]):
+            if arrival.active[at] != arrival.active[at + 1]:
+                where = {"file": self.files[arrival.files[at]][0], "row": int(arrival.rows[at])}
+                self._refuse(arrival, at + 1, "value", TWICE, **where)
+        wh = self._energy(arrival, arrival.active, minutes)
+        varh = self._energy(arrival, arrival.reactive, minutes) if arrival.reactive.max() != MISSING else None
+        most = int(account.kva * OVERLOAD * 1000 * minutes / 60)
+        for at in np.flatnonzero(wh[places] > most):
+            facts = {"minutes": minutes, "times": OVERLOAD, "kva": plain(account.kva)}
+            self._refuse(arrival, at, "value", ABSURD, kwh=kwh(int(wh[places[at]])), **facts)
+        try:
+            return merge(stored, DayCurve(account.supply_id, arrival.day, minutes, wh, varh))
+        except Misfit:
+            self._refuse(arrival, 0, "time", MISFIT, day=arrival.day, minutes=minutes, stored=stored and stored.minutes)
+            return None
+
+    def _energy(self, arrival: Arrival, values: Values, minutes: int) -> Values:
+        given = np.flatnonzero((values != MISSING) & (np.diff(arrival.offsets // minutes, prepend=-1) > 0))
+        milliwatt_minutes = values[given] * np.where(self.is_power[arrival.files[given]], minutes, 60)
+        energy = blank(arrival.day, minutes)
+        energy[arrival.offsets[given] // minutes] = whole_units(milliwatt_minutes, 60_000)
+        return energy
+
+    def _count(self, merged: Merged, account: Account) -> None:
+        self.report.added += merged.added
+        self.report.changed += merged.changed
+        self.report.unchanged += merged.unchanged
+        if merged.added or merged.changed:
+            day = merged.curve.day
+            self.changed.append(merged.curve)
+            outcome = self.outcomes.setdefault(account.pk, _Outcome(day, day))
+            outcome.last_day = day
+            outcome.added += merged.added
+            outcome.changed += merged.changed
+
+    def _refuse_all(self, days: list[Arrival], message: str) -> None:
+        """Once for a meter: a line for each of a year's rows would bury every other problem."""
+        if days:
+            count = sum(len(each.rows) for each in days)
+            self._refuse(days[0], 0, "supply", message, number=days[0].supply, day=days[0].day, count=count)
+
+    def _refuse(self, arrival: Arrival, at: int, part: str, message: str, /, **facts: object) -> None:
+        name, source = self.files[arrival.files[at]]
+        column = {"supply": source.supply, "time": source.times[-1], "value": source.value}[part]
+        self.report.problems.add(name, int(arrival.rows[at]), column.name, message, **facts)
