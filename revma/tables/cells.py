@@ -11,7 +11,7 @@ from revma.pricing.holds import gettext_noop
 from revma.pricing.hours import ATHENS
 from revma.tables.dates import read_clock, read_moment
 from revma.tables.folding import LOOKALIKES, fold
-from revma.tables.kinds import Cell, Clues, Family, Kind, as_text, shown
+from revma.tables.kinds import UNCALCULATED, Cell, Clues, Family, Kind, as_text, shown
 from revma.tables.numbers import SIGNS, read_number
 from revma.tables.problems import BadCell
 
@@ -32,7 +32,7 @@ DIGITS_LOST = gettext_noop(
 CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#Δ/Υ", "#ΤΙΜΗ!", "#ΑΝΑΦ!"})
 GUARDED_FORMULA = ("'=", "'+", "'-", "'@")
-SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?e\+?[0-9]+")
+SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?e\+?([0-9]{1,3})")
 IDENTIFIER = re.compile(r"'?(?:(?:el|ελ)[ -]?)?(?:([0-9]+)[.,]00?|([0-9][0-9 .-]*|[0-9]{1,3}(?:,[0-9]{3})+))")
 YES_NO = {
     **dict.fromkeys(("yes", "ναι", "y", "true", "1", "αληθές", "αληθής"), True),
@@ -48,7 +48,7 @@ def text(max_length: int = 200) -> Kind[str]:
             value = value.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
             if control := CONTROL.search(value):
                 raise BadCell(CONTROL_CHARACTER, code=f"U+{ord(control[0]):04X}")
-        if value in ERRORS:
+        if value in ERRORS or value == UNCALCULATED:
             raise BadCell(SPREADSHEET_ERROR, value=value)
         if value.startswith(GUARDED_FORMULA):
             value = value[1:]
@@ -130,12 +130,14 @@ def digits(pad_to: int | None = None) -> Kind[str]:
         value = as_text(cell)
         if not (value.isascii() and value.isdigit()):
             folded = fold(value.translate(SIGNS))
-            if SCIENTIFIC.fullmatch(folded):
-                raise BadCell(DIGITS_LOST, value=shown(cell))
-            match = IDENTIFIER.fullmatch(folded) if isinstance(cell, str) else None
-            if not match:
+            if match := SCIENTIFIC.fullmatch(folded):
+                value = match[1] + (match[2] or "")
+                if len(value) != int(match[3]) + 1:
+                    raise BadCell(DIGITS_LOST, value=shown(cell))
+            elif isinstance(cell, str) and (match := IDENTIFIER.fullmatch(folded)):
+                value = re.sub(r"[^0-9]", "", match[1] or match[2])
+            else:
                 raise BadCell(NOT_DIGITS, value=shown(cell))
-            value = re.sub(r"[^0-9]", "", match[1] or match[2])
         return value.zfill(pad_to) if pad_to else value
 
     return Kind(Family.IDENTIFIER, read)

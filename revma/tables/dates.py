@@ -1,6 +1,7 @@
 """Days and times, as ISO, as Greeks write them and as spreadsheets count them."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 
 from revma.pricing.holds import gettext_noop
@@ -42,7 +43,7 @@ ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest":
 
 REST = r"(?:(?:t|,? (?:- )?)(?P<rest>.+))?"
 WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun|δευ|τρι|τετ|πεμ|παρ|σαβ|κυρ)[a-zα-ω]*,? )?"
-NUMERIC = re.compile(r"'?([0-9]{1,2})[-/. ] ?([0-9]{1,2})[-/. ] ?([0-9]{4}|[0-9]{2})(?![0-9:])")
+NUMERIC = re.compile(r"[^0-9]*([0-9]{1,2})[-/. ] ?([0-9]{1,2})[-/. ] ?([0-9]{4}|[0-9]{2})(?![0-9:])")
 LAYOUTS = [
     re.compile("'?" + WEEKDAY + layout + REST)
     for layout in (
@@ -53,6 +54,8 @@ LAYOUTS = [
         r"(?P<month>[a-zα-ω]{3,})\.? (?P<day>[0-9]{1,2}),? (?P<year>[0-9]{4})",
     )
 ]
+USUAL = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}) ([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?")
+"""What a Greek spreadsheet saves, a million times in a file of intervals, so it has a short cut."""
 SERIAL = re.compile(r"[0-9]{5}(?:[.,][0-9]+)?")
 FRACTION = re.compile(r"0[.,][0-9]{3,}")
 CLOCK = re.compile(
@@ -102,7 +105,7 @@ def from_serial(days: float) -> datetime:
 
 def _iso(text: str) -> datetime | None:
     """The quick way. Alone, `fromisoformat` would take the offset of `2026-01-01+02:00` for a time."""
-    if text[4:5] == "-" == text[7:8] and text[10:11] in "T " and text[13:14] in ":":
+    if text[4:5] == "-" == text[7:8] and (len(text) == 10 or (text[10:11] in "T " and text[13:14] == ":")):
         try:
             return datetime.fromisoformat(text)
         except ValueError:
@@ -111,6 +114,11 @@ def _iso(text: str) -> datetime | None:
 
 
 def _from_text(text: str, clues: Clues) -> datetime:
+    if usual := USUAL.fullmatch(text):
+        first, second, year, hour, minute, seconds = map(int, usual.groups("0"))
+        if first > 12 or not clues.month_first():
+            with suppress(ValueError):
+                return datetime(year, second, first, hour, minute, seconds)
     folded = fold(text)
     for layout in LAYOUTS:
         if match := layout.fullmatch(folded):

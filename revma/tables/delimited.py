@@ -84,10 +84,13 @@ def readings(path: Path) -> list[Delimited]:
 def _splits(way: Delimited) -> int:
     """How well a way splits the first rows. A row counts for little, so that no one row of prose decides."""
     count = 0
-    with closing(way.rows()) as rows, suppress(BadFile):
-        for _, cells in islice(rows, SAMPLE_ROWS):
-            torn = any(str(cell).count('"') % 2 for cell in cells)
-            count += min(len(cells) - 1, 1 if torn else 3)
+    try:
+        with closing(way.rows()) as rows:
+            for _, cells in islice(rows, SAMPLE_ROWS):
+                torn = any(str(cell).count('"') % 2 for cell in cells)
+                count += min(len(cells) - 1, 1 if torn else 3)
+    except BadFile as error:
+        count += 3 if error.message == limits.TOO_MANY_COLUMNS else 0
     return count
 
 

@@ -49,6 +49,10 @@ class Header:
     def complete(self) -> bool:
         return bool(self.places) and not self.missing
 
+    def is_meant_for(self, columns: Sequence[Column]) -> bool:
+        """Whether it has every required column, if only misspelt."""
+        return all(fault.message != MISSING for _, fault in self.objections(columns))
+
     def is_repeated_by(self, cells: Sequence[Cell]) -> bool:
         """As at the top of each printed page, or where two files were joined."""
         return all(_titles([cells[at]])[0].whole == self.titles[at].whole for at in self.places.values())

@@ -16,6 +16,8 @@ T_co = TypeVar("T_co", covariant=True)
 U = TypeVar("U")
 
 EMPTY = gettext_noop("A value is needed here.")
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a formula that was saved without its result, which must not pass for an empty cell."""
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u2060"
 
 

@@ -24,8 +24,9 @@ MIXED = gettext_noop(
 
 LARGEST = Decimal(10) ** 15
 NOISE = Decimal("1e-9")
-SIGNS = str.maketrans("−–—‐‑\u00a0\u202f\u2009’", "-----   '")
+SIGNS = str.maketrans("−–—‐‑－\u00a0\u202f\u2009’０１２３４５６７８９．，", "------   '0123456789.,")
 PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,9})?")
+PLAIN_GREEK = re.compile(r"-?[0-9]{1,15},[0-9]{1,9}")
 DRESSED = re.compile(
     r"'?(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>[€$£]|[A-Za-z]{3})? ?(?P<inner_sign>[-+])? ?"
     r"(?P<figures>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)[.,]?(?P<exponent>[eE][-+]?[0-9]{1,3})?"
@@ -43,6 +44,8 @@ def read_number(cell: Cell, clues: Clues, places: int | None) -> Decimal:
     if isinstance(cell, str):
         if PLAIN.fullmatch(cell) and (cell[-4:-3] != "." or cell[0] == "0" or clues.decimal_mark() == "."):
             value = Decimal(cell)
+        elif PLAIN_GREEK.fullmatch(cell) and (cell[-4:-3] != "," or cell[0] == "0" or clues.decimal_mark() == ","):
+            value = Decimal(cell.replace(",", "."))
         else:
             value = _without_noise(_from_text(cell, clues, places), cell)
     elif isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -92,9 +95,9 @@ def _decide(text: str, figures: str, clues: Clues, places: int | None) -> str:
         return proven
     if not proven and places is not None and places < 3:
         return "," if "." in figures else "."
-    raise BadCell(
-        MIXED if proven else AMBIGUOUS, value=shown(text), whole=figures[:-4] + figures[-3:], fraction=figures + "0"
-    )
+    fraction = figures.rstrip("0").rstrip(".,") if figures.endswith("0") else f"{figures}0"
+    whole = figures[:-4] + figures[-3:]
+    raise BadCell(MIXED if proven else AMBIGUOUS, value=shown(text), whole=whole, fraction=fraction)
 
 
 def _without_noise(value: Decimal, cell: Cell) -> Decimal:

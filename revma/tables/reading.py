@@ -22,6 +22,7 @@ NO_HEADER = gettext_noop("No header was found. The table needs a row that names 
 BEYOND_HEADER = gettext_noop(
     "The row has more cells than the header, from “%(value)s” on. A cell with “%(delimiter)s” in it needs quotes."
 )
+CUT_SHORT = gettext_noop("The row ends before this column, so the filter cannot tell whether it is wanted.")
 NOTHING_KEPT = gettext_noop("No row matches the filter %(filter)s.")
 
 REMEMBERED = 4_096
@@ -40,6 +41,7 @@ def read_table(
     `keep` maps a header to the text, or the first words of the text, that a row must have under it to be read.
     """
     path = Path(path)
+    # The space keeps a filter's name apart from a column of the same name.
     filters = {f"{name} ": wanted for name, wanted in (keep or {}).items()}
     sought = [*columns, *(Column(name, text(), required=True) for name in filters)]
     try:
@@ -82,7 +84,7 @@ def _find_tables(path: Path, columns: Sequence[Column]) -> list[tuple[Sheet, Hea
         return len(header.places) if header else 0
 
     found = [(sheet, header) for sheet in open_sheets(path, columns_found) if (header := header_of(sheet))]
-    complete = [(sheet, header) for sheet, header in found if header.complete]
+    complete = [(sheet, header) for sheet, header in found if header.is_meant_for(columns)]
     return complete or sorted(found, key=lambda table: -len(table[1].places))[:1]
 
 
@@ -170,16 +172,15 @@ class _Table:
             (self.header.places[name], lru_cache(REMEMBERED, typed=True)(partial(_matches, wanted)))
             for name, wanted in self.filters.items()
         ]
-        last = max(at for at, _ in tests) if self.sheet.delimiter else -1
+        last, last_name = max((self.header.places[name], name) for name in self.filters)
         kept = passed_over = False
         for number, cells in rows:
-            # A line that is cut short or split wrongly cannot say whether it is wanted, so it is looked at.
-            if (
-                len(cells) <= last
-                or self._beyond_header(cells)
-                or all(test(cells[at] if at < len(cells) else "") for at, test in tests)
-            ):
-                kept = kept or len(cells) > last
+            # A line that is cut short or split wrongly cannot say whether it is wanted.
+            if len(cells) <= last:
+                cells.extend([""] * (self.width - len(cells)))
+                self._explain(number, cells, (last_name, BadCell(CUT_SHORT)))
+            elif self._beyond_header(cells) or all(test(cells[at]) for at, test in tests):
+                kept = True
                 yield number, cells
             else:
                 passed_over = True
@@ -195,12 +196,12 @@ class _Table:
 
     def _explain(self, number: int, cells: list[Cell], failure: tuple[str, ValueError] | None) -> None:
         """Report all that is wrong with a row, unless it is no data at all."""
-        faults: Faults = []
+        faults: Faults = [(failure[0], _as_fault(failure[1]))] if failure else []
         understood: dict[int, Family] = {}
         for (column, at), (name, _, read) in zip(self.present, self.readers, strict=True):
+            if failure and failure[0] == name:
+                continue
             try:
-                if failure and failure[0] == name:
-                    raise failure[1]
                 read(cells[at])
             except ValueError as error:
                 faults.append((name, _as_fault(error)))
@@ -210,7 +211,7 @@ class _Table:
         if extra := self._beyond_header(cells):
             delimiter = self.sheet.delimiter.replace("\t", "⇥")
             faults = [("", Fault(BEYOND_HEADER, value=shown(extra), delimiter=delimiter))]
-        verdict = judge(cells, understood)
+        verdict = judge(cells, understood, {at: column.name for column, at in self.present})
         if verdict is Verdict.DECORATION or self.header.is_repeated_by(cells):
             return
         self.footer.append((number, faults))

@@ -1,6 +1,5 @@
 """Looks through a whole sheet for what settles `1.234` and `01/02/2026`. It runs only when such a cell is met."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from functools import cached_property
@@ -9,7 +8,7 @@ from itertools import islice
 from revma.tables.dates import NUMERIC
 from revma.tables.footers import is_labelled
 from revma.tables.kinds import Cell, Clues, Family, tidy
-from revma.tables.numbers import possible_marks
+from revma.tables.numbers import PLAIN, PLAIN_GREEK, possible_marks
 from revma.tables.problems import BadFile
 from revma.tables.sources import Sheet
 
@@ -18,7 +17,7 @@ USUAL_MARK = {",": ".", ";": ","}
 """By delimiter: a spreadsheet saves with semicolons where the comma is its decimal mark."""
 MONTH_FIRST_PROOFS = 3
 """Fewer dates than this with a month past 12 may be slips, which must not turn the whole column round."""
-POINT_OR_NOTHING = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+AGREES = {".": PLAIN, ",": PLAIN_GREEK}
 
 
 class Survey:
@@ -32,8 +31,8 @@ class Survey:
         proven: dict[int, set[str]] = {at: set() for at in self._places(Family.NUMBER)}
         seen: set[str] = set()
         for at, texts in self._texts(Family.NUMBER):
-            if "." in proven[at]:
-                texts = {text for text in texts if not POINT_OR_NOTHING.fullmatch(text)}
+            for mark in proven[at]:
+                texts = {text for text in texts if not AGREES[mark].fullmatch(text)}
             for text in texts:
                 if marks := possible_marks(text):
                     seen.update(mark for mark in marks if mark in text)
@@ -48,9 +47,9 @@ class Survey:
     def month_first(self) -> set[int]:
         proofs: dict[int, set[str]] = {at: set() for at in self._places(Family.DATE)}
         for at, texts in self._texts(Family.DATE, lambda: bool(proofs)):
-            for match in filter(None, map(NUMERIC.search, texts)):
+            for match in filter(None, map(NUMERIC.match, texts)):
                 first, second = int(match[1]), int(match[2])
-                if at not in proofs or any(map(str.isdigit, match.string[: match.start()])):
+                if at not in proofs:
                     continue
                 if second <= 12 < first:
                     del proofs[at]

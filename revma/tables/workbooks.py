@@ -1,4 +1,4 @@
-"""Workbooks that are read whole, by calamine: xls, xlsb and ods."""
+"""Workbooks that are read whole, by calamine: xls and ods."""
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager

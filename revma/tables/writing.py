@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, Protocol
 
 from xlsxwriter import Workbook
 
@@ -18,8 +18,12 @@ EXACT_DIGITS = 15
 ROWS_MEASURED = 200
 
 
+class Writable(Protocol):
+    def write(self, content: Any, /) -> object: ...
+
+
 def write_table(
-    stream: IO[Any] | Path | str | Any, header: Sequence[str], rows: Iterable[Sequence[object]], format: str = "csv"
+    stream: Writable | Path | str, header: Sequence[str], rows: Iterable[Sequence[object]], format: str = "csv"
 ) -> None:
     """Write "csv" to a text stream, or "xlsx" to a binary stream or a path, a row at a time."""
     if format == "csv":

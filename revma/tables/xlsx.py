@@ -47,7 +47,7 @@ class Book:
                 raise BadFile(DAMAGED) from error
 
     def sheets(self) -> "list[StreamedSheet] | None":
-        """The visible worksheets; None if the archive is not xlsx."""
+        """The visible worksheets; None if the archive is ods."""
         with self.opened() as archive:
             # `zipfile` never gives more than an entry declares, so the declared sizes can be trusted.
             size = sum(entry.file_size for entry in archive.infolist())
@@ -57,6 +57,8 @@ class Book:
             if size > limit:
                 raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limit // limits.MB)
             if not is_xlsx:
+                if "content.xml" not in archive.namelist():
+                    raise BadFile(DAMAGED)
                 return None
             root = _part(archive, main)
             self.links = _links(archive, main)

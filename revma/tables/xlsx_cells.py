@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Callable, Iterator, Mapping
-from datetime import datetime, time, timedelta
+from datetime import time, timedelta
 from enum import Enum, auto
 from functools import lru_cache
 from typing import IO
@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from revma.tables import limits
 from revma.tables.dates import from_serial
-from revma.tables.kinds import Cell
+from revma.tables.kinds import UNCALCULATED, Cell
 from revma.tables.problems import BadFile
 from revma.tables.workbooks import DAMAGED
 from revma.tables.xml import CHUNK, HAS_DTD, TOO_DEEP
@@ -174,8 +174,7 @@ class SheetParser(_Parser):
     def _cell(self) -> Cell:
         kind, text = self.attributes.get("t", "n"), self.take_text()
         if not text:
-            # A formula that was never worked out must not pass for an empty cell.
-            return "#N/A" if self.has_formula and kind != "str" else ""
+            return UNCALCULATED if self.has_formula and kind != "str" else ""
         if kind == "n":
             look = self.looks.get(self.attributes.get("s", "0"))
             return self._as_it_looks(float(text), look) if look else float(text)
@@ -196,7 +195,7 @@ class SheetParser(_Parser):
             return timedelta(seconds=round(number * 86_400))
         if number < 1:
             return from_serial(number).time()
-        moment: datetime = from_serial(number + self.days_ahead)
+        moment = from_serial(number + self.days_ahead)
         return moment.date() if moment.time() == time.min else moment
 
 

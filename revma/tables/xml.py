@@ -35,7 +35,7 @@ def parse_xml(source: Source) -> Element:
     """The root of the whole document. For a file that may be large, use `iter_elements`."""
     with _opened(source, limits.IN_MEMORY_BYTES) as stream:
         events = _events(stream)
-        _, root = next(events)
+        root: Element = next(events)[1]
         for count, _ in enumerate(events):
             if count > 2 * limits.XML_ELEMENTS_IN_MEMORY:
                 raise BadFile(TOO_MANY_ELEMENTS, limit=limits.XML_ELEMENTS_IN_MEMORY)
@@ -52,6 +52,7 @@ def iter_elements(source: Source, local_names: Iterable[str]) -> Generator[Eleme
     with _opened(source, limits.FILE_BYTES) as stream:
         held, most = 0, limits.XML_ELEMENTS_IN_MEMORY
         held_before: list[int] = []
+        last: Element | None = None
         for event, element in _events(stream):
             wanted = element.tag.rpartition("}")[2] in names
             if event == "start":
@@ -61,10 +62,12 @@ def iter_elements(source: Source, local_names: Iterable[str]) -> Generator[Eleme
                 if held > most:
                     raise BadFile(TOO_MANY_ELEMENTS, limit=most)
             elif wanted:
+                # An element is removed one turn late: until then the parser may be adding to the text after it.
+                if last is not None and (parent := last.getparent()) is not None:
+                    parent.remove(last)
                 yield element
-                element.clear()
-                if (parent := element.getparent()) is not None:
-                    parent.remove(element)
+                element.clear(keep_tail=True)
+                last = element
                 held = held_before.pop()
 
 
