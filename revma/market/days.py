@@ -17,7 +17,7 @@ Quarters = NDArray[np.int32]
 MISSING = -(2**31)
 """Stands for a quarter without a value. Zero is a real price."""
 FIRST_DAY_IN_QUARTERS = date(2025, 10, 1)
-# Well outside the limits within which European exchanges clear, so only a slip of the unit or the decimal mark is caught.
+# In €/MWh, well beyond what European exchanges allow: these catch only a slip of the unit or the decimal mark.
 LOWEST_PRICE, HIGHEST_PRICE = -1_000, 10_000
 MICROS = 1_000_000
 

@@ -52,7 +52,7 @@ def find_files(paths: Iterable[Path], problems: Problems) -> Iterator[File]:
 
 def _is_data(parts: tuple[str, ...]) -> bool:
     """Not a note, a hidden file, Excel's lock file or a Mac's resource fork."""
-    litter = any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
+    litter = any(part.startswith((".", "~$", "__MACOSX")) for part in parts if part != "..")
     return bool(parts) and not litter and PurePosixPath(parts[-1]).suffix.lower() in DATA_SUFFIXES
 
 

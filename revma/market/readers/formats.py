@@ -7,9 +7,10 @@ from itertools import islice
 from revma.market.days import DayPrices, DayUplift
 from revma.market.readers import a44, entsoe, henex, imbabe, plain
 from revma.market.readers.files import File
+from revma.market.readers.quick import quick_rows
 from revma.market.storing import Day, Delivery
 from revma.pricing.holds import gettext_noop
-from revma.tables import BadFile, Problems, fold, limits, raw_rows, raw_sheets
+from revma.tables import BadFile, Problems, fold, limits, raw_sheets
 
 VERSION = re.compile(r"(?:EL-DAM_\w+_v|IMBABE_)(\d{1,3})(?!\d)[^/]*$", re.IGNORECASE)
 NO_VALUES = gettext_noop("The file has no values.")
@@ -50,7 +51,7 @@ def _prices(file: File, problems: Problems) -> Delivery[DayPrices]:
     with file.path.open("rb") as stream:
         if stream.read(1024).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
             return Delivery(file.name, a44.read_a44(file.path).days, second_hand=True)
-    rows = raw_rows(file.path)
+    rows = quick_rows(file.path)
     for _, row in islice(rows, limits.ROWS_ABOVE_HEADER):
         if henex.is_results_header(row):
             days, version = henex.read_results(file.name, row, rows, problems)

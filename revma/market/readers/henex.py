@@ -25,6 +25,7 @@ OTHER_ZONE = gettext_noop("These prices are of another bidding zone, %(zone)s, n
 OTHER_MARKET = gettext_noop("These are results of %(market)s, not of the day-ahead market.")
 NO_SUCH_PERIOD = gettext_noop("%(day)s has no period %(number)s.")
 INCOMPLETE = gettext_noop("The file does not have a price for every period of %(day)s.")
+SHIFTED = gettext_noop("The row has more cells than the header.")
 NO_PRICE_ROW = gettext_noop("The summary has no row of periods, or no clearing price for mainland Greece.")
 
 
@@ -49,6 +50,9 @@ def read_results(file: str, header: list[Cell], rows: Rows, problems: Problems) 
     for number, row in rows:
         row.extend([""] * (len(header) - len(row)))
         is_load = row[kind] == "LV" and row[asset] == "LOAD" and row[side] == "Buy"
+        if len(row) > len(header) and any(row[len(header) :]):
+            problems.add(file, number, "", SHIFTED)
+            continue
         # Some twenty rows repeat each period's price.
         if (period := period_of(row)) in placed and not is_load:
             continue

@@ -21,7 +21,7 @@ INCOMPLETE = gettext_noop("%(day)s has %(found)s rows, which are not one for eac
 def read_imbabe(path: Path, problems: Problems) -> list[DayUplift]:
     charges: dict[datetime, list[Decimal]] = defaultdict(list)
     for row in read_table(path, COLUMNS, problems):
-        charges[row["STARTDATE"].replace(tzinfo=None)].append(sum(row[name] for name in ACCOUNTS))
+        charges[row["STARTDATE"].replace(tzinfo=None)].append(sum((row[name] for name in ACCOUNTS), Decimal()))
     if problems or not charges:
         return []
     # Sources disagree on the file's clock. It holds whole days, so its first stamp shows where a day begins.

@@ -1,0 +1,180 @@
+import io
+import zipfile
+from datetime import date
+from fractions import Fraction
+
+import pytest
+
+from revma.core.importing import BadFiles
+from revma.market.days import MISSING
+from revma.market.models import PriceDay, UpliftDay
+from revma.market.prices import price_book
+from revma.market.readers import files
+from revma.pricing.holds import Held
+from revma.pricing.hours import ATHENS, CET, clock_hours
+from tests.market.files import (
+    a44,
+    imbabe,
+    import_prices,
+    import_uplift,
+    one_day,
+    results,
+    results_name,
+    save,
+    series,
+    stored,
+)
+
+pytestmark = pytest.mark.django_db
+DAY, SPRING, AUTUMN = date(2026, 1, 15), date(2026, 3, 29), date(2025, 10, 26)
+HEADER = "start,eur_per_mwh\n"
+EXPORT = "MTU (CET/CEST),Area,Day-ahead Price (EUR/MWh)\n"
+
+
+def hourly_table(day):
+    return HEADER + "".join(f"{day} {hour:02}:00,{place}\n" for place, hour in enumerate(clock_hours(day)))
+
+
+def archive(members):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, content in members.items():
+            packed.writestr(name, content)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(("day", "hours"), [(DAY, 24), (SPRING, 23), (AUTUMN, 25), (date(2025, 6, 1), 24)])
+def test_a_plain_table_is_in_athens_time(tmp_path, day, hours):
+    import_prices(save(tmp_path, "prices.csv", hourly_table(day)))
+    assert price_book().hourly(one_day(day)).tolist() == [100 * place for place in range(hours)]
+
+
+def test_parts_of_a_cet_day_are_merged_and_a_gap_is_never_zero(tmp_path):
+    report = import_prices(save(tmp_path, "a.csv", hourly_table(DAY)))
+    assert "2026-01-14, 2026-01-15" in report.notes[0]
+    with pytest.raises(Held):
+        price_book().day_mean(DAY)
+    import_prices(save(tmp_path, "b.csv", hourly_table(date(2026, 1, 16))))
+    assert price_book().day_mean(DAY) == Fraction(23, 2)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("interleaved", [False, True])
+def test_the_repeated_hour_comes_in_blocks_or_interleaved(tmp_path, interleaved, backwards):
+    stamps = [f"{AUTUMN} {hour:02}:{minute:02}" for hour in clock_hours(AUTUMN) for minute in (0, 15, 30, 45)]
+    rows = [(stamp, place) for place, stamp in enumerate(stamps)]
+    rows = sorted(rows) if interleaved else rows
+    lines = [f"{stamp},{price}\n" for stamp, price in (rows[::-1] if backwards else rows)]
+    import_prices(save(tmp_path, "prices.csv", HEADER + "".join(lines)))
+    assert stored(AUTUMN).prices[:96].tolist() == [100 * place for place in range(4, 100)]
+
+
+def test_one_row_corrects_one_quarter(tmp_path):
+    import_prices(save(tmp_path, "day.xlsx", results(DAY, 100)))
+    import_prices(save(tmp_path, "fix.csv", HEADER + "2026-01-15T00:00+01:00,-5\n"))
+    assert stored(DAY).prices[:2].tolist() == [-500, 10_000]
+
+
+def test_a_table_may_be_greek(tmp_path):
+    text = "Έναρξη;Τιμή (€/MWh);Φορτίο ΧΤ (MW)\r\n15/01/2026 01:00;1.104,05;3.454,605\r\n15/01/2026 01:15;;\r\n"
+    import_prices(save(tmp_path, "τιμές.csv", text.encode("cp1253")))
+    assert (stored(DAY).prices[:2].tolist(), stored(DAY).load[0]) == ([110_405, MISSING], 3_454_605)
+    import_uplift(save(tmp_path, "λπ.csv", "Ημερομηνία;ΛΠ\n15/01/2026;12,3456\n"))
+    assert UpliftDay.objects.get().values.mean == Fraction("12.3456")
+
+
+@pytest.mark.parametrize(
+    ("day", "minutes", "periods"), [(AUTUMN, 15, 100), (SPRING, 15, 92), (date(2024, 10, 27), 60, 25)]
+)
+def test_results_are_placed_by_the_number_of_the_period(tmp_path, day, minutes, periods):
+    import_prices(save(tmp_path, "renamed.dat", results(day, list(range(periods)), minutes=minutes)))
+    assert stored(day).prices[:: minutes // 15].tolist() == [100 * place for place in range(periods)]
+    assert (stored(day).minutes, set(stored(day).load)) == (minutes, {3_000_500})
+
+
+def test_a03_repeats_a_price_to_the_end_of_the_day(tmp_path):
+    import_prices(save(tmp_path, "a.xml", a44(series(AUTUMN, {1: 10, 3: -1.5, 97: 7}))))
+    assert stored(AUTUMN).prices.tolist() == [1000] * 2 + [-150] * 94 + [700] * 4
+
+
+def test_a01_leaves_a_gap_where_a_point_is_missing(tmp_path):
+    import_prices(save(tmp_path, "a.xml", a44(series(DAY, {1: 10, 3: 20}, curve="A01"))))
+    assert stored(DAY).prices[:4].tolist() == [1000, MISSING, 2000, MISSING]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_quarters_win_over_hours_of_the_same_day(tmp_path, order):
+    both = [series(DAY, {1: 50}, "PT60M"), series(DAY, {1: 10, 2: 20})][::order]
+    import_prices(save(tmp_path, "a.xml", a44(*both)))
+    assert stored(DAY).prices[:3].tolist() == [1000, 2000, 2000]
+
+
+def test_an_older_export_names_its_zone_in_the_header(tmp_path):
+    text = "MTU (UTC),Day-ahead Price [EUR/MWh],Currency,BZN|GR\n"
+    text += "14.01.2026 23:00 - 15.01.2026 00:00,80.5,EUR\n15.01.2026 00:00 - 15.01.2026 01:00,-,\n"
+    import_prices(save(tmp_path, "old.csv", text))
+    assert stored(DAY).prices[:5].tolist() == [8050] * 4 + [MISSING]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (HEADER + "2026-03-29 03:00,1\n", "row 2, column start: There is no such time"),
+        (HEADER + "2026-01-15 03:10,1\n", "row 2, column start: .* cannot start"),
+        (HEADER + "2026-01-15 03:00,1\n2026-01-15 03:00,2\n", "row 3, .*twice"),
+        (HEADER + "2026-01-15 03:00,0.10405\n", "more than 2 decimals"),
+        (HEADER + "2026-01-15,100\n2026-01-16,101\n", "not each day"),
+        (HEADER, "no values"),
+        ("", "empty"),
+        (EXPORT + "15/01/2026 00:00:00 - 15/01/2026 00:15:00,BZN|BG,1\n", r"another bidding zone, BZN\|BG"),
+        (EXPORT + "15/01/2026 00:00:00,BZN|GR,1\n", "row 2, column MTU"),
+        (results(DAY, 1, market="IDA1"), "IDA1, not of the day-ahead market"),
+        (results(DAY, 1, zone="Cyprus"), "another bidding zone"),
+        (results(DAY, [1] * 95), "every period"),
+        (results(SPRING, [1] * 93), "no period 93"),
+        (results(DAY, 1)[:3000], "damaged"),
+        (a44(series(DAY, {97: 1})), "do not agree"),
+        (a44(series(DAY, {1: 1})).replace(">EUR<", ">BGN<"), "BGN/MWH"),
+        (a44(series(DAY, {1: 1})).replace("A44", "A65"), "not a document of day-ahead prices"),
+        (archive({"notes.pdf": ""}), "no CSV"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "file",
+)
+def test_a_bad_file_is_named_with_its_cause_and_nothing_is_stored(tmp_path, content, cause):
+    with pytest.raises(BadFiles, match=f"bad.*{cause}"):
+        import_prices(save(tmp_path, "good.xml", a44(series(DAY, {1: 1}))), save(tmp_path, "bad", content))
+    assert not PriceDay.objects.exists()
+
+
+def test_folders_and_nested_archives_are_searched(tmp_path):
+    inner = archive({results_name(DAY): results(DAY, 1), "__MACOSX/._day.xlsx": "litter"})
+    save(tmp_path, "2026.zip", archive({"01/january.zip": inner, "../spring.xlsx": results(SPRING, 2)}))
+    save(tmp_path, "~$open.xlsx", "lock")
+    import_prices(tmp_path)
+    sources = {f"2026.zip/01/january.zip/{results_name(DAY)}", "2026.zip/../spring.xlsx"}
+    assert set(PriceDay.objects.values_list("source", flat=True)) == sources
+
+
+def test_a_problem_inside_an_archive_names_its_member(tmp_path):
+    with pytest.raises(BadFiles, match=r"a\.zip/member\.csv, row 2"):
+        import_prices(save(tmp_path, "a.zip", archive({"member.csv": HEADER + "2026-01-15 03:00,x\n"})))
+
+
+@pytest.mark.parametrize("limit", ["MOST_DEPTH", "MOST_MEMBERS", "MOST_UNZIPPED"])
+def test_an_archive_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(files, limit, 1)
+    with pytest.raises(BadFiles, match="An archive may hold"):
+        import_prices(save(tmp_path, "a.zip", archive({"b.zip": archive({"c.csv": hourly_table(DAY)})})))
+
+
+@pytest.mark.parametrize("clock", [CET, ATHENS])
+@pytest.mark.parametrize(("day", "quarters"), [(DAY, 96), (SPRING, 92), (AUTUMN, 100)])
+def test_imbabe_gives_each_days_exact_mean_on_either_clock(tmp_path, clock, day, quarters):
+    import_uplift(save(tmp_path, "week.xlsx", imbabe(day, days=2, clock=clock)))
+    assert [row.values.mean for row in UpliftDay.objects.order_by("day")] == [6 + Fraction(1, quarters), 6]
+
+
+def test_uplift_with_a_gap_or_a_contradiction_is_refused(tmp_path):
+    with pytest.raises(BadFiles, match="2026-01-15 has 95 rows"):
+        import_uplift(save(tmp_path, "week.xlsx", imbabe(DAY, without=1)))
+    with pytest.raises(BadFiles, match=r"row 3.*twice"):
+        import_uplift(save(tmp_path, "u.csv", "date,eur_per_mwh\n2026-01-15,1\n2026-01-15,2\n"))
