@@ -12,6 +12,7 @@ FILE_BYTES = 2048 * MB
 UNZIPPED_BYTES = 4096 * MB
 IN_MEMORY_BYTES = 256 * MB
 """For what cannot be streamed: an xls or ods file, a workbook's shared texts, XML that is parsed whole."""
+ODS_CELLS = 5_000_000
 LINE_BYTES = 1 * MB
 ROWS = 20_000_000
 COLUMNS = 1_000

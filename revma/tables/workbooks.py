@@ -11,9 +11,13 @@ from revma.pricing.holds import gettext_noop
 from revma.tables import limits
 from revma.tables.kinds import Cell
 from revma.tables.problems import BadFile
+from revma.tables.xml import iter_elements
 
 DAMAGED = gettext_noop("The file is damaged, or is not a workbook. Save the table again as xlsx or CSV.")
 LOCKED = gettext_noop("The workbook is locked with a password. Save a copy without one.")
+TOO_MANY_CELLS = gettext_noop("A sheet spans more than the limit of %(limit)s cells for ods. Save it as xlsx or CSV.")
+
+ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +44,24 @@ def loaded_sheets(path: Path) -> list[LoadedSheet]:
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         ]
+
+
+def check_ods(content: bytes) -> None:
+    """One line of ods can repeat a cell a billion times, and calamine ends the process when it runs out of memory."""
+    number = width = 0
+    for element in iter_elements(content, ("table", "table-row")):
+        if element.tag.endswith("table"):
+            number = width = 0
+            continue
+        number += max(1, int(element.get(f"{ODS_TABLE}number-rows-repeated", "1")))
+        at = last = 0
+        for cell in element:
+            at += max(1, int(cell.get(f"{ODS_TABLE}number-columns-repeated", "1")))
+            if len(cell) or any("value" in str(name) or "formula" in str(name) for name in cell.attrib):
+                last = at
+        width = max(width, last)
+        if last and number * width > limits.ODS_CELLS:
+            raise BadFile(TOO_MANY_CELLS, limit=limits.ODS_CELLS)
 
 
 @contextmanager

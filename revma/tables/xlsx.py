@@ -18,7 +18,7 @@ from zipfile import BadZipFile, ZipFile
 from revma.tables import limits
 from revma.tables.kinds import Cell
 from revma.tables.problems import BadFile
-from revma.tables.workbooks import DAMAGED
+from revma.tables.workbooks import DAMAGED, check_ods
 from revma.tables.xlsx_cells import Look, SharedTexts, SheetParser
 from revma.tables.xml import Element, parse_xml
 
@@ -57,8 +57,7 @@ class Book:
             if size > limit:
                 raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limit // limits.MB)
             if not is_xlsx:
-                if "content.xml" not in archive.namelist():
-                    raise BadFile(DAMAGED)
+                check_ods(archive.read("content.xml"))
                 return None
             root = _part(archive, main)
             self.links = _links(archive, main)

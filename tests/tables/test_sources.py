@@ -113,14 +113,23 @@ def test_every_sheet_that_holds_the_table_is_read(save, read):
     assert list(raw_rows(path, "Sheet2")) == [(1, ["n"]), (2, [1])]
 
 
-def test_ods_is_read(tmp_path, read):
-    cell = '<table:table-row><table:table-cell office:value-type="{}" office:{}="{}"/></table:table-row>'
-    rows = cell.format("string", "string-value", "n") + cell.format("float", "value", 4)
-    with ZipFile(tmp_path / "table.ods", "w") as archive:
+def save_ods(path, repeats):
+    row = (
+        '<table:table-row table:number-rows-repeated="{}"><table:table-cell office:value-type="{}" office:{}="{}"/>'
+        "</table:table-row>"
+    )
+    rows = row.format(1, "string", "string-value", "n") + row.format(repeats, "float", "value", 4)
+    names = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("table", "office"))
+    with ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr("content.xml", f'<a><table:table table:name="One">{rows}</table:table></a>')
-    assert read(tmp_path / "table.ods", COLUMNS) == ([(4, None)], [])
+        archive.writestr("content.xml", f'<a {names}><table:table table:name="One">{rows}</table:table></a>')
+    return path
+
+
+def test_ods_is_read_unless_it_repeats_past_the_limit(tmp_path, read):
+    assert read(save_ods(tmp_path / "table.ods", 2), COLUMNS) == ([(4, None)] * 2, [])
+    assert "cells for ods" in read(save_ods(tmp_path / "table.ods", 10**7), COLUMNS)[1][0]
 
 
 @pytest.mark.parametrize("folder", ["henex", "henex-summary"])
