@@ -131,7 +131,8 @@ class _Batch:
 
     def _take(self, days: list[Arrival]) -> None:
         number = days[0].supply
-        unmetered, billed, incomplete = [], [], []
+        unmetered, billed, incomplete, longer = [], [], [], []
+        before = self.usual[number]
         for arrival, nearest in zip(days, nearest_plain(days), strict=True):
             account = account_on(self.accounts[number], arrival.day)
             if not account.interval_meter:
@@ -143,10 +144,14 @@ class _Batch:
                     billed.append(arrival.day)
                 if not merged.curve.known.all():
                     incomplete.append(arrival.day)
+                if before and merged.curve.minutes > before and (merged.added or merged.changed):
+                    longer.append(arrival.day)
+                before = min(before or 60, merged.curve.minutes)
         self._refuse_all(unmetered, NO_METER)
         for found, note in (
             (billed, _("Supply %(number)s: days already billed have changed: %(count)s, from %(first)s to %(last)s.")),
             (incomplete, _("Supply %(number)s: days with missing intervals: %(count)s, from %(first)s to %(last)s.")),
+            (longer, _("Supply %(number)s: days with longer intervals: %(count)s, from %(first)s to %(last)s.")),
         ):
             if found:
                 self.report.note(note % {"number": number, "count": len(found), "first": found[0], "last": found[-1]})
@@ -159,14 +164,14 @@ class _Batch:
             return None
         places = arrival.offsets // minutes
         # One file may stamp an interval at its start and another at its end.
-        for at in np.flatnonzero(places[1:] == places[:-1]):
+        for at in np.flatnonzero(places[1:] == places[:-1]).tolist():
             if arrival.active[at] != arrival.active[at + 1]:
                 where = {"file": self.files[arrival.files[at]][0], "row": int(arrival.rows[at])}
                 self._refuse(arrival, at + 1, "value", TWICE, **where)
         wh = self._energy(arrival, arrival.active, minutes)
         varh = self._energy(arrival, arrival.reactive, minutes) if arrival.reactive.max() != MISSING else None
         most = int(account.kva * OVERLOAD * 1000 * minutes / 60)
-        for at in np.flatnonzero(wh[places] > most):
+        for at in np.flatnonzero(wh[places] > most).tolist():
             facts = {"minutes": minutes, "times": OVERLOAD, "kva": plain(account.kva)}
             self._refuse(arrival, at, "value", ABSURD, kwh=kwh(int(wh[places[at]])), **facts)
         try:

@@ -55,7 +55,8 @@ class Layout:
     def _check_columns(self) -> None:
         if len(self.time_columns) > 2:
             raise Refused(_("Name one time column, or two: the date's and the time's."), field="time_columns")
-        named = (self.supply_column, *self.time_columns, self.value_column, self.reactive_column)
+        times = self.time_columns or (self.stamps,)
+        named = (self.supply_column or "supply", *times, self.value_column or self.unit, self.reactive_column)
         names = [fold(name) for name in named if name]
         if len(set(names)) < len(names):
             raise Refused(_("One column is named for two purposes."))

@@ -15,7 +15,7 @@ ROWS_IN_BLOCK = 250
 
 
 class Sorter(Generic[T]):
-    """Writes sorted runs to a scratch file, and merges them while holding one block of each. Sorters may share a file."""
+    """Writes sorted runs to a scratch file, and merges them while holding one block of each."""
 
     def __init__(self, scratch: IO[bytes]) -> None:
         self.scratch = scratch

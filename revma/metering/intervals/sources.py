@@ -62,7 +62,7 @@ class Source:
         if not names:
             return [Column(stamps, cells.moment(), required=True, aliases=TIME_ALIASES[stamps])]
         kinds = [cells.moment()] if len(names) == 1 else [cells.day(), cells.clock()]
-        return [Column(name, kind, required=True) for name, kind in zip(names, kinds, strict=True)]  # type: ignore[arg-type]
+        return [Column(name, kind, required=True) for name, kind in zip(names, kinds, strict=True)]
 
     @property
     def value(self) -> Column:
