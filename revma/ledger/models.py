@@ -78,7 +78,7 @@ class Entry(Immutable):
 
 
 class Posting(Immutable):
-    """An amount debited to one book and credited to another. A row is both sides, so the ledger cannot be unbalanced."""
+    """An amount debited to one book and credited to another. A row is both sides, so the ledger must balance."""
 
     entry = models.ForeignKey(Entry, models.PROTECT, related_name="postings", verbose_name=_("ledger entry"))
     debit = models.CharField(_("debit"), max_length=20, choices=Book.choices)

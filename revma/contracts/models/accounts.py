@@ -25,7 +25,7 @@ def _figure(name: Any, places: int, default: int = 0) -> "models.DecimalField[De
 
 
 class Customer(models.Model):
-    tax_id = models.CharField(_("tax number (ΑΦΜ)"), max_length=9, unique=True, null=True)
+    tax_id = models.CharField(_("tax number (ΑΦΜ)"), max_length=9, unique=True, null=True)  # noqa: DJ001 - once erased
     name = models.CharField(_("name"), max_length=200)
     erased_on = models.DateField(_("erased on"), null=True, blank=True)
 
@@ -134,7 +134,7 @@ class Account(models.Model):
 class Standing(models.Model):
     """How far an account is billed. It exists from the start of supply; only billing changes it.
 
-    `carried` is the `pricing.facts.Carried` that the last live bill left. The other fields repeat parts of it for queries.
+    `carried` is the `pricing.facts.Carried` that the last live bill left. Other fields repeat parts of it.
     """
 
     account = models.OneToOneField(Account, models.CASCADE, primary_key=True, related_name="standing")
