@@ -1,6 +1,6 @@
 """Importing prices and uplift from files, folders and archives."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -8,16 +8,16 @@ from django.utils.translation import gettext as _
 from revma.core.importing import Report
 from revma.market.days import is_whole, unpack
 from revma.market.models import PriceDay
-from revma.market.readers.files import find_files
+from revma.market.readers.files import File, find_files, unpack_file
 from revma.market.readers.formats import read_price_file, read_uplift_file
-from revma.market.storing import take_prices, take_uplift
+from revma.market.storing import Day, Delivery, take_prices, take_uplift
+from revma.tables import Problems
 
 DAYS_NAMED = 5
 
 
 def load_prices(paths: Sequence[Path], report: Report, *, restore: bool = False) -> None:
-    files = find_files(paths, report.problems)
-    deliveries = [delivery for file in files if (delivery := read_price_file(file, report.problems))]
+    deliveries = _read_all(read_price_file, paths, report.problems)
     if report.problems:
         return
     take_prices(deliveries, report, restore=restore)
@@ -32,7 +32,13 @@ def load_prices(paths: Sequence[Path], report: Report, *, restore: bool = False)
 
 
 def load_uplift(paths: Sequence[Path], report: Report, *, restore: bool = False) -> None:
-    files = find_files(paths, report.problems)
-    deliveries = [delivery for file in files if (delivery := read_uplift_file(file, report.problems))]
+    deliveries = _read_all(read_uplift_file, paths, report.problems)
     if not report.problems:
         take_uplift(deliveries, report, restore=restore)
+
+
+def _read_all(
+    reader: Callable[[File, Problems], Delivery[Day] | None], paths: Sequence[Path], problems: Problems
+) -> list[Delivery[Day]]:
+    files = (file for path in find_files(paths, problems) for file in unpack_file(path, problems))
+    return [delivery for file in files if (delivery := reader(file, problems))]

@@ -19,7 +19,7 @@ GREECE = "BZN|GR"
 ZONES = {"mtu (cet/cest)": CET, "mtu (eet/eest)": ATHENS, "mtu (utc)": ZoneInfo("UTC")}
 OFFSETS = {name: timezone(timedelta(hours=hours)) for name, hours in {"CET": 1, "CEST": 2, "EET": 2, "EEST": 3}.items()}
 STAMP = r"(\d\d?[/.]\d\d?[/.]\d{4}) ([01]?\d|2[0-3]):([0-5]\d)(?::00)?(?: \((\w+)\))?"
-SPAN = re.compile(f"{STAMP} - {STAMP}")
+SPAN = re.compile(f"{STAMP} [-–] {STAMP}")
 NOT_PUBLISHED = {"-", "n/e", "N/A"}
 
 NOT_A_SPAN = gettext_noop("“%(value)s” is not a period like 31/01/2026 14:00:00 - 31/01/2026 14:15:00.")

@@ -17,7 +17,6 @@ MOST_UNZIPPED = 2_000_000_000
 DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".zip"}
 
 NO_FILES = gettext_noop("There is no CSV, Excel, XML or ZIP file in it.")
-NOT_FOUND = gettext_noop("There is no such file or folder.")
 DAMAGED = gettext_noop("The archive is damaged or has a password.")
 TOO_MUCH = gettext_noop("An archive may hold %(members)s files and %(gigabytes)s GB, nested %(depth)s deep.")
 
@@ -29,25 +28,25 @@ class File:
     """What messages call it; inside an archive, `2025.zip/01.zip/day.xlsx`."""
 
 
-def find_files(paths: Iterable[Path], problems: Problems) -> Iterator[File]:
-    """Each file in turn. One taken out of an archive exists only until the next is asked for."""
+def find_files(paths: Iterable[Path], problems: Problems) -> Iterator[Path]:
+    """These files, and those in these folders."""
     for path in paths:
-        if not path.exists():
-            problems.add(str(path), None, "", NOT_FOUND)
+        if not path.is_dir():
+            yield path
             continue
-        found = [path]
-        if path.is_dir():
-            found = sorted(
-                each for each in path.rglob("*") if _is_data(each.relative_to(path).parts) and each.is_file()
-            )
-            if not found:
-                problems.add(str(path), None, "", NO_FILES)
-        for each in found:
-            try:
-                yield from _Unpacker(problems).open(File(each, each.name), depth=0)
-            except _TooMuch:
-                limits = {"members": MOST_MEMBERS, "gigabytes": MOST_UNZIPPED // 10**9, "depth": MOST_DEPTH}
-                problems.add(each.name, None, "", TOO_MUCH, **limits)
+        found = sorted(each for each in path.rglob("*") if _is_data(each.relative_to(path).parts) and each.is_file())
+        if not found:
+            problems.add(str(path), None, "", NO_FILES)
+        yield from found
+
+
+def unpack_file(path: Path, problems: Problems) -> Iterator[File]:
+    """The file itself, or if it is an archive each file in it, which exists only until the next is asked for."""
+    try:
+        yield from _Unpacker(problems).open(File(path, path.name), depth=0)
+    except _TooMuch:
+        limits = {"members": MOST_MEMBERS, "gigabytes": MOST_UNZIPPED // 10**9, "depth": MOST_DEPTH}
+        problems.add(path.name, None, "", TOO_MUCH, **limits)
 
 
 def _is_data(parts: tuple[str, ...]) -> bool:
@@ -67,7 +66,7 @@ class _Unpacker:
     size: int = 0
 
     def open(self, file: File, depth: int) -> Iterator[File]:
-        if not zipfile.is_zipfile(file.path):
+        if not (file.path.is_file() and zipfile.is_zipfile(file.path)):
             yield file
             return
         try:
