@@ -187,6 +187,11 @@ def test_only_a_known_interval_meter_takes_data():
     assert "no supply point 987654321" in problems[1].cause()
 
 
+def test_a_misspelt_field_is_not_taken_for_a_missing_value(account):
+    with pytest.raises(BadFiles, match="row 1, column kwh: This field is missing"):
+        store_intervals(rows=[{"supply": account.supply.number, "start": "2026-01-14 10:15", "kWh": 1}])
+
+
 def test_a_greek_spreadsheet_reads_like_the_plain_file(account, tmp_path):
     rows = [f"{account.supply};{time:%d/%m/%Y %H:%M};0,{n:03};0,5" for n, time in enumerate(starts(PLAIN_DAY, 60))]
     path = tmp_path / "καμπύλη.csv"
@@ -219,7 +224,11 @@ def test_deddie_stamps_the_end_and_may_leave_values_out(account, tmp_path, encod
 def test_an_empty_deddie_answer_is_noted_and_a_broken_one_refused(account, tmp_path):
     (path := tmp_path / "curves.json").write_text('{"curves": []}')
     assert "curves.json has no intervals" in command(path, "--supply", account.supply)
-    for text, cause in [('{"curves": [{', "not valid JSON"), ('{"error": 1}', "no list named")]:
+    for text, cause in [
+        ('{"curves": [{', "not valid JSON"),
+        ("// {}", "not valid JSON"),
+        ('{"error": 1}', "no list named"),
+    ]:
         path.write_text(text)
         with pytest.raises(CommandError, match=cause):
             command(path, "--supply", account.supply)

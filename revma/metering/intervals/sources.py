@@ -19,6 +19,7 @@ OTHER_SUPPLY = gettext_noop("This row is for supply %(found)s, but the import is
 NEEDS_SUPPLY = gettext_noop("The file does not say whose meter it is. Give the supply number with --supply.")
 NOT_JSON = gettext_noop("The file is not valid JSON: %(reason)s.")
 NO_CURVES = gettext_noop("The JSON has no list named “curves”.")
+NO_FIELD = gettext_noop("This field is missing.")
 NOT_AN_OBJECT = gettext_noop("This entry should be an object with the fields %(names)s.")
 
 JSON_BYTES = 32 * limits.MB
@@ -119,6 +120,8 @@ def record_rows(records: Iterable[object], source: Source, problems: Problems) -
             continue
         for column in columns:
             try:
+                if column.required and column.name not in record:
+                    raise ValueError(NO_FIELD)
                 row.values[column.name] = _field(column, record.get(column.name))
             except ValueError as error:
                 row.refuse(column.name, getattr(error, "message", str(error)), **getattr(error, "facts", {}))
@@ -143,7 +146,7 @@ def _is_json(path: Path) -> bool:
         return False
     with path.open("rb") as stream:
         opening = stream.read(1024).translate(None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    return opening.startswith((b"{", b"[{", b"[]"))
+    return opening.startswith((b"{", b"[{", b"[]")) or path.suffix.lower() == ".json"
 
 
 def _deddie_rows(path: Path, source: Source, problems: Problems) -> Iterator[Row]:
@@ -154,7 +157,9 @@ def _deddie_rows(path: Path, source: Source, problems: Problems) -> Iterator[Row
     except BadFile as error:
         problems.add(path.name, None, "", error.message, **error.facts)
     else:
-        yield from record_rows(curves, source, problems)
+        # DEDDIE leaves the field out where it has no value.
+        records = ({source.layout.value_column: None} | each if isinstance(each, dict) else each for each in curves)
+        yield from record_rows(records, source, problems)
 
 
 def _curves(path: Path) -> list[object]:
