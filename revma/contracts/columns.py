@@ -1,12 +1,13 @@
 """The columns that name an account in every table that users import."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from revma.contracts import identifiers
 from revma.contracts.accounts import accounts_by_supply
 from revma.contracts.models import Account
 from revma.core.bulk import chunks
+from revma.core.refusals import Refused
 from revma.pricing.holds import gettext_noop
 from revma.tables import Column, Row, cells, read_table
 from revma.tables.problems import Problems
@@ -38,3 +39,9 @@ def with_accounts(rows: Iterable[Row]) -> list[tuple[Row, list[Account]]]:
         else:
             row.refuse("supply", gettext_noop("there is no supply point %(number)s"), number=row["supply"])
     return found
+
+
+def refuse(row: Row, refusal: Refused, column_of: Mapping[str, str] | None = None) -> None:
+    """Report an action's refusal at its row, and at the column that its field came from."""
+    column = (column_of or {}).get(refusal.field or "", refusal.field or "")
+    row.refuse(column if column in row.values else "", "%(cause)s", cause=refusal)

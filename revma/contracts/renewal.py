@@ -1,5 +1,7 @@
-"""Moving a contract whose term has run out to its fallback. Billing does not wait for this; it finds the same chain."""
+"""Moving a contract whose term has run out to its fallback. Billing finds the same chain without it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
@@ -11,6 +13,19 @@ from revma.contracts.opening import last_day_of
 from revma.core.bulk import in_pages
 from revma.core.events import record
 from revma.pricing.catalogue import Catalogue
+from revma.pricing.catalogue import Contract as PricedContract
+from revma.pricing.period import Period
+
+
+def contracts_of(account_ids: Sequence[int]) -> dict[int, list[PricedContract]]:
+    """Each account's stored contracts, in order, as pricing needs them."""
+    found = defaultdict(list)
+    rows = Contract.objects.filter(account_id__in=account_ids, start__isnull=False).order_by("start")
+    for pk, tariff, signed, start, last_day, chosen in rows.values_list(
+        "account_id", "tariff_id", "signed", "start", "last_day", "chosen"
+    ):
+        found[pk].append(PricedContract(tariff, signed, Period.inclusive(start, last_day), chosen))
+    return found
 
 
 def renew_contracts(*, on: date) -> int:

@@ -11,7 +11,6 @@ from revma.core.events import record
 from revma.core.importing import Report
 from revma.core.refusals import Refused
 from revma.pricing import tariff as tariff_file
-from revma.pricing.holds import gettext_noop
 
 LARGEST_FILE = 100_000
 
@@ -58,7 +57,7 @@ def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "") -> N
             version, changed = add_tariff(source=_text_of(path), cause=cause)
         except Refused as refusal:
             for problem in str(refusal).splitlines():
-                report.problems.add(path.name, None, "", gettext_noop("%(problem)s"), problem=problem)
+                report.problems.add(path.name, None, "", "%(problem)s", problem=problem)
             continue
         if not changed:
             report.unchanged += 1

@@ -32,3 +32,7 @@ def record_many(events: Iterable[tuple[str, int | None, date, Mapping[str, objec
     actor = _actor.get()
     rows = [(kind, account_id, on, _encode(data), actor) for kind, account_id, on, data in events]
     insert_rows(Event, ("kind", "account_id", "on", "data", "actor"), rows)
+
+
+def current_actor() -> str:
+    return _actor.get()

@@ -61,3 +61,16 @@ def guards_lifted(using: str = "default") -> Iterator[None]:
     remove_guards(using)
     yield
     install_guards(using)
+
+
+def check_guards() -> Iterator[str]:
+    connection = connections["default"]
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'")
+        else:
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        triggers = {name for (name,) in cursor.fetchall()}
+    for table in guarded_tables():
+        if f"{table}_guard" not in triggers and not {f"{table}_no_update", f"{table}_no_delete"} <= triggers:
+            yield f"The database would allow changes to {table}. Run the migrate command to put its guard back."

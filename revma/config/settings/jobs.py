@@ -1,6 +1,8 @@
 """Celery and its schedule. Without Redis, tasks run in the calling process."""
 
-from revma.config.settings.environment import env
+from celery.schedules import crontab
+
+from revma.config.settings.environment import DATA_DIR, env
 
 REDIS_URL = env.str("REDIS_URL", "")
 
@@ -17,3 +19,17 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 
 REVMA_BATCH_SIZE = env.int("REVMA_BATCH_SIZE", 1000)
+REVMA_STALL_SECONDS = env.int("REVMA_STALL_SECONDS", 60)
+REVMA_CYCLE_LAG_DAYS = env.int("REVMA_CYCLE_LAG_DAYS", 3)
+REVMA_ON_MARKET_CHANGE = "revma.billing.tasks.find_corrections"
+
+CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+# Athens time. Nothing is set between 03:00 and 04:00, which the clock skips or repeats once a year.
+CELERY_BEAT_SCHEDULE = {
+    "market downloads": {"task": "revma.market.tasks.download_market", "schedule": crontab(30, "4,15")},
+    "daily job": {"task": "revma.jobs.tasks.run_daily", "schedule": crontab(0, 5)},
+    "billing by cycle day": {"task": "revma.jobs.tasks.run_cycles", "schedule": crontab(0, 6)},
+    "corrections": {"task": "revma.billing.tasks.find_corrections", "schedule": crontab(15, 0)},
+    "mail": {"task": "revma.jobs.tasks.send_mail", "schedule": crontab("*/5")},
+    "stalled runs": {"task": "revma.billing.tasks.resume_runs", "schedule": REVMA_STALL_SECONDS},
+}

@@ -1,0 +1,15 @@
+from revma.billing.models.bills import Basis, Bill, BillLine, Delivery, LiveBill, PendingCorrection
+from revma.billing.models.runs import AcceptedUse, Batch, Hold, Run
+
+__all__ = [
+    "AcceptedUse",
+    "Basis",
+    "Batch",
+    "Bill",
+    "BillLine",
+    "Delivery",
+    "Hold",
+    "LiveBill",
+    "PendingCorrection",
+    "Run",
+]

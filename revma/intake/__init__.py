@@ -1,0 +1,1 @@
+"""The imports that reach across packages: contracts and events."""

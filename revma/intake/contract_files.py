@@ -1,0 +1,207 @@
+"""Contracts from a table, each with its customer, supply point and account."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from revma.contracts import identifiers
+from revma.contracts.accounts import CONNECTION_FIELDS, PREMISES_FIELDS, accounts_by_supply
+from revma.contracts.catalogue import current_catalogue
+from revma.contracts.columns import SUPPLY, TAX_ID, TAX_ID_ALIASES, refuse, rows_of
+from revma.contracts.lifecycle import change_tariff
+from revma.contracts.models import Account, Contract
+from revma.contracts.opening import Application, check_application, check_supply_is_free, open_accounts
+from revma.core.counters import take_turn
+from revma.core.importing import Report
+from revma.core.refusals import Refused
+from revma.ledger.actions import opening_entry
+from revma.ledger.posting import post
+from revma.metering.reading_files import COUNT
+from revma.pricing.catalogue import Catalogue
+from revma.pricing.facts import Counts
+from revma.pricing.money import ZERO, cents
+from revma.pricing.period import DAY
+from revma.pricing.site import DOMESTIC, Category, CustomerClass, Site
+from revma.tables import Column, Row, cells, fold
+
+CATEGORY = cells.choice(
+    {spelling: each for each in Category for spelling in (each.value, each.value.replace("Ν", "N"), each.name)}
+)
+GREEK_CLASSES = ("οικιακή", "εμπορική", "βιομηχανική", "δημόσια", "ωριαία")
+CLASS = cells.choice(
+    {each.value: each for each in CustomerClass} | dict(zip(GREEK_CLASSES, CustomerClass, strict=True))
+)
+METER = cells.choice({"register": False, "interval": True, "συμβατικός": False, "έξυπνος": True, "ωριαίος": True})
+SOCIAL = cells.choice({"A": "A", "B": "B", "C": "C", "Α": "A", "Β": "B", "Γ": "C", "no": "", "όχι": ""})
+EUROS = cells.number(-10_000_000, 10_000_000, places=2).then(cents)
+
+
+def _figure(name: str, maximum: int, places: int, *aliases: str) -> Column:
+    return Column(name, cells.number(0, maximum, places), default=ZERO, aliases=aliases)
+
+
+def _vat_rate(percent: Decimal) -> Decimal:
+    if 0 < percent < 1:  # what a spreadsheet stores for a cell formatted as 6%
+        percent *= 100
+    if percent != round(percent, 2):
+        raise ValueError(_("a VAT rate has at most two decimals"))
+    return percent
+
+
+COLUMNS = (
+    SUPPLY,
+    Column("tax_id", TAX_ID, required=True, aliases=TAX_ID_ALIASES),
+    Column("name", cells.text(200), required=True, aliases=("όνομα", "ονοματεπώνυμο", "επωνυμία", "πελάτης")),
+    Column("tariff", cells.text(60).then(str.lower), required=True, aliases=("τιμολόγιο", "πρόγραμμα")),
+    Column("start", cells.day(), required=True, aliases=("έναρξη", "ημερομηνία έναρξης")),
+    Column("category", CATEGORY, required=True, aliases=("κατηγορία", "κατηγορία παροχής")),
+    Column("kva", cells.number(0, 100_000, 2), required=True, aliases=("ισχύς", "συμφωνημένη ισχύς")),
+    Column("annual_kwh", COUNT, required=True, aliases=("ετήσια κατανάλωση", "ετήσιες kWh")),
+    Column("signed", cells.day(), aliases=("υπογραφή", "ημερομηνία υπογραφής")),
+    Column("phases", cells.choice({"1": 1, "3": 3, "μονοφασική": 1, "τριφασική": 3}), default=1, aliases=("φάσεις",)),
+    Column("class", CLASS, aliases=("χρήση", "κλάση")),
+    Column("meter", METER, default=False, aliases=("μετρητής",)),
+    Column("annual_night_kwh", COUNT, default=0, aliases=("ετήσια νυχτερινή κατανάλωση",)),
+    Column("opening_day", COUNT, aliases=("αρχική ένδειξη", "αρχική ένδειξη ημέρας")),
+    Column("opening_night", COUNT, aliases=("αρχική ένδειξη νύχτας",)),
+    Column("opening_reactive", COUNT, aliases=("αρχική ένδειξη αέργων",)),
+    Column("address", cells.text(300), default="", aliases=("διεύθυνση",)),
+    Column("email", cells.text(254).then(identifiers.email), default="", aliases=("e-mail", "ηλεκτρονικό ταχυδρομείο")),
+    Column("mobile", cells.text(30).then(identifiers.mobile), default="", aliases=("κινητό", "κινητό τηλέφωνο")),
+    Column("language", cells.choice({"el": "el", "en": "en"}), default="el", aliases=("γλώσσα",)),
+    Column("cycle_day", cells.integer(1, 31), default=31, aliases=("ημέρα κύκλου",)),
+    Column("vat_rate", cells.number(0, 30, 4).then(_vat_rate), default=Decimal(6), aliases=("ΦΠΑ", "συντελεστής ΦΠΑ")),
+    Column("vulnerable", cells.yes_no(), default=False, aliases=("ευάλωτος",)),
+    Column("social", SOCIAL, default="", aliases=("ΚΟΤ",)),
+    Column("social_limit_kwh", cells.integer(0, 100_000), default=1400, aliases=("όριο ΚΟΤ",)),
+    _figure("area_m2", 1_000_000, 2, "εμβαδόν", "τετραγωνικά"),
+    _figure("dt_rate", 100, 6, "συντελεστής ΔΤ"),
+    _figure("df_rate", 100, 6, "συντελεστής ΔΦ"),
+    _figure("zone_price", 100_000, 2, "τιμή ζώνης"),
+    _figure("age_factor", 10, 4, "συντελεστής παλαιότητας"),
+    _figure("tap_rate", 1, 8, "συντελεστής ΤΑΠ"),
+    Column("billed_through", cells.day(), aliases=("τιμολογημένο έως",)),
+    Column("opening_balance", EUROS, default=0, aliases=("αρχικό υπόλοιπο",)),
+    Column("opening_due", cells.day(), aliases=("λήξη αρχικού υπολοίπου",)),
+    Column("guarantee_held", cells.number(0, 10_000_000, 2).then(cents), default=0, aliases=("εγγύηση",)),
+)
+COLUMN_OF = {
+    "customer_class": "class",
+    "interval_meter": "meter",
+    "annual_day_wh": "annual_kwh",
+    "annual_night_wh": "annual_night_kwh",
+    "opening_day_wh": "opening_day",
+    "opening_night_wh": "opening_night",
+    "vat_percent": "vat_rate",
+}
+
+
+def load_contracts(paths: Sequence[Path], report: Report) -> None:
+    take_turn("opening accounts")
+    catalogue = current_catalogue()
+    for path in paths:
+        for rows in rows_of(path, COLUMNS, report.problems):
+            for distinct in _rounds(rows):
+                _store(distinct, catalogue, report)
+
+
+def _rounds(rows: list[Row]) -> Iterator[list[Row]]:
+    """The rows in groups that each name a supply point once, so that a later contract finds the earlier one stored."""
+    rounds: list[list[Row]] = []
+    place: dict[str, int] = {}
+    for row in sorted(rows, key=lambda row: row["start"]):
+        place[row["supply"]] = place.get(row["supply"], -1) + 1
+        if place[row["supply"]] == len(rounds):
+            rounds.append([])
+        rounds[place[row["supply"]]].append(row)
+    return (sorted(each, key=lambda row: row.number) for each in rounds)
+
+
+def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
+    accounts = accounts_by_supply(row["supply"] for row in rows)
+    stored = Contract.objects.filter(account__in=[each for group in accounts.values() for each in group], chosen=True)
+    tariff_of = {(pk, start): code for pk, start, code in stored.values_list("account_id", "start", "tariff_id")}
+    new: list[tuple[Row, Application]] = []
+    for row in rows:
+        others = [account for account in accounts.get(row["supply"], ()) if account.start]
+        application, start = _application(row, has_predecessor=bool(others)), row["start"]
+        own = next((each for each in others if each.customer.tax_id == row["tax_id"] and start in each.supplied), None)
+        try:
+            check_application(application, catalogue)
+            if not own:
+                check_supply_is_free(start, [account.supplied for account in others])
+                new.append((row, application))
+            elif tariff_of.get((own.pk, start)) == application.tariff:
+                report.unchanged += 1
+                _note_differences(own, application, report)
+            else:
+                _follow_on(own, application, start, catalogue)
+                report.added += 1
+        except Refused as refusal:
+            refuse(row, refusal, COLUMN_OF)
+    ids = open_accounts([application for _row, application in new], catalogue)
+    post(
+        [
+            opening_entry(pk, each.billed_through or row["start"] - DAY, *amounts, row["opening_due"])
+            for pk, (row, each) in zip(ids, new, strict=True)
+            if any(amounts := (row["opening_balance"], row["guarantee_held"]))
+        ]
+    )
+    report.added += len(new)
+
+
+def _application(row: Row, has_predecessor: bool) -> Application:
+    category = row["category"]
+    site = Site(
+        category=category,
+        customer_class=row["class"] or (CustomerClass.HOUSEHOLD if category in DOMESTIC else CustomerClass.COMMERCIAL),
+        annual_day_wh=row["annual_kwh"],
+        annual_night_wh=row["annual_night_kwh"],
+        interval_meter=row["meter"],
+        vat_percent=row["vat_rate"],
+        **{
+            name: row[name]
+            for name in (*CONNECTION_FIELDS, *PREMISES_FIELDS)
+            if name in row.values and name != "category"
+        },
+    )
+    goes_on = has_predecessor and row["opening_day"] is None and row["opening_night"] is None
+    return Application(
+        site=site,
+        signed=row["signed"] or row["start"],
+        opening=None
+        if goes_on
+        else Counts(row["opening_day"] or 0, row["opening_night"] or 0, row["opening_reactive"]),
+        **{name: row[name] for name in Application.__struct_fields__ if name in row.values and name != "signed"},
+    )
+
+
+def _follow_on(account: Account, application: Application, start: date, catalogue: Catalogue) -> None:
+    """A second row for an account is its next contract, if it begins as the term of the one before ends."""
+    before = account.contracts.filter(chosen=True, start__lte=start).latest("start")
+    if start != before.period.stop:
+        message = _(
+            "It overlaps this account's contract on %(tariff)s from %(day)s. Use a switched event to change tariff."
+        )
+        raise Refused(message % {"tariff": before.tariff_id, "day": before.start}, field="start")
+    change_tariff(
+        account=account, tariff=application.tariff, start=start, signed=application.signed, catalogue=catalogue
+    )
+
+
+def _note_differences(account: Account, application: Application, report: Report) -> None:
+    pairs = {
+        "name": (fold(account.customer.name), fold(application.name)),
+        "address": (account.supply.address, application.address or account.supply.address),
+        **{name: (getattr(account, name), getattr(application, name)) for name in ("email", "mobile")},
+        **{name: (getattr(account, name), getattr(application.site, name)) for name in CONNECTION_FIELDS},
+        **{name: (getattr(account.supply, name), getattr(application.site, name)) for name in PREMISES_FIELDS},
+    }
+    if application.opening:
+        pairs["opening_day_wh"] = (account.opening_day_wh, application.opening.day_wh)
+    if names := [COLUMN_OF.get(name, name) for name, (stored, given) in pairs.items() if stored != given]:
+        message = _("%(supply)s is already stored with another %(columns)s, which was kept. Amend it on the account.")
+        report.note(message % {"supply": application.supply, "columns": ", ".join(names)})

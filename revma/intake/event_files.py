@@ -1,0 +1,127 @@
+"""What happened to accounts, from a table. Each event is the action that staff would take, done once."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from revma.contracts import identifiers
+from revma.contracts.accounts import account_on
+from revma.contracts.catalogue import current_catalogue
+from revma.contracts.columns import DATE, SUPPLY, rows_of, with_accounts
+from revma.contracts.gas import end_gas, start_gas
+from revma.contracts.lifecycle import change_tariff, terminate_account
+from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
+from revma.contracts.models import Account
+from revma.core.importing import Report
+from revma.core.refusals import Refused, checked
+from revma.loyalty.members import join_loyalty
+from revma.loyalty.models import Member
+from revma.pricing.catalogue import Catalogue
+from revma.pricing.holds import gettext_noop
+from revma.tables import Column, cells
+
+
+class Events:
+    """Each method applies one kind of event, and says whether it was new."""
+
+    def __init__(self, catalogue: Catalogue, report: Report) -> None:
+        self.catalogue, self.report = catalogue, report
+
+    def mandate_confirmed(self, account: Account, day: date, value: str) -> bool:
+        mandates = account.mandates.filter(iban=checked(identifiers.iban, value, "iban"))
+        if mandates.filter(confirmed_on=day).exists() or mandates.active_on(day).exists():
+            return False
+        requested = mandates.filter(confirmed_on=None, revoked_on=None).first()
+        confirm_mandate(mandate=requested or request_mandate(account=account, iban=value, on=day), on=day)
+        return True
+
+    def mandate_revoked(self, account: Account, day: date, value: str) -> bool:
+        if account.mandates.filter(revoked_on=day).exists():
+            return False
+        mandate = account.mandates.active_on(day).first() or account.mandates.filter(revoked_on=None).first()
+        if not mandate:
+            raise Refused(_("The account has no mandate to revoke."))
+        revoke_mandate(mandate=mandate, on=day, reason=value)
+        return True
+
+    def gas_started(self, account: Account, day: date, value: str) -> bool:
+        if account.supply.gas_contracts.filter(start=day, tax_id=checked(identifiers.tax_id, value, "tax_id")).exists():
+            return False
+        start_gas(account=account, tax_id=value, start=day)
+        return True
+
+    def gas_ended(self, account: Account, day: date, value: str) -> bool:
+        if account.supply.gas_contracts.filter(last_day=day).exists():
+            return False
+        end_gas(account=account, last_day=day)
+        return True
+
+    def loyalty_joined(self, account: Account, day: date, value: str) -> bool:
+        mobile = checked(identifiers.mobile, value, "mobile")
+        if mobile != account.mobile:
+            message = _("%(supply)s has another mobile on its contract, so this member earns nothing from it.")
+            self.report.note(message % {"supply": account.supply.number})
+        if Member.objects.filter(mobile=mobile, joined_on__lte=day).exists():
+            return False
+        join_loyalty(mobile=mobile, on=day)
+        return True
+
+    def switched(self, account: Account, day: date, value: str) -> bool:
+        if account.contracts.filter(tariff=value.lower(), start=day, chosen=True).exists():
+            return False
+        change_tariff(account=account, tariff=value.lower(), start=day, catalogue=self.catalogue)
+        return True
+
+    def ended(self, account: Account, day: date, value: str) -> bool:
+        if Account.objects.filter(pk=account.pk, last_day=day).exists():
+            return False
+        terminate_account(account=account, last_day=day, catalogue=self.catalogue)
+        return True
+
+
+IN_GREEK = {
+    "mandate_confirmed": "επιβεβαίωση πάγιας εντολής",
+    "mandate_revoked": "ανάκληση πάγιας εντολής",
+    "gas_started": "έναρξη αερίου",
+    "gas_ended": "λήξη αερίου",
+    "loyalty_joined": "εγγραφή ELIN UP",
+    "switched": "αλλαγή τιμολογίου",
+    "ended": "λήξη προμήθειας",
+}
+NEEDS_VALUE = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined", "switched"})
+EVENT = cells.choice({spelling: name for name, greek in IN_GREEK.items() for spelling in (name, greek)})
+COLUMNS = (
+    DATE,
+    SUPPLY,
+    Column("event", EVENT, required=True, aliases=("γεγονός", "συμβάν")),
+    Column("value", cells.text(200), default="", aliases=("τιμή", "στοιχείο")),
+)
+
+
+def load_events(paths: Sequence[Path], report: Report) -> None:
+    events = Events(current_catalogue(), report)
+    for path in paths:
+        for rows in rows_of(path, COLUMNS, report.problems):
+            for row, accounts in with_accounts(sorted(rows, key=lambda row: row["date"])):
+                if row["event"] in NEEDS_VALUE and not row["value"]:
+                    row.refuse("value", gettext_noop("%(event)s needs a value"), event=row["event"])
+                    continue
+                apply: Callable[[Account, date, str], bool] = getattr(events, row["event"])
+                try:
+                    with transaction.atomic():
+                        new = apply(account_on(accounts, row["date"]), row["date"], row["value"])
+                except Refused as refusal:
+                    column = (
+                        "date"
+                        if refusal.field in ("on", "start", "last_day")
+                        else "value"
+                        if refusal.field
+                        else "event"
+                    )
+                    row.refuse(column, "%(cause)s", cause=refusal)
+                    continue
+                report.added += new
+                report.unchanged += not new

@@ -1,0 +1,51 @@
+"""The daily job: all that fell due up to a day. Every step looks at the state of things, not at what changed today,
+so running it twice changes nothing and running it late catches up."""
+
+import logging
+from collections.abc import Callable
+from datetime import date
+
+from django.utils.translation import gettext as _
+from msgspec import Struct
+
+from revma.billing.cancelling import rebill_estimated_intervals
+from revma.billing.tasks import find_corrections
+from revma.contracts.notices import write_expiry_notices, write_price_change_notices
+from revma.contracts.renewal import renew_contracts
+from revma.core.alerts import clear_alert, raise_alert
+from revma.jobs.models import JobMark
+from revma.loyalty.awards import award_points
+
+logger = logging.getLogger(__name__)
+
+
+class DayDone(Struct):
+    counts: dict[str, int] = {}
+    failures: dict[str, str] = {}
+
+
+def run_daily(*, on: date) -> DayDone:
+    """A step that fails raises an alert, and the others still run."""
+    steps: dict[str, Callable[[], int]] = {
+        # Before renewal, while the ending contract is still the active one.
+        "expiry notices": lambda: write_expiry_notices(on=on),
+        "renewals": lambda: renew_contracts(on=on),
+        "price-change notices": lambda: write_price_change_notices(on=on),
+        "awards of points": lambda: award_points(on=on),
+        "accounts rebilled on metered data": lambda: rebill_estimated_intervals(on=on),
+    }
+    done = DayDone()
+    for name, step in steps.items():
+        try:
+            done.counts[name] = step()
+        except Exception as error:
+            logger.exception("The daily job failed at %s", name)
+            done.failures[name] = f"{type(error).__name__}: {error}"
+    # A month becomes known by ending, which no import announces.
+    find_corrections.delay(on.isoformat())
+    if done.failures:
+        raise_alert("daily", _("The daily job failed at: %(steps)s.") % {"steps": ", ".join(done.failures)})
+    else:
+        clear_alert("daily")
+        JobMark.advance("daily", on)
+    return done

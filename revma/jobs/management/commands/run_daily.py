@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from revma.contracts.notices import send_notices
+from revma.core.command import RevmaCommand, add_business_date
+from revma.jobs.daily import run_daily
+
+
+class Command(RevmaCommand):
+    help = "Renewals, notices, points, reminders and corrections: all that fell due up to the business date."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_business_date(parser)
+
+    def handle(self, *, on: date, **options: Any) -> None:
+        done = run_daily(on=on)
+        counts = done.counts | {"notices sent": send_notices()}
+        self.stdout.write("\n".join(f"{count:>8,}  {name}" for name, count in counts.items()))
+        if done.failures:
+            raise CommandError("\n".join(f"{name} failed: {error}" for name, error in done.failures.items()))

@@ -1,0 +1,25 @@
+"""The tasks that Celery beat starts. Without Redis, cron runs the commands of the same names."""
+
+from celery import shared_task
+
+from revma.billing.holds import retry_holds
+from revma.billing.tasks import dispatch
+from revma.core.clock import today
+from revma.jobs import cycles, daily, mail
+
+
+@shared_task
+def run_daily() -> None:
+    daily.run_daily(on=today())
+
+
+@shared_task
+def run_cycles() -> None:
+    retry_holds(on=today())
+    for run in cycles.plan_cycles(on=today()):
+        dispatch(run)
+
+
+@shared_task
+def send_mail() -> None:
+    mail.send_mail()

@@ -1,0 +1,1 @@
+"""ELIN UP members and points."""

@@ -1,0 +1,100 @@
+"""Certified readings in bulk, from the operator's files or another system."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from revma.contracts.accounts import account_on
+from revma.contracts.columns import DATE, SUPPLY, refuse, rows_of, with_accounts
+from revma.contracts.models import Account, Standing
+from revma.core.bulk import insert_rows
+from revma.core.events import record_many
+from revma.core.importing import Report
+from revma.core.refusals import Refused
+from revma.core.tally import Tally
+from revma.metering.models import Reading
+from revma.metering.readings import counts_for, reading_event
+from revma.pricing.facts import Counts
+from revma.pricing.holds import gettext_noop
+from revma.pricing.money import watt_hours
+from revma.tables import Column, Row, cells
+
+COUNT = cells.number(minimum=0, maximum=999_999_999, places=3).then(watt_hours)
+COLUMNS = (
+    SUPPLY,
+    DATE,
+    Column("day", COUNT, required=True, aliases=("day register", "reading", "ημέρα", "ένδειξη", "ένδειξη ημέρας")),
+    Column("night", COUNT, aliases=("night register", "νύχτα", "ένδειξη νύχτας")),
+    Column("reactive", COUNT, aliases=("kvarh", "άεργα", "ένδειξη αέργων")),
+)
+COLUMN_OF = {"day_wh": "day", "night_wh": "night"}
+
+
+def load_readings(paths: Sequence[Path], report: Report) -> None:
+    for path in paths:
+        store_readings(rows_of(path, COLUMNS, report.problems), report)
+
+
+def store_readings(chunks: Iterable[list[Row]], report: Report) -> None:
+    """Store one file's rows. A count that differs from the one stored for its day corrects it."""
+    with closing(Tally()) as seen:
+        for rows in chunks:
+            _store(_checked(rows, seen, report), report)
+
+
+def _checked(rows: list[Row], seen: Tally, report: Report) -> list[tuple[Account, date, Counts]]:
+    good = []
+    for row, accounts in with_accounts(rows):
+        account = account_on(accounts, row["date"])
+        try:
+            counts = counts_for(account, row["day"], row["night"], row["reactive"])
+        except Refused as refusal:
+            refuse(row, refusal, COLUMN_OF)
+            continue
+        key = f"{row['supply']} {row['date']}"
+        if seen.add(f"{key} {counts.day_wh} {counts.night_wh} {counts.reactive_varh}") > 1:
+            report.unchanged += 1
+        elif seen.add(key) > 1:
+            row.refuse("day", gettext_noop("an earlier row gives another reading for %(day)s"), day=row["date"])
+        else:
+            good.append((account, row["date"], counts))
+    return good
+
+
+def _store(readings: list[tuple[Account, date, Counts]], report: Report) -> None:
+    supplies, days = {account.supply_id for account, _day, _counts in readings}, {day for _a, day, _c in readings}
+    stored = defaultdict(list)
+    for reading in Reading.objects.filter(supply_id__in=supplies, day__in=days, certified=True):
+        stored[reading.supply_id, reading.day].append(reading)
+    rows, events, replaced = [], [], {}
+    for account, day, counts in readings:
+        earlier = stored[account.supply_id, day]
+        # Counts that were since corrected are an old file coming again, not a correction back to them.
+        if any(reading.counts == counts for reading in earlier):
+            report.unchanged += 1
+            continue
+        replaced.update({reading.pk: (account, day) for reading in earlier if not reading.replaced})
+        rows.append((account.supply_id, day, counts.day_wh, counts.night_wh, counts.reactive_varh, True))
+        events.append(("reading.corrected" if earlier else "reading.recorded", account.pk, day, reading_event(counts)))
+    Reading.objects.filter(pk__in=replaced).update(replaced=True)
+    insert_rows(Reading, ("supply_id", "day", "day_wh", "night_wh", "reactive_varh", "certified"), rows)
+    record_many(events)
+    report.added += len(rows) - len(replaced)
+    report.changed += len(replaced)
+    _note_those_billed(list(replaced.values()), report)
+
+
+def _note_those_billed(corrected: list[tuple[Account, date]], report: Report) -> None:
+    standings = Standing.objects.filter(account__in=[account for account, _day in corrected])
+    cleared_until = dict(standings.values_list("account_id", "cleared_until"))
+    for account, day in corrected:
+        if day < cleared_until.get(account.pk, day):
+            message = _(
+                "%(supply)s: the reading of %(day)s was already billed. "
+                "Cancel and rebill, or the next clearing bill settles the difference."
+            )
+            report.note(message % {"supply": account.supply.number, "day": day})

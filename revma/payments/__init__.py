@@ -1,0 +1,1 @@
+"""Payment files, bank files, direct debits and arrears."""

@@ -1,0 +1,56 @@
+"""Payments from a plain table."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import closing
+from decimal import Decimal
+from pathlib import Path
+
+from revma.contracts.accounts import account_on
+from revma.contracts.columns import DATE, SUPPLY, TAX_ID, TAX_ID_ALIASES, rows_of, with_accounts
+from revma.core.importing import Report
+from revma.core.tally import Tally
+from revma.ledger.actions import LARGEST_AMOUNT, payment, post_payments
+from revma.ledger.models import Entry
+from revma.ledger.posting import NewEntry
+from revma.pricing.holds import gettext_noop
+from revma.pricing.money import cents, euros
+from revma.tables import Column, Row, cells
+
+AMOUNT = cells.number(minimum=Decimal("0.01"), maximum=euros(LARGEST_AMOUNT), places=2).then(cents)
+COLUMNS = (
+    DATE,
+    SUPPLY,
+    Column("amount", AMOUNT, required=True, aliases=("ποσό", "ποσό πληρωμής")),
+    Column("reference", cells.text(140), default="", aliases=("αναφορά", "αριθμός αναφοράς", "κωδικός συναλλαγής")),
+    Column("tax_id", TAX_ID, aliases=TAX_ID_ALIASES),
+)
+
+
+def load_payments(paths: Sequence[Path], report: Report) -> None:
+    for path in paths:
+        with closing(Tally()) as seen:
+            for rows in rows_of(path, COLUMNS, report.problems):
+                payments = _payments(rows, seen)
+                unique = {each.key: each for each in payments}
+                for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
+                    del unique[key]
+                post_payments(list(unique.values()))
+                report.added += len(unique)
+                report.unchanged += len(payments) - len(unique)
+
+
+def _payments(rows: list[Row], seen: Tally) -> list[NewEntry]:
+    payments = []
+    for row, accounts in with_accounts(rows):
+        # A customer who has left may still be paying; the ΑΦΜ tells them from the next one at the same supply point.
+        if row["tax_id"] and not (accounts := [each for each in accounts if each.customer.tax_id == row["tax_id"]]):
+            row.refuse("tax_id", gettext_noop("this customer has no account at %(supply)s"), supply=row["supply"])
+            continue
+        identity = f"table {row['supply']} {row['date']} {row['amount']} {row['reference']}"
+        # The bank's reference names one payment. Without it, two rows alike are two payments.
+        occurrence = 1 if row["reference"] else seen.add(identity)
+        key = hashlib.blake2b(f"{occurrence} {identity}".encode(), digest_size=16).hexdigest()
+        account = account_on(accounts, row["date"])
+        payments.append(payment(account.pk, row["amount"], row["date"], row["reference"], key=key))
+    return payments
