@@ -1,0 +1,1 @@
+"""What leaves the office: bills as PDF, by mail or in print, myDATA XML and the journal."""

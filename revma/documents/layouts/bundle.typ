@@ -1,0 +1,11 @@
+#import "bill.typ": bill
+#import "letter.typ": letter
+
+#let data = json(bytes(sys.inputs.data))
+#set document(title: data.title, date: none)
+#for each in data.documents {
+  // No sheet may carry two customers' pages.
+  pagebreak(weak: true, to: "odd")
+  counter(page).update(1)
+  if "bill" in each { bill(each.bill) } else { letter(each.letter) }
+}

@@ -1,0 +1,51 @@
+// The look that all documents share. Only the fonts built into Typst are used, so every host prints the same.
+
+#let ink = rgb("#1b2430")
+#let brand = rgb("#0f4c5c")
+#let muted = rgb("#56616e")
+#let tint = rgb("#edf4f5")
+#let hairline = 0.4pt + rgb("#c9d3d8")
+#let warning = rgb("#9a4a00")
+
+// The regulator's four colours of tariff.
+#let colours = (blue: rgb("#1f6fd0"), green: rgb("#2c9a48"), yellow: rgb("#f3c515"), orange: rgb("#f07f13"))
+
+// Use as `#show: sheet.with(language: "el", footer: [...])`.
+#let sheet(language: "el", footer: none, body) = {
+  set page(paper: "a4", margin: (x: 16mm, top: 14mm, bottom: 18mm), footer: text(8pt, muted, footer))
+  set text(font: "Libertinus Serif", size: 9.5pt, fill: ink, lang: language, number-width: "tabular", hyphenate: false)
+  set par(leading: 0.5em, spacing: 0.8em, linebreaks: "simple")
+  set table(stroke: none, inset: (x: 4pt, y: 3pt))
+  body
+}
+
+#let small(body) = text(8pt, muted, body)
+
+#let section(title) = block(above: 12pt, below: 5pt, sticky: true, text(11pt, brand, weight: "bold", title))
+
+#let panel(fill: tint, body) = block(width: 100%, fill: fill, inset: 9pt, radius: 3pt, breakable: false, body)
+
+// `supplier` comes from `revma.documents.letterhead.letterhead`.
+#let masthead(supplier, title, subtitle) = {
+  grid(
+    columns: (1fr, 78mm),
+    column-gutter: 6mm,
+    align: (left, right),
+    {
+      text(19pt, brand, weight: "bold", supplier.name)
+      for line in supplier.lines { linebreak() + small(line) }
+    },
+    text(14pt, weight: "bold", title) + linebreak() + subtitle,
+  )
+  block(above: 7pt, below: 9pt, line(length: 100%, stroke: 1.2pt + brand))
+}
+
+// Rows of a name and its value.
+#let facts(rows) = grid(
+  columns: (auto, 1fr),
+  column-gutter: 8pt,
+  row-gutter: 5pt,
+  ..rows.map(((name, value)) => (text(muted, name), value)).flatten(),
+)
+
+#let tariff-badge(colour, name) = box(circle(radius: 3.4pt, fill: colours.at(colour)), baseline: 0.6pt) + " " + name

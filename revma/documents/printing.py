@@ -1,0 +1,71 @@
+"""Bundling for the printer the bills and notices of customers who gave no e-mail address."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models.functions import Now
+from django.forms.models import model_to_dict
+from django.utils import translation
+
+from revma.billing.models import Delivery
+from revma.contracts.models import Notice, Supplier
+from revma.core.counters import take_turn
+from revma.documents.bills import bill_data
+from revma.documents.figures import one_line, short_date
+from revma.documents.letterhead import letterhead
+from revma.documents.models import Bundle, BundleItem
+from revma.documents.typesetting import LAYOUTS, render
+
+MOST_IN_BUNDLE = 200
+"""Typst lays a whole file out in memory."""
+
+
+@transaction.atomic
+def make_bundle(*, on: date) -> Bundle | None:
+    """The next bundle of what waits and is dated up to this day, or None. Call it again until nothing is left."""
+    take_turn("bundles")
+    letters = Notice.objects.filter(email="", sent_at=None, on__lte=on).order_by("pk")
+    notices = list(letters.values_list("pk", flat=True)[:MOST_IN_BUNDLE])
+    deliveries = Delivery.objects.filter(email="", sent_at=None, bill__issued_on__lte=on).order_by("pk")
+    bills = list(deliveries.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices)])
+    if not (bills or notices):
+        return None
+    bundle = Bundle.objects.create(on=on, size=len(bills) + len(notices))
+    BundleItem.objects.bulk_create(
+        [BundleItem(bundle=bundle, bill_id=pk) for pk in bills]
+        + [BundleItem(bundle=bundle, notice_id=pk) for pk in notices]
+    )
+    Delivery.objects.filter(pk__in=bills).update(sent_at=Now())
+    Notice.objects.filter(pk__in=notices).update(sent_at=Now())
+    return bundle
+
+
+def waiting_to_print() -> int:
+    return sum(model.objects.filter(email="", sent_at=None).count() for model in (Delivery, Notice))
+
+
+def bundle_pdf(bundle: Bundle) -> bytes:
+    """Each document in its customer's language, and starting on a new sheet when both sides are printed."""
+    items = bundle.items.select_related("bill__basis", "bill__account", "notice__account__customer")
+    supplier = model_to_dict(Supplier.get())
+    documents = [
+        {"bill": bill_data(item.bill)} if item.bill else {"letter": _letter(item.notice, supplier)}
+        for item in items.select_related("notice__account__supply").order_by("pk")
+    ]
+    return render(LAYOUTS / "bundle.typ", {"title": str(bundle), "documents": documents})
+
+
+def _letter(notice: Notice | None, supplier: dict[str, Any]) -> dict[str, Any]:
+    assert notice, "the database lets an item be only a bill or a notice"
+    account = notice.account
+    with translation.override(account.language):
+        return {
+            "language": account.language,
+            "supplier": letterhead(supplier),
+            "name": one_line(account.customer.name),
+            "address": one_line(account.supply.address),
+            "date": short_date(notice.on),
+            "subject": one_line(notice.subject),
+            "paragraphs": [[one_line(line) for line in text.splitlines()] for text in notice.body.split("\n\n")],
+        }
