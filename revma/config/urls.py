@@ -1,4 +1,12 @@
 from django.contrib import admin
-from django.urls import path
+from django.urls import include, path
 
-urlpatterns = [path("admin/", admin.site.urls)]
+urlpatterns = [
+    path("", include("revma.access.urls")),
+    path("admin/", admin.site.urls),
+]
+
+handler400 = "revma.access.errors.bad_request"
+handler403 = "revma.access.errors.forbidden"
+handler404 = "revma.access.errors.not_found"
+handler500 = "revma.access.errors.server_error"

@@ -15,6 +15,7 @@ INSTALLED_APPS = [
     "revma.intake",
     "revma.jobs",
     "revma.sample",
+    "revma.access",
     "unfold",
     "unfold.contrib.filters",
     "unfold.contrib.simple_history",
@@ -25,6 +26,10 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "simple_history",
+    "axes",
+    "csp",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
 ]
 
 LANGUAGE_CODE = "el"

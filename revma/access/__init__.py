@@ -1,0 +1,1 @@
+"""Who may come in, and what each may do: roles, sign-in, limits and the server."""

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class AccessConfig(AppConfig):
+    name = "revma.access"
+    verbose_name = _("Access")
+
+    def ready(self) -> None:
+        from revma.access.roles import install_roles
+
+        post_migrate.connect(install_roles, sender=self.apps.get_app_config("auth"))

@@ -1,0 +1,95 @@
+"""The four roles. Each is a Django group, and each may do all that the ones before it may."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.contrib.auth.models import AnonymousUser, Group, User
+from django.core.exceptions import PermissionDenied
+from django.db import connections
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+_LABELS = (
+    gettext_noop("Viewer"),
+    gettext_noop("Clerk"),
+    gettext_noop("Billing operator"),
+    gettext_noop("Administrator"),
+)
+
+
+class Role(IntEnum):
+    VIEWER = 1
+    CLERK = 2
+    OPERATOR = 3
+    ADMINISTRATOR = 4
+
+    @property
+    def label(self) -> str:
+        return _(_LABELS[self - 1])
+
+    @property
+    def group(self) -> str:
+        """The name of the role's group, which is also how the command line spells the role."""
+        return self.name.lower()
+
+
+ROLES = {role.group: role for role in Role}
+
+
+class RoleTooLow(PermissionDenied):
+    def __init__(self, needed: Role) -> None:
+        super().__init__(_("This needs the role “%(role)s”.") % {"role": needed.label})
+
+
+def install_roles(using: str, **_arguments: Any) -> None:
+    if Group._meta.db_table in connections[using].introspection.table_names():
+        Group.objects.using(using).bulk_create([Group(name=name) for name in ROLES], ignore_conflicts=True)
+
+
+def role_of(user: AbstractBaseUser | AnonymousUser | None) -> Role | None:
+    """The highest role of an active user. It is read once and kept on the object, as Django keeps permissions."""
+    if not isinstance(user, User) or not user.is_active:
+        return None
+    if user.is_superuser:
+        return Role.ADMINISTRATOR
+    if "_role" not in user.__dict__:
+        user.__dict__["_role"] = max((ROLES[g.name] for g in user.groups.all() if g.name in ROLES), default=None)
+    return cast("Role | None", user.__dict__["_role"])
+
+
+def has_role(user: AbstractBaseUser | AnonymousUser | None, role: Role) -> bool:
+    return (role_of(user) or 0) >= role
+
+
+def give_role(*, user: User, role: Role) -> None:
+    user.groups.remove(*Group.objects.filter(name__in=ROLES))
+    user.groups.add(Group.objects.get_or_create(name=role.group)[0])
+    user.__dict__.pop("_role", None)
+
+
+def requires(role: Role) -> Callable[[View], View]:
+    """Refuse a view to anyone below a role."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, /, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if not has_role(request.user, role):
+                raise RoleTooLow(role)
+            return view(request, *args, **kwargs)
+
+        guarded.required_role = role  # type: ignore[attr-defined]
+        return cast("View", guarded)
+
+    return decorate
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    """For templates: `role`, and `can.clerk`, `can.operator` and `can.administrator`."""
+    user = getattr(request, "user", None)
+    return {"role": role_of(user), "can": {role.group: has_role(user, role) for role in Role}}
