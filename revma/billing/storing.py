@@ -124,7 +124,7 @@ def _live_row(bill_id: int, account: Loaded, bill: PricedBill, through: date) ->
 def _versions_used(drafts: Sequence[Draft], catalogue: Catalogue) -> Q:
     """Those that priced a day, and those that were signed, which set a contract's term and its lock."""
     stretches = {(each, each.period & bill.facts.usage.period) for _, bill in drafts for each in bill.facts.contracts}
-    used = set()
+    used: set[tuple[str, date]] = set()
     for contract, days in stretches:
         if days:
             versions = [version for _part, version in catalogue.versions_for(contract, days)]

@@ -141,4 +141,4 @@ def _supply_points(applications: Sequence[Application]) -> dict[str, int]:
     ids = reserve_ids(SupplyPoint, len(new))
     rows = [(pk, *row) for pk, row in zip(ids, new, strict=True)]
     insert_rows(SupplyPoint, ("id", "number", "address", *PREMISES_FIELDS), rows)
-    return known | {row[1]: row[0] for row in rows}
+    return known | {str(row[0]): pk for pk, row in zip(ids, new, strict=True)}

@@ -24,6 +24,7 @@ def contracts_of(account_ids: Sequence[int]) -> dict[int, list[PricedContract]]:
     for pk, tariff, signed, start, last_day, chosen in rows.values_list(
         "account_id", "tariff_id", "signed", "start", "last_day", "chosen"
     ):
+        assert start
         found[pk].append(PricedContract(tariff, signed, Period.inclusive(start, last_day), chosen))
     return found
 

@@ -12,7 +12,8 @@ from revma.pricing.period import DAY, Period, after_months, month_start
 from revma.pricing.settlement import Movement, Position
 from revma.pricing.tariff import PointsTerms
 
-Status, Reason = Award.Status, Award.Reason
+Status = Award.Status
+Reason = Award.Reason
 
 
 class Earner(Struct, frozen=True):

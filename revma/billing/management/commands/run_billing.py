@@ -3,13 +3,12 @@ from datetime import date
 from typing import Any
 
 from django.core.management.base import CommandError
-from rich import progress as bars
-from rich.console import Console
 
 from revma.billing.following import follow
 from revma.billing.reporting import describe
 from revma.billing.runs import outcome_of, plan_run
 from revma.core.command import RevmaCommand, add_business_date, day
+from revma.core.progress import progress_bar
 
 
 class Command(RevmaCommand):
@@ -23,12 +22,9 @@ class Command(RevmaCommand):
 
     def handle(self, *, through: date, on: date, dry_run: bool, by_cycle: bool, **options: Any) -> None:
         run = plan_run(through=through, on=on, dry_run=dry_run, by_cycle=by_cycle)
-        console = Console(stderr=True)
-        columns = (*bars.Progress.get_default_columns(), bars.MofNCompleteColumn())
-        with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-            task = bar.add_task(f"Billing through {through}")
+        with progress_bar(f"Billing through {through}") as show:
             for progress in follow(run):
-                bar.update(task, total=progress.accounts, completed=progress.done)
+                show(progress.done, progress.accounts)
         self.stdout.write("\n".join(describe(outcome_of(run), dry_run=dry_run)))
         if failed := run.batches.exclude(error="").first():
             raise CommandError(
