@@ -1,18 +1,18 @@
 """The hours behind a bill of an interval meter, from what is stored with the bill."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from revma.billing.basis import catalogue_in
 from revma.billing.models import Bill
+from revma.pricing.energy import hourly_value
 from revma.pricing.formulas import Linear
 from revma.pricing.hours import ATHENS, HOUR, Mask, clock_hours, midnight, window_mask
-from revma.pricing.money import euros
+from revma.pricing.money import ZERO, euros
 from revma.pricing.period import Period
 from revma.pricing.quotes import HourlyPrices
 from revma.pricing.usage import Meter, WattHours
@@ -42,6 +42,12 @@ class HoursOfDay(NamedTuple):
     prices: HourlyPrices | None
     """None on days that were not priced by the hour."""
 
+    def value(self, hours: Mask | slice) -> Decimal:
+        """What these hours cost before any discount, not rounded."""
+        if self.formula is None or self.prices is None:
+            return ZERO
+        return hourly_value(self.formula, self.wh[hours], self.prices[hours])[0]
+
 
 def is_dynamic(bill: Bill) -> bool:
     """Whether any of its days were priced by the hour."""
@@ -62,7 +68,7 @@ def days_of(bill: Bill) -> Iterator[HoursOfDay]:
         for part, version in catalogue.versions_for(contract, days):
             wh, prices, first = meter.hours(part), quoted.get(part), version.energy[0]
             formula = first if prices is not None and isinstance(first, Linear) else None
-            free: NDArray[np.bool_] = np.zeros(len(wh), np.bool_)
+            free: Mask = np.zeros(len(wh), np.bool_)
             if window := version.discounts.free_hours:
                 free = window_mask(part, window.starts(part, catalogue.free_hours), window.hours)
             for day, hours in _slices(part):
@@ -86,7 +92,7 @@ def hour_rows(bill: Bill) -> Iterator[Hour]:
     sign = -1 if bill.cancels_id else 1
     for day in days_of(bill):
         for place, (wh, free) in enumerate(zip(day.wh.tolist(), day.free.tolist(), strict=True)):
-            start: datetime = (midnight(day.day) + HOUR * place).astimezone(ATHENS)
+            start = (midnight(day.day) + HOUR * place).astimezone(ATHENS)
             used, tea, price, value = Decimal(sign * wh).scaleb(-3), None, None, None
             if day.formula and day.prices is not None:
                 tea = euros(int(day.prices[place]))

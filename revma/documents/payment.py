@@ -39,7 +39,7 @@ def payment_of(bill: Bill) -> Payment:
     elif bill.facts.conduct.mandate:
         notes = [_("This bill will be collected by direct debit from your bank account. You need not pay it yourself.")]
     else:
-        notes = [_("Pay with the RF code at any bank, by e-banking, or by scanning the QR code.")]
+        notes = [_("Pay with the RF code at a bank or by e-banking. The QR code holds it too.")]
     if bill.balance_before > 0 and bill.total > 0:
         notes.append(_("The previous balance keeps its own due date; if you have paid it since, leave it out."))
     return Payment(_("Amount to pay"), money(balance), short_date(bill.due_on), " ".join(notes))

@@ -1,0 +1,5 @@
+"""Exports for the accountant."""
+
+from revma.config.settings.environment import env
+
+REVMA_MYDATA_MAPPING = env.str("REVMA_MYDATA_MAPPING", "")

@@ -1,0 +1,1 @@
+"""Bills as XML for myDATA, the e-books of the tax authority (ΑΑΔΕ)."""
