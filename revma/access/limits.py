@@ -1,6 +1,7 @@
 """Rate limits, counted by the minute in a cache that all the server's processes share."""
 
 import hashlib
+import logging
 import time
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,9 @@ from typing import Any
 from django.core.cache import cache
 from django.core.cache.backends.filebased import FileBasedCache
 from django.core.files import locks
+from redis import RedisError
+
+logger = logging.getLogger(__name__)
 
 WINDOW = 60
 
@@ -38,4 +42,8 @@ def seconds_to_wait(subject: str, *, limit: int) -> int:
         count = 1 if cache.add(key, 1, 2 * WINDOW) else cache.incr(key)
     except ValueError:  # evicted between the two calls
         count = 1
+    except (RedisError, OSError) as error:
+        # Staff can work without the cache, and the lock-out, which is in the database, still guards passwords.
+        logger.warning("Rate limits are off: the cache cannot be reached (%s)", type(error).__name__)
+        return 0
     return WINDOW - now % WINDOW if count > limit else 0

@@ -53,9 +53,11 @@ def install_roles(using: str, **_arguments: Any) -> None:
 
 
 def role_of(user: AbstractBaseUser | AnonymousUser | None) -> Role | None:
-    """The highest role of an active user. It is read once and kept on the object, as Django keeps permissions."""
-    if not isinstance(user, User) or not user.is_active:
-        return None
+    return granted_role(user) if isinstance(user, User) and user.is_active else None
+
+
+def granted_role(user: User) -> Role | None:
+    """The highest role, active or not. It is read once and kept on the object, as Django keeps permissions."""
     if user.is_superuser:
         return Role.ADMINISTRATOR
     if "_role" not in user.__dict__:
@@ -68,6 +70,9 @@ def has_role(user: AbstractBaseUser | AnonymousUser | None, role: Role) -> bool:
 
 
 def give_role(*, user: User, role: Role) -> None:
+    if user.is_superuser and role < Role.ADMINISTRATOR:
+        user.is_superuser = False
+        user.save(update_fields=["is_superuser"])
     user.groups.remove(*Group.objects.filter(name__in=ROLES))
     user.groups.add(Group.objects.get_or_create(name=role.group)[0])
     user.__dict__.pop("_role", None)

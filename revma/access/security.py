@@ -20,8 +20,10 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from revma.access.errors import too_many_requests
 from revma.access.limits import seconds_to_wait
+from revma.access.models import UserChange
 from revma.access.roles import Role, requires
 from revma.access.signing_in import CodeField
+from revma.access.users import note_change, remove_authenticator
 
 
 class ProofForm(forms.Form):
@@ -62,6 +64,7 @@ def account_security(request: HttpRequest) -> HttpResponse:
     password.fields["old_password"].widget.attrs.pop("autofocus")
     if password.is_valid():
         update_session_auth_hash(request, password.save())
+        note_change(user, UserChange.Kind.PASSWORD)
         messages.success(request, _("Your password is changed, and your other sessions are signed out."))
         return redirect("account-security")
 
@@ -80,10 +83,11 @@ def account_security(request: HttpRequest) -> HttpResponse:
 
 def _switch(request: HttpRequest, device: TOTPDevice) -> None:
     if device.confirmed:
-        device.delete()
+        remove_authenticator(user=device.user)
         messages.success(request, _("Signing in no longer asks for a code."))
     else:
         device.confirmed = True
         device.save()
+        note_change(device.user, UserChange.Kind.ENROLLED)
         django_otp.login(request, device)
         messages.success(request, _("From now on, signing in asks for a code."))

@@ -47,6 +47,8 @@ TEMPLATES = [
     }
 ]
 
+FORMAT_MODULE_PATH = "revma.access.formats"
+
 STATIC_URL = "static/"
 # Served straight from the installed packages, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
