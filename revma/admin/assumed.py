@@ -1,0 +1,27 @@
+"""The page of all values that no source gives and no one has confirmed."""
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.template.response import TemplateResponse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from revma.contracts.models import Rate, Supplier, TariffVersion
+
+
+def assumed_versions(versions: QuerySet[TariffVersion]) -> list[TariffVersion]:
+    return [version for version in versions.filter(confirmed=False) if version.terms.assumed]
+
+
+@require_safe
+def page(request: HttpRequest) -> TemplateResponse:
+    supplier = Supplier.get()
+    placeholders = [name for name in ("tax_id", "address", "rf_prefix") if not getattr(supplier, name).strip("0")]
+    context = {
+        "title": _("Assumed values"),
+        "rates": Rate.objects.filter(assumed=True),
+        "versions": assumed_versions(TariffVersion.objects.all()),
+        "placeholders": [field.verbose_name for field in Supplier._meta.fields if field.name in placeholders],
+    }
+    return TemplateResponse(request, "revma_admin/assumed.html", admin.site.each_context(request) | context)

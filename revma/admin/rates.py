@@ -1,0 +1,53 @@
+"""Regulated rates, promotions, subsidies and free-hours windows."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db import transaction
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from revma.admin.base import Setting
+from revma.admin.columns import column
+from revma.contracts.models import FreeHours, Promotion, Rate, Subsidy
+
+
+@admin.register(Rate)
+class RateAdmin(Setting):
+    fields = ("name", "customer_class", "valid_from", "value", "assumed")
+    list_display = ("name", "customer_class", "valid_from", "value", "its_unit", "standing")
+    list_filter = ("assumed", "customer_class", "name")
+    search_fields = ("name",)
+    list_per_page = 100
+    actions = ("confirm",)
+    its_unit = column("unit", _("unit"), str)
+    standing = column("assumed", _("assumed"), lambda assumed: _("Not yet confirmed") if assumed else "")
+
+    @admin.action(description=_("Confirm the assumed values"), permissions=["change"])
+    @transaction.atomic
+    def confirm(self, request: HttpRequest, queryset: Any) -> None:
+        rates = list(queryset.filter(assumed=True))
+        for rate in rates:
+            rate.assumed = False
+            rate.save()
+        self.confirmed_some(request, rates)
+
+
+@admin.register(Promotion)
+class PromotionAdmin(Setting):
+    fields = list_display = ("name", "first_day", "last_day", "target", "value", "is_percent", "tariff")
+    list_select_related = ("tariff",)
+    ordering = ("-first_day",)
+
+
+@admin.register(Subsidy)
+class SubsidyAdmin(Setting):
+    fields = list_display = ("month", "customer_class", "per_kwh")
+    list_filter = ("customer_class",)
+    ordering = ("-month", "customer_class")
+
+
+@admin.register(FreeHours)
+class FreeHoursAdmin(Setting):
+    fields = list_display = ("day", "start")
+    ordering = ("-day",)

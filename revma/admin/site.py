@@ -1,0 +1,36 @@
+"""The admin site itself. It has no sign-in of its own, and lets in billing operators and administrators."""
+
+from collections.abc import Callable
+from typing import Any
+
+from csp.decorators import csp_update
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from unfold.sites import UnfoldAdminSite
+
+from revma.access.roles import Role, has_role, requires
+from revma.admin import assumed
+
+# Unfold's Alpine.js evaluates its attributes, and its theme is an inline style. Inline scripts stay forbidden.
+UNFOLD_NEEDS = {"script-src": ["'self'", "'unsafe-eval'"], "style-src": ["'self'", "'unsafe-inline'"]}
+
+
+class OperatorsSite(UnfoldAdminSite):
+    index_template = "revma_admin/index.html"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        return has_role(request.user, Role.OPERATOR)
+
+    def admin_view(self, view: Callable[..., HttpResponse], cacheable: bool = False) -> Any:
+        return requires(Role.OPERATOR)(csp_update(UNFOLD_NEEDS)(super().admin_view(view, cacheable)))
+
+    def extra_urls(self) -> list[URLPattern]:
+        return [path("assumed/", self.admin_view(assumed.page), name="assumed")]
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """Only someone who is signed in gets this far."""
+        return self.admin_view(lambda _request: redirect("admin:index"))(request)  # type: ignore[no-any-return]
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return redirect("account-security")
