@@ -1,12 +1,12 @@
 """A billing run: the book cut into batches that any worker can take, in any order, any number of times."""
 
 import logging
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import msgspec
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 from msgspec import Struct
@@ -22,6 +22,11 @@ from revma.core.events import acting_as, current_actor, record
 from revma.pricing.period import days_in_month
 
 logger = logging.getLogger(__name__)
+
+FAILED_ALERT = "billing"
+STUCK_AFTER_STALLS = 10
+DATABASE_AWAY = (OperationalError, InterfaceError)
+SILENT_TOO_LONG = "25P03"
 
 
 def accounts_of(run: Run) -> QuerySet[Account]:
@@ -47,34 +52,96 @@ def plan_run(*, through: date, on: date, dry_run: bool = False, by_cycle: bool =
     return run
 
 
-def work_on(batch_id: int) -> None:
-    """Bill a batch, unless it is finished or another worker has it."""
+def work_on(batch_id: int) -> bool:
+    """Bill a batch, unless it is finished. False if another worker has it, who may yet die before finishing."""
     unfinished = Batch.objects.filter(pk=batch_id, finished_at=None)
+    if not unfinished.exists():
+        return True
     try:
         basis = current_basis()
         with transaction.atomic():
             batch = unfinished.select_for_update(skip_locked=True, of=["self"]).select_related("run").first()
-            if batch:
-                run = batch.run
-                ids = accounts_of(run).filter(pk__range=(batch.first_account, batch.last_account))
-                with acting_as(run.started_by):
-                    outcome = bill_accounts(
-                        list(ids.values_list("pk", flat=True)),
-                        through=run.through,
-                        on=run.on,
-                        basis=basis,
-                        run_id=run.pk,
-                        dry_run=run.dry_run,
-                    )
-                unfinished.update(finished_at=Now(), error="", outcome=msgspec.to_builtins(outcome))
-    except (OperationalError, InterfaceError):
-        raise  # the database went away; the batch is untouched and will be tried again
+            if not batch:
+                return not unfinished.exists()
+            _limit_silence()
+            run = batch.run
+            ids = accounts_of(run).filter(pk__range=(batch.first_account, batch.last_account))
+            with acting_as(run.started_by):
+                outcome = bill_accounts(
+                    list(ids.values_list("pk", flat=True)),
+                    through=run.through,
+                    on=run.on,
+                    basis=basis,
+                    run_id=run.pk,
+                    dry_run=run.dry_run,
+                )
+            unfinished.update(finished_at=Now(), error="", outcome=msgspec.to_builtins(outcome))
+    except DATABASE_AWAY:
+        raise  # the batch is untouched and will be tried again
     except Exception as error:
+        if getattr(error.__cause__, "sqlstate", None) == SILENT_TOO_LONG:
+            return False
         logger.exception("Batch %s failed", batch_id)
-        unfinished.update(finished_at=Now(), error=f"{type(error).__name__}: {error}"[:2000])
-        raise_alert(
-            "billing", _("A batch of a billing run failed, and its accounts were not billed. Run billing again.")
-        )
+        _mark_failed(unfinished, error)
+    else:
+        logger.info("Run %s, batch %s: %s issued, %s held", run.pk, batch_id, outcome.issued, outcome.held)
+    return True
+
+
+def _limit_silence() -> None:
+    """Have PostgreSQL end the transaction of a worker that freezes or drops off the network, and free its locks."""
+    if connection.vendor == "postgresql":
+        limit = f"{settings.REVMA_SILENCE_SECONDS}s"
+        connection.cursor().execute("SELECT set_config('idle_in_transaction_session_timeout', %s, true)", [limit])
+
+
+@transaction.atomic
+def _mark_failed(batch: QuerySet[Batch], error: Exception) -> None:
+    is_real = batch.filter(run__dry_run=False).exists()
+    # PostgreSQL quotes the row after the first line.
+    first_line = str(error).partition("\n")[0].replace("\0", "")
+    if batch.update(finished_at=Now(), error=f"{type(error).__name__}: {first_line}"[:2000]) and is_real:
+        message = _("A batch of a billing run failed, and its accounts were not billed. Run billing again.")
+        raise_alert(FAILED_ALERT, message)
+
+
+def failed_batches() -> QuerySet[Batch]:
+    """Those whose accounts no later run for the same cut-off has taken on."""
+    later = Run.objects.filter(pk__gt=OuterRef("run_id"), through=OuterRef("run__through"), dry_run=False)
+    covering = later.filter(Q(by_cycle=False) | Q(by_cycle=OuterRef("run__by_cycle")))
+    return Batch.objects.filter(~Exists(covering), run__dry_run=False).exclude(error="")
+
+
+def reopen_failed_cycles(now: datetime) -> list[Run]:
+    """Put back the batches of cycle runs that failed a while ago: no one is watching, and a cycle is planned once."""
+    since = now - timedelta(seconds=settings.REVMA_RETRY_SECONDS)
+    due = list(failed_batches().filter(run__by_cycle=True, finished_at__lte=since).values_list("pk", "run_id"))
+    Batch.objects.filter(pk__in=[pk for pk, _run in due]).exclude(error="").update(finished_at=None)
+    return list(Run.objects.filter(pk__in={run for _pk, run in due}).order_by("pk"))
+
+
+def _quiet_since(moment: datetime) -> QuerySet[Run]:
+    """Runs with work left, none of whose batches has finished since then."""
+    batches = Batch.objects.filter(run=OuterRef("pk"))
+    left, moved = Exists(batches.filter(finished_at=None)), Exists(batches.filter(finished_at__gt=moment))
+    return Run.objects.filter(left, ~moved, started_at__lt=moment)
+
+
+def stalled_runs(now: datetime) -> list[Run]:
+    """Runs whose tasks seem lost: they have stood still for some time, and not behind a run that was sent earlier.
+
+    The queue is first in, first out, so work on a run that was sent later is no reason to go on waiting.
+    """
+    since = now - timedelta(seconds=settings.REVMA_STALL_SECONDS)
+    ahead = Batch.objects.filter(run__dispatched_at__lt=OuterRef("dispatched_at"), finished_at__gt=since)
+    return list(_quiet_since(since).filter(~Exists(ahead)).exclude(dispatched_at__gt=since).order_by("pk"))
+
+
+def stuck_runs(now: datetime) -> QuerySet[Run]:
+    """Runs that have stood still for so long that sending their batches again is not helping."""
+    since = now - timedelta(seconds=STUCK_AFTER_STALLS * settings.REVMA_STALL_SECONDS)
+    ahead = Batch.objects.filter(run__lt=OuterRef("pk"), finished_at__gt=since)
+    return _quiet_since(since).filter(~Exists(ahead))
 
 
 class Progress(Struct, frozen=True):

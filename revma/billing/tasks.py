@@ -2,26 +2,48 @@
 
 import logging
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import date
 
 from celery import shared_task
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
-from django.db.models import Exists, OuterRef
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError as BrokerError
 
 from revma.billing import corrections
-from revma.billing.models import Batch, Run
-from revma.billing.runs import work_on
+from revma.billing.models import Run
+from revma.billing.runs import (
+    DATABASE_AWAY,
+    FAILED_ALERT,
+    failed_batches,
+    reopen_failed_cycles,
+    stalled_runs,
+    stuck_runs,
+    work_on,
+)
+from revma.core.alerts import clear_alert, raise_alert
 from revma.core.clock import today
 
 logger = logging.getLogger(__name__)
 
+STUCK_ALERT = "billing:stuck"
+RETRY_AFTER_SECONDS = (1, 1, 2, 2, 4, 8, 15, 30)
 
-@shared_task(autoretry_for=(OperationalError, InterfaceError), retry_backoff=True, retry_backoff_max=30, max_retries=10)
+
+@shared_task(max_retries=len(RETRY_AFTER_SECONDS))
 def bill_batch(batch_id: int) -> None:
-    work_on(batch_id)
+    """Comes back while the database is away or another worker has the batch. After that, `resume_runs` sees to it."""
+    request = bill_batch.request
+    may_retry = not (request.is_eager or request.called_directly) and request.retries < len(RETRY_AFTER_SECONDS)
+    try:
+        finished = work_on(batch_id)
+    except DATABASE_AWAY as error:
+        if not may_retry:
+            raise
+        logger.warning("Batch %s waits for the database: %s", batch_id, error)
+        finished = False
+    if may_retry and not finished:
+        raise bill_batch.retry(countdown=RETRY_AFTER_SECONDS[request.retries])
 
 
 def dispatching(run: Run) -> Iterator[None]:
@@ -41,18 +63,21 @@ def dispatch(run: Run) -> None:
         pass
 
 
-def stalled_runs(now: datetime) -> list[Run]:
-    """Runs with work left, while no batch of any run has finished for some time: their tasks have been lost."""
-    since = now - timedelta(seconds=settings.REVMA_STALL_SECONDS)
-    unfinished = Batch.objects.filter(run=OuterRef("pk"), finished_at=None)
-    runs = list(Run.objects.filter(Exists(unfinished), started_at__lt=since).exclude(dispatched_at__gt=since))
-    return [] if not runs or Batch.objects.filter(finished_at__gt=since).exists() else runs
-
-
 @shared_task
 def resume_runs() -> None:
-    for run in stalled_runs(timezone.now()):
+    """Send again what was lost or failed, and keep the alerts about runs true."""
+    now = timezone.now()
+    for run in dict.fromkeys([*stalled_runs(now), *reopen_failed_cycles(now)]):
+        logger.warning("Run %s is sent again", run.pk)
         dispatch(run)
+    # A failed batch that has just been put back has its own alert.
+    if stuck := stuck_runs(now).exclude(batches__in=failed_batches()).first():
+        message = _("Billing run %(run)s is not moving. Check the workers and their log.")
+        raise_alert(STUCK_ALERT, message % {"run": stuck.pk})
+    else:
+        clear_alert(STUCK_ALERT)
+    if not failed_batches().exists():
+        clear_alert(FAILED_ALERT)
 
 
 @shared_task

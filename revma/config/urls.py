@@ -3,6 +3,7 @@ from django.urls import include, path
 
 urlpatterns = [
     path("", include("revma.access.urls")),
+    path("", include("revma.operations.urls")),
     path("admin/", admin.site.urls),
 ]
 

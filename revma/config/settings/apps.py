@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "revma.documents",
     "revma.intake",
     "revma.jobs",
+    "revma.operations",
     "revma.sample",
     "revma.access",
     "revma.admin",

@@ -17,9 +17,16 @@ CELERY_TASK_REJECT_ON_WORKER_LOST = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+# A month's mail takes hours, so it has a queue that can be given workers of its own. A worker takes from both.
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "mail")}
+CELERY_TASK_ROUTES = {"revma.jobs.tasks.send_mail": {"queue": "mail"}}
 
 REVMA_BATCH_SIZE = env.int("REVMA_BATCH_SIZE", 1000)
 REVMA_STALL_SECONDS = env.int("REVMA_STALL_SECONDS", 60)
+REVMA_SILENCE_SECONDS = env.int("REVMA_SILENCE_SECONDS", 300)
+REVMA_RETRY_SECONDS = env.int("REVMA_RETRY_SECONDS", 3600)
+REVMA_METRICS_TOKEN = env.str("REVMA_METRICS_TOKEN", "").strip()
 REVMA_CYCLE_LAG_DAYS = env.int("REVMA_CYCLE_LAG_DAYS", 3)
 REVMA_ON_MARKET_CHANGE = "revma.billing.tasks.find_corrections"
 

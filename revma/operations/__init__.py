@@ -1,0 +1,1 @@
+"""Keeping an installation running: workers, backups, the move to PostgreSQL, health, logs and metrics."""

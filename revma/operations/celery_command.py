@@ -1,0 +1,18 @@
+"""The base of the commands that start a Celery process."""
+
+import sys
+
+from celery import current_app
+from django.conf import settings
+from django.core.management.base import BaseCommand
+
+
+class CeleryCommand(BaseCommand):
+    def celery_arguments(self) -> list[str]:
+        raise NotImplementedError
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        if not settings.REDIS_URL and "--help" not in argv:
+            sys.exit("Set REDIS_URL. Without it tasks run in the calling process, and cron takes the place of beat.")
+        # Celery's banner is left out, so that all output is log lines. Of an option given twice, the last counts.
+        current_app.start(["--quiet", *self.celery_arguments(), *argv[2:]])

@@ -1,0 +1,16 @@
+import subprocess
+import sys
+from pathlib import Path
+
+from django.core.management.base import BaseCommand
+
+CHECKOUT = Path(__file__).resolve().parents[4]
+
+
+class Command(BaseCommand):
+    help = "Bill a made-up book on servers of its own while killing them at random, then check every bill."
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        if not (CHECKOUT / "tests" / "faults").is_dir():
+            sys.exit("The soak test comes with a checkout of Revma, not with the installed package.")
+        sys.exit(subprocess.run([sys.executable, "-m", "tests.faults.soak", *argv[2:]], cwd=CHECKOUT).returncode)
