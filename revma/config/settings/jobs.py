@@ -6,7 +6,7 @@ from revma.config.settings.environment import DATA_DIR, env
 
 REDIS_URL = env.str("REDIS_URL", "")
 
-CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_TASK_ALWAYS_EAGER = not REDIS_URL
 CELERY_TASK_EAGER_PROPAGATES = True
 CELERY_TIMEZONE = "Europe/Athens"
