@@ -13,6 +13,7 @@ INSTALLED_APPS = [
     "revma.loyalty",
     "revma.documents",
     "revma.intake",
+    "revma.insight",
     "revma.jobs",
     "revma.operations",
     "revma.sample",

@@ -1,0 +1,1 @@
+"""Questions that stored history can answer, reports, papers made from tariffs, and a customer's own data."""

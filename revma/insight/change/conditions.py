@@ -1,0 +1,147 @@
+"""One bill's use, terms and rates, taken off its dates so that they can be priced on another bill's."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from datetime import date
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from revma.contracts.accounts import PREMISES_FIELDS
+from revma.insight.supposing import scaled_to, with_free_hours, with_tariff
+from revma.pricing.catalogue import Catalogue, Contract
+from revma.pricing.discounts import Promotion, Subsidy
+from revma.pricing.facts import BillFacts
+from revma.pricing.hours import clock_hours
+from revma.pricing.money import divide
+from revma.pricing.period import DAY, Period, month_start
+from revma.pricing.rates import Rate, Rates
+from revma.pricing.site import Category
+from revma.pricing.tariff import Tariff
+from revma.pricing.usage import Curve, Usage, WattHours
+
+T = TypeVar("T", bound=Hashable)
+Inputs = tuple[BillFacts, Catalogue]
+
+ALWAYS = Period(date.min, date.max)
+SET_BY_THE_STATE = (*PREMISES_FIELDS, "customer_class", "social", "social_limit_kwh")
+CALENDARS = ("night_hours", "system_peak_hours", "network_peak_hours")
+
+
+class Terms(Struct, frozen=True):
+    """What the supplier offered on one day."""
+
+    tariff: Tariff
+    category: Category
+    promotions: tuple[Promotion, ...]
+    gas: bool
+    free_from: int | None
+
+    @classmethod
+    def on(cls, day: date, facts: BillFacts, catalogue: Catalogue) -> "Terms":
+        contract = next(each for each in facts.contracts if day in each.period)
+        tariff = catalogue.version_for(contract, day)
+        discounts = tariff.discounts
+        if gift := discounts.welcome_gift:
+            running = (day - contract.period.start).days < gift.days
+            endless = gift.model_copy(update={"days": ALWAYS.days})
+            discounts = discounts.model_copy(update={"welcome_gift": endless if running else None})
+        return cls(
+            tariff.model_copy(update={"discounts": discounts}),
+            facts.site.category,
+            tuple(
+                replace(each, period=ALWAYS)
+                for each in catalogue.data.promotions
+                if day in each.period and (not each.tariffs or tariff.code in each.tariffs)
+            ),
+            bool(discounts.dual_energy) and any(day in gas for gas in facts.gas),
+            catalogue.free_hours.get(day, discounts.free_hours.start) if discounts.free_hours else None,
+        )
+
+    def applied(self, facts: BillFacts, catalogue: Catalogue) -> Inputs:
+        period = facts.usage.period
+        catalogue = with_tariff(Catalogue(replace(catalogue.data, promotions=self.promotions)), [self.tariff])
+        if self.free_from is not None:
+            catalogue = with_free_hours(catalogue, period, self.free_from)
+        contracts = (Contract(self.tariff.code, period.start, period),)
+        site = replace(facts.site, category=self.category)
+        return replace(facts, site=site, contracts=contracts, gas=(period,) if self.gas else ()), catalogue
+
+
+class Levies(Struct, frozen=True):
+    """What the state, the operators and the municipality charged, or gave, on one day."""
+
+    rates: frozenset[Rate]
+    subsidies: tuple[Subsidy, ...]
+    site: tuple[tuple[str, Any], ...]
+
+    @classmethod
+    def on(cls, day: date, facts: BillFacts, catalogue: Catalogue) -> "Levies":
+        own = facts.site.customer_class
+        in_force = {
+            (rate.name, rate.customer_class): replace(rate, valid_from=date.min)
+            for rate in sorted(catalogue.data.rates, key=lambda rate: rate.valid_from)
+            if rate.valid_from <= day and rate.customer_class in ("", own) and rate.name not in CALENDARS
+        }
+        subsidies = tuple(
+            replace(each, month=date.min)
+            for each in catalogue.data.subsidies
+            if (each.month, each.customer_class) == (month_start(day), own)
+        )
+        site = tuple((name, getattr(facts.site, name)) for name in SET_BY_THE_STATE)
+        return cls(frozenset(in_force.values()), subsidies, site)
+
+    def applied(self, facts: BillFacts, catalogue: Catalogue) -> Inputs:
+        # The calendars say which hours are night or peak, so they stay with the dates.
+        calendars = (rate for rate in catalogue.data.rates if rate.name in CALENDARS)
+        months = [month_start(part.start) for part in facts.usage.period.months()]
+        subsidies = tuple(replace(each, month=month) for each in self.subsidies for month in months)
+        data = replace(catalogue.data, rates=(*self.rates, *calendars), subsidies=subsidies)
+        return replace(facts, site=replace(facts.site, **dict(self.site))), Catalogue(data)
+
+
+def mix(read: Callable[[date, BillFacts, Catalogue], T], facts: BillFacts, catalogue: Catalogue) -> dict[T, Fraction]:
+    """Each set of conditions that a bill had, with the share of its days that had it."""
+    period = facts.usage.period
+    days = Counter(read(day, facts, catalogue) for day in period)
+    return {conditions: Fraction(count, period.days) for conditions, count in days.items()}
+
+
+def with_use_of(other: BillFacts, facts: BillFacts, rates: Rates) -> BillFacts:
+    """These days at the other bill's daily use, hourly pattern and agreed power."""
+    period, source = facts.usage.period, other.usage
+    day, night, reactive = (
+        divide(used * period.days, source.period.days)
+        for used in (source.day_wh, source.night_wh, source.reactive_varh)
+    )
+    pattern, curve = source if source.curve else facts.usage, None
+    if pattern.curve:
+        wh = _laid_over(period, pattern.period, pattern.curve)
+        at_night = np.repeat(rates.night(period), 60 // pattern.curve.minutes) & bool(night)
+        wh[at_night], wh[~at_night] = scaled_to(night, wh[at_night]), scaled_to(day, wh[~at_night])
+        curve = Curve.of(pattern.curve.minutes, wh)
+    return replace(
+        facts, site=replace(facts.site, kva=other.site.kva), usage=Usage(period, day, night, reactive, curve)
+    )
+
+
+def on_its_registers(facts: BillFacts) -> BillFacts:
+    """Without a night register, all use is counted as by day."""
+    if len(facts.site.registers) > 1:
+        return facts
+    return replace(facts, usage=replace(facts.usage, day_wh=facts.usage.wh, night_wh=0))
+
+
+def _laid_over(period: Period, source: Period, curve: Curve) -> WattHours:
+    """Each day takes the curve of a day of the source, keeping the day of the week where it can."""
+    hours = iter(curve.wh.reshape(-1, 60 // curve.minutes))
+    by_day = {day: {hour: next(hours) for hour in clock_hours(day)} for day in source}
+    parts = []
+    for day in period:
+        near = source.start + DAY * ((day - period.start).days * source.days // period.days)
+        like = by_day[min(by_day, key=lambda each: (each.weekday() != day.weekday(), abs(each - near)))]
+        parts += [like[hour if hour in like else hour - 1] for hour in clock_hours(day)]
+    return np.concatenate(parts)
