@@ -70,6 +70,10 @@ def bill_data(bill: Bill, language: str | None = None) -> dict[str, Any]:
                 "readings": _("Your meter"),
                 "charges": _("How each amount arises, in €"),
                 "page": _("page"),
+                "glossary": _(
+                    "ΤΕΑ: the day-ahead market's clearing price. ΕΤΜΕΑΡ funds renewable energy. "
+                    "ΥΚΩ funds the islands' supply and social tariffs."
+                ),
             },
         }
 
@@ -105,7 +109,8 @@ def _tariff(tariff: Tariff) -> dict[str, str]:
         "yellow": pgettext("colour of a tariff", "yellow: floating"),
         "orange": pgettext("colour of a tariff", "orange: dynamic"),
     }
-    return {"colour": tariff.colour, "name": f"{one_line(tariff.name)} ({colours[tariff.colour]})"}
+    colour = colours[tariff.colour].replace(" ", "\N{NO-BREAK SPACE}")
+    return {"colour": tariff.colour, "name": f"{one_line(tariff.name)} ({colour})"}
 
 
 def _balance(bill: Bill) -> list[tuple[str, str]]:

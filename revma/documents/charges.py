@@ -1,5 +1,6 @@
 """A bill's lines in their groups, each with its arithmetic."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,9 @@ from revma.contracts.summary import localized
 from revma.documents.figures import amount, one_line, span
 from revma.pricing.lines import Group
 from revma.pricing.period import Period
+
+# It gets a line of its own: between two numbers, the Greek semicolon would read as a multiplication.
+SECOND_FORMULA = re.compile(r"; (?=[\d(−])")
 
 
 def groups_of(bill: Bill, lines: Sequence[BillLine]) -> list[dict[str, Any]]:
@@ -31,7 +35,7 @@ def _line(bill: Bill, line: BillLine) -> dict[str, Any]:
     days = f"{span(period)}: " if period and period != bill.period else ""
     return {
         "name": one_line(line_label(line)) + (" *" if line.provisional else ""),
-        "working": days + localized(explanation),
+        "working": days + "\n".join(map(localized, SECOND_FORMULA.split(explanation))),
         "amount": amount(line.amount),
         "provisional": line.provisional,
     }

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
-from django.utils.translation import pgettext
 
 from revma.billing.models import Bill
 from revma.documents.figures import energy, short_date
@@ -37,8 +36,8 @@ def readings_of(bill: Bill) -> dict[str, Any] | None:
     return {
         "header": [
             "",
-            f"{pgettext('reading', 'Previous')} ({before})",
-            f"{pgettext('reading', 'Current')} ({after})",
+            _("Previous reading, %(day)s") % {"day": before},
+            _("Current reading, %(day)s") % {"day": after},
             _("Metered use"),
         ],
         "rows": [

@@ -13,7 +13,8 @@
   let (payment, code, words) = (data.payment, data.code, data.words)
   let sum = {
     text(10.5pt, payment.heading)
-    block(above: 7pt, below: 8pt, text(if payment.amount.len() > 15 { 17pt } else { 23pt }, brand, strong(payment.amount)))
+    let size = if payment.amount.clusters().len() > 12 { 17pt } else { 23pt }
+    block(above: 7pt, below: 8pt, text(size, brand, strong(payment.amount)))
   }
   if code == none { sum } else {
     grid(
@@ -23,7 +24,7 @@
     )
     block(above: 0pt, small(words.code) + linebreak() + text(11pt, weight: "bold", code.text))
   }
-  small(payment.note)
+  par(small(payment.note))
 })
 
 #let summary(data) = {
@@ -77,7 +78,10 @@
 #let charges(data) = {
   section(data.words.charges)
   set text(9pt)
-  let band(name, amount) = (table.cell(colspan: 2, fill: tint, strong(name)), table.cell(fill: tint, strong(amount)))
+  let band(group) = (
+    table.cell(colspan: 2, fill: tint, strong(group.name)),
+    table.cell(fill: tint, strong(group.amount)),
+  )
   let row(line) = (
     if line.provisional { text(warning, line.name) } else { line.name },
     text(8.5pt, if line.provisional { warning } else { muted }, line.working),
@@ -87,10 +91,9 @@
     columns: (64mm, 1fr, 20mm),
     align: (left, left, right),
     inset: (x: 4pt, y: 2.7pt),
-    // As a header, a group's name is never left alone at the foot of a page, and is repeated on the next.
-    ..data.groups.map(group => (table.header(..band(group.name, group.amount)), group.lines.map(row))).flatten(),
+    // As a header, a group's name is never left alone at the foot of a page.
+    ..data.groups.map(group => (table.header(repeat: false, ..band(group)), group.lines.map(row))).flatten(),
     table.hline(stroke: 0.7pt + brand),
-    table.cell(colspan: 2, strong(data.words.total)), strong(data.total),
   )
 }
 
@@ -104,7 +107,7 @@
     columns: (22mm,) + (1fr,) * (data.header.len() - 1),
     align: (x, y) => bottom + if x == 0 { left } else { right },
     stroke: (x, y) => (bottom: hairline),
-    table.header(..data.header.map(name => table.cell(fill: tint, strong(name)))),
+    table.header(..data.header.map(name => table.cell(fill: tint, strong(name.replace(", ", "\n"))))),
     ..weeks.join().map(days => table.cell(breakable: false, days.join("\n"))),
     ..data.totals.map(strong),
   )
@@ -113,7 +116,10 @@
 #let bill(data) = {
   show: sheet.with(
     language: data.language,
-    footer: data.supplier.name + " · " + data.number + h(1fr) + data.words.page + " " + context counter(page).display(),
+    footer: {
+      data.words.glossary + linebreak()
+      data.number + h(1fr) + data.words.page + " " + context counter(page).display()
+    },
   )
   masthead(data.supplier, data.title, data.issued)
   grid(columns: (1fr, 84mm), column-gutter: 8mm, addressee(data), payment(data))

@@ -12,7 +12,7 @@
 
 // Use as `#show: sheet.with(language: "el", footer: [...])`.
 #let sheet(language: "el", footer: none, body) = {
-  set page(paper: "a4", margin: (x: 16mm, top: 14mm, bottom: 18mm), footer: text(8pt, muted, footer))
+  set page(paper: "a4", margin: (x: 16mm, top: 14mm, bottom: 19mm), footer: text(8pt, muted, footer))
   set text(font: "Libertinus Serif", size: 9.5pt, fill: ink, lang: language, number-width: "tabular", hyphenate: false)
   set par(leading: 0.5em, spacing: 0.8em, linebreaks: "simple")
   set table(stroke: none, inset: (x: 4pt, y: 3pt))
@@ -28,14 +28,15 @@
 // `supplier` comes from `revma.documents.letterhead.letterhead`.
 #let masthead(supplier, title, subtitle) = {
   grid(
-    columns: (1fr, 78mm),
+    columns: (1fr, 88mm),
     column-gutter: 6mm,
     align: (left, right),
     {
-      text(19pt, brand, weight: "bold", supplier.name)
-      for line in supplier.lines { linebreak() + small(line) }
+      let size = if supplier.name.clusters().len() > 24 { 12pt } else { 19pt }
+      block(below: 6pt, text(size, brand, weight: "bold", supplier.name))
+      small(supplier.lines.join("\n"))
     },
-    text(14pt, weight: "bold", title) + linebreak() + subtitle,
+    block(below: 7pt, text(13pt, weight: "bold", title)) + subtitle,
   )
   block(above: 7pt, below: 9pt, line(length: 100%, stroke: 1.2pt + brand))
 }
