@@ -6,6 +6,7 @@ from revma.billing import audit as bills
 from revma.core.guards import check_guards
 from revma.core.snapshot import snapshot
 from revma.loyalty.audit import check_points
+from revma.payments.audit import check_bank
 
 CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "guards against changing issued records": check_guards,
@@ -13,6 +14,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "ledger entries": bills.check_entries,
     "totals, postings, days billed and guarantees": bills.check_accounts,
     "points": check_points,
+    "bank entries and their queue": check_bank,
 }
 
 

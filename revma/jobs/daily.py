@@ -15,6 +15,9 @@ from revma.contracts.renewal import renew_contracts
 from revma.core.alerts import clear_alert, raise_alert
 from revma.jobs.models import JobMark
 from revma.loyalty.awards import award_points
+from revma.payments.arrears.interest import charge_interest
+from revma.payments.arrears.plans import review_plans
+from revma.payments.arrears.reminders import write_reminders
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +36,10 @@ def run_daily(*, on: date) -> DayDone:
         "price-change notices": lambda: write_price_change_notices(on=on),
         "awards of points": lambda: award_points(on=on),
         "accounts rebilled on metered data": lambda: rebill_estimated_intervals(on=on),
+        "charges of interest": lambda: charge_interest(on=on),
+        # Before reminders, which a broken plan no longer holds back.
+        "instalment plans ended": lambda: review_plans(on=on),
+        "reminders": lambda: write_reminders(on=on),
     }
     done = DayDone()
     for name, step in steps.items():

@@ -13,6 +13,7 @@ from revma.core.tally import Tally
 from revma.ledger.actions import LARGEST_AMOUNT, payment, post_payments
 from revma.ledger.models import Entry
 from revma.ledger.posting import NewEntry
+from revma.payments.bank.entered import not_from_bank
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import cents, euros
 from revma.tables import Column, Row, cells
@@ -35,9 +36,11 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
                 unique = {each.key: each for each in payments}
                 for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
                     del unique[key]
-                post_payments(list(unique.values()))
-                report.added += len(unique)
-                report.unchanged += len(payments) - len(unique)
+                new, assigned = not_from_bank(list(unique.values()))
+                post_payments(new)
+                report.added += len(new)
+                report.changed += assigned
+                report.unchanged += len(payments) - len(new) - assigned
 
 
 def _payments(rows: list[Row], seen: Tally) -> list[NewEntry]:

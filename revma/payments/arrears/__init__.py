@@ -1,0 +1,1 @@
+"""Unpaid bills: reminders, interest, instalment plans, write-offs and disconnection."""

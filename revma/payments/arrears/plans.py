@@ -1,0 +1,105 @@
+"""Instalment plans. A plan posts nothing: it is a promise that the ledger is held against."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from revma.contracts.accounts import lock_account
+from revma.contracts.models import Account
+from revma.core.bulk import in_pages
+from revma.core.events import record
+from revma.core.refusals import Refused
+from revma.ledger.actions import expect_reason
+from revma.ledger.balances import movements_of, position_of
+from revma.ledger.models import Entry
+from revma.payments.arrears.debtors import standing_on
+from revma.payments.models import Instalment, Plan
+from revma.pricing.money import euros
+from revma.pricing.period import DAY, same_day_in
+from revma.pricing.settlement import Movement, Position
+
+MOST_INSTALMENTS = 60
+GRACE = timedelta(5)
+"""Time for a payment made on the day to come through the bank."""
+
+
+def schedule(amount: int, count: int, first_due: date) -> list[tuple[date, int]]:
+    """Monthly instalments that add up to the amount. The first ones carry the odd cents."""
+    each, odd = divmod(amount, count)
+    return [(same_day_in(first_due, month), each + (month < odd)) for month in range(count)]
+
+
+@transaction.atomic
+def agree_plan(*, account: Account, instalments: int, first_due: date, on: date) -> Plan:
+    """For all that is overdue on the day. Later bills are still to be paid as they fall due."""
+    if not 1 <= instalments <= MOST_INSTALMENTS:
+        message = _("A plan has from 1 to %(most)s instalments.") % {"most": MOST_INSTALMENTS}
+        raise Refused(message, field="instalments")
+    if not on <= first_due <= same_day_in(on, 3):
+        raise Refused(_("The first instalment falls due within three months from the agreement."), field="first_due")
+    lock_account(account)
+    if account.plans.filter(state=Plan.State.KEPT).exists():
+        raise Refused(_("The account already has a plan. Cancel it first."))
+    if (amount := position_of(account, on).overdue) < instalments:
+        raise Refused(_("Only %(amount)s € is overdue.") % {"amount": euros(amount)})
+    plan = account.plans.create(agreed_on=on, amount=amount)
+    Instalment.objects.bulk_create(
+        Instalment(plan=plan, due_on=day, amount=part) for day, part in schedule(amount, instalments, first_due)
+    )
+    record("plan.agreed", account.pk, on, plan=plan.pk, amount=euros(amount), instalments=instalments)
+    return plan
+
+
+@transaction.atomic
+def cancel_plan(*, plan: Plan, reason: str, on: date) -> None:
+    expect_reason(reason)
+    if on < plan.agreed_on:
+        raise Refused(_("The plan was agreed on %(day)s.") % {"day": plan.agreed_on}, field="on")
+    if not _end(plan, Plan.State.CANCELLED, on, reason=reason):
+        raise Refused(_("This plan has already ended."))
+
+
+def review_plans(*, on: date) -> int:
+    """End the plans that are completed or broken, each on the day that it happened. Says how many."""
+    ended = 0
+    for plans in in_pages(Plan.objects.filter(state=Plan.State.KEPT).prefetch_related("instalments")):
+        ids = [plan.account_id for plan in plans]
+        movements = movements_of(ids)
+        interest = set(Entry.objects.filter(account__in=ids, kind=Entry.Kind.INTEREST).values_list("pk", flat=True))
+        for plan in plans:
+            if outcome := _outcome(plan, standing_on(movements[plan.account_id], on), interest, on):
+                ended += _end(plan, *outcome)
+    return ended
+
+
+def _outcome(plan: Plan, movements: Sequence[Movement], interest: set[int], on: date) -> tuple[str, date] | None:
+    # Payments settle the oldest debt first, so only the total can tell whether instalments and new bills are both paid.
+    # Interest that falls due during the plan is in neither, so leaving it unpaid breaks nothing.
+    agreed = [each for each in movements if each.id not in interest or (each.due_on or each.day) < plan.agreed_on]
+
+    def unpaid(due_by: date, day: date) -> int:
+        return sum(debt.unpaid for debt in Position(agreed, day).debts if debt.due_on <= due_by)
+
+    paid_days = sorted({each.day for each in agreed if each.amount < 0 and each.day >= plan.agreed_on})
+    completed = next((day for day in [*paid_days, on] if not unpaid(day - DAY, day)), None)
+    left = plan.amount
+    for instalment in plan.instalments.all():
+        left -= instalment.amount
+        if (last_day := instalment.due_on + GRACE) >= (completed or on):
+            break
+        if unpaid(instalment.due_on, last_day) > left:
+            return Plan.State.BROKEN, last_day + DAY
+        if not left:
+            return Plan.State.COMPLETED, last_day
+    return (Plan.State.COMPLETED, completed) if completed and on >= plan.agreed_on else None
+
+
+@transaction.atomic
+def _end(plan: Plan, state: str, on: date, **facts: object) -> bool:
+    if not Plan.objects.filter(pk=plan.pk, state=Plan.State.KEPT).update(state=state, ended_on=on):
+        return False
+    plan.state, plan.ended_on = state, on
+    record(f"plan.{state}", plan.account_id, on, plan=plan.pk, **facts)
+    return True

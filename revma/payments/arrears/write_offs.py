@@ -1,0 +1,54 @@
+"""Giving up a debt, and taking it up again if the customer pays after all."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from revma.contracts.accounts import lock_account, lock_accounts
+from revma.contracts.models import Account
+from revma.core.events import record
+from revma.core.refusals import Refused
+from revma.ledger.actions import expect_positive, expect_reason
+from revma.ledger.balances import movements_of
+from revma.ledger.models import Book, Entry
+from revma.ledger.posting import NewEntry, charged, post_one, undoing
+from revma.pricing.money import euros
+from revma.pricing.settlement import Position
+
+
+@transaction.atomic
+def write_off(*, account: Account, reason: str, on: date, amount: int | None = None) -> Entry:
+    """All that is overdue, or part of it. Writing off a bill before it is due would count as paying it on time."""
+    expect_reason(reason)
+    lock_account(account)
+    movements = movements_of([account.pk])[account.pk]
+    # Both on its date and after everything since, so that one dated in the past cannot forgive what has been paid.
+    overdue = min(
+        sum(debt.unpaid for debt in Position(movements, day).debts if debt.due_on < on) for day in (on, date.max)
+    )
+    if not overdue or (amount or 0) > overdue:
+        raise Refused(_("Only %(amount)s € is overdue.") % {"amount": euros(overdue)}, field="amount")
+    expect_positive(amount := overdue if amount is None else amount)
+    entry = post_one(
+        NewEntry(account.pk, "write_off", on, charged({Book.BAD_DEBTS.value: -amount}), reason=reason[:500])
+    )
+    record("debt.written_off", account.pk, on, entry=entry.pk, amount=euros(amount), reason=reason)
+    return entry
+
+
+@transaction.atomic
+def reinstate_debt(*, entry: Entry, reason: str, on: date) -> Entry:
+    if entry.kind != Entry.Kind.WRITE_OFF or not entry.account_id:
+        raise Refused(_("Only a write-off can be taken back."))
+    expect_reason(reason)
+    lock_accounts([entry.account_id])
+    if entry.reversals.exists():
+        raise Refused(_("This write-off has already been taken back."))
+    if on < entry.day:
+        raise Refused(_("The debt was written off on %(day)s.") % {"day": entry.day}, field="on")
+    undone = post_one(
+        NewEntry(entry.account_id, "reversal", on, undoing(entry), reason=reason[:500], reverses=entry.pk)
+    )
+    record("debt.reinstated", entry.account_id, on, entry=entry.pk, amount=euros(undone.amount), reason=reason)
+    return undone

@@ -1,0 +1,149 @@
+"""A bank entry as any file reports it, before it is stored."""
+
+import hashlib
+import pickle
+import re
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from tempfile import TemporaryFile
+from typing import IO
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from revma.tables.folding import skeleton
+
+PLACEHOLDERS = frozenset({"NOTPROVIDED", "NOT PROVIDED", "NONREF", "NOTAVAILABLE", "N/A", "NA", "-", "0"})
+RF_CODE = re.compile(r"RF(?:[ -]{0,2}[0-9]){23}", re.IGNORECASE)
+DETAILS_IN_MEMORY = 1000
+
+
+def meaningful(reference: str) -> str:
+    """Banks fill a reference that they lack with a word that says so."""
+    return "" if reference.upper() in PLACEHOLDERS else reference[:140]
+
+
+def rf_codes(text: str) -> list[str]:
+    return [re.sub("[ -]", "", code).upper() for code in RF_CODE.findall(text)]
+
+
+class Detail(Struct, gc=False):
+    """One transaction of an entry. Money in is positive."""
+
+    amount: int
+    currency: str = ""
+    reference: str = ""
+    end_to_end: str = ""
+    mandate: str = ""
+    payer: str = ""
+    text: str = ""
+    reason_code: str = ""
+    reversal: bool = False
+    remainder: bool = False
+    """What is left of the entry after its details: all of it, in a batch that has none."""
+
+    @property
+    def is_return(self) -> bool:
+        return self.reversal or bool(self.reason_code)
+
+    @property
+    def fullness(self) -> int:
+        told = (self.end_to_end, self.mandate, self.text, self.reason_code, RF_CODE.search(self.text))
+        return 1 + sum(map(bool, told))
+
+    @property
+    def clue(self) -> str:
+        """A digest of the best sign of who paid. Its first letter says which: RF code, end-to-end id or text."""
+        if codes := rf_codes(self.text):
+            kind, sign = "r", codes[0]
+        else:
+            kind, sign = ("e", self.end_to_end) if self.end_to_end else ("t", skeleton(self.text))
+        return kind + hashlib.blake2b(sign.encode(), digest_size=8).hexdigest() if sign else ""
+
+
+class Details:
+    """An entry's transactions. A large batch goes to a private temporary file, so that memory stays bounded."""
+
+    __slots__ = ("_file", "_held", "_pages", "count", "fullness")
+
+    def __init__(self, *details: Detail) -> None:
+        self._held: list[Detail] = []
+        self._file: IO[bytes] | None = None
+        self._pages = self.count = self.fullness = 0
+        for detail in details:
+            self.add(detail)
+
+    def add(self, detail: Detail) -> None:
+        self._held.append(detail)
+        self.count += 1
+        self.fullness += detail.fullness
+        if len(self._held) == DETAILS_IN_MEMORY:
+            self._file = self._file or TemporaryFile()  # noqa: SIM115 - closed with this object
+            pickle.dump(self._held, self._file)
+            self._held, self._pages = [], self._pages + 1
+
+    def __iter__(self) -> Iterator[Detail]:
+        if self._file:
+            self._file.seek(0)
+            for _ in range(self._pages):
+                yield from pickle.load(self._file)
+        yield from self._held
+
+    def __del__(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+class Booking(Struct):
+    bank_account: str
+    booked_on: date
+    value_on: date
+    amount: int
+    currency: str
+    reference: str
+    details: Details
+    is_batch: bool = False
+    reversal: bool = False
+    text: str = ""
+    block: str = ""
+    """The payment block that a batch says it books."""
+    statement: int = 0
+    """Which of the file's statements it is in."""
+
+    @property
+    def clue(self) -> str:
+        return "" if self.is_batch else next(self.parts()).clue
+
+    def parts(self) -> Iterator[Detail]:
+        """Amounts that add up to the entry: each detail that has one, then whatever is left."""
+        left, returns = self.amount, self.reversal
+        for detail in self.details:
+            amount = detail.amount if detail.currency == self.currency else 0
+            amount = amount if amount or self.is_batch else self.amount
+            returns = returns or detail.is_return
+            if amount:
+                left -= amount
+                yield replace(detail, amount=amount, reversal=self.reversal)
+        if left:
+            yield Detail(left, text=self.text, reversal=returns, remainder=True)
+
+
+class Figures(Struct):
+    """What a file says of itself, whether or not its entries are new. Sums are by currency."""
+
+    entries: int = 0
+    transactions: int = 0
+    credit: Counter[str] = field(default_factory=Counter)
+    debit: Counter[str] = field(default_factory=Counter)
+    booked_credit: Counter[str] = field(default_factory=Counter)
+    booked_debit: Counter[str] = field(default_factory=Counter)
+    unbalanced: int = 0
+    """Statements whose entries do not lead from the opening balance to the closing one."""
+
+    def count(self, amount: int, currency: str, transactions: int, booked: bool = True) -> None:
+        self.entries += 1
+        self.transactions += transactions
+        (self.credit if amount > 0 else self.debit)[currency] += abs(amount)
+        if booked:
+            (self.booked_credit if amount > 0 else self.booked_debit)[currency] += abs(amount)

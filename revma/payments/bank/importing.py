@@ -1,0 +1,61 @@
+"""Importing bank files of any kind, each recognised by what it holds."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from revma.core.importing import Report
+from revma.payments.bank.camt import read_camt
+from revma.payments.bank.exports import bank_of, read_export
+from revma.payments.bank.iso import STATUS_REPORT, is_xml, message_in
+from revma.payments.bank.known import Known
+from revma.payments.bank.returns import settle_returns
+from revma.payments.bank.statuses import load_statuses
+from revma.payments.bank.storing import Store
+from revma.payments.bank.summary import Summary, notes_on, sum_up
+from revma.payments.models import BankFile
+from revma.tables import BadFile
+
+
+def load_bank(paths: Sequence[Path], report: Report) -> None:
+    import_files(paths, report)
+
+
+def import_files(paths: Sequence[Path], report: Report) -> list[Summary]:
+    """The loader, with an account of each file."""
+    loaded = []
+    for path in paths:
+        before = Counter(added=report.added, changed=report.changed, unchanged=report.unchanged)
+        try:
+            summary, file = _load(path, report)
+        except BadFile as error:
+            report.problems.add(path.name, None, "", error.message, **error.facts)
+            continue
+        summary.counts = {name: getattr(report, name) - count for name, count in before.items()}
+        loaded.append((summary, file))
+    settle_returns()
+    for summary, file in loaded:
+        if file:
+            sum_up(summary, file)
+            if not file.lines.exists():
+                file.delete()
+        for note in notes_on(summary):
+            report.note(_("%(file)s: %(note)s") % {"file": summary.name, "note": note})
+    return [summary for summary, _file in loaded]
+
+
+def _load(path: Path, report: Report) -> tuple[Summary, BankFile | None]:
+    xml = is_xml(path)
+    summary = Summary(path.name.encode(errors="replace").decode(), message_in(path) if xml else bank_of(path))
+    if summary.format == STATUS_REPORT:
+        summary.statuses = load_statuses(path, summary.figures, report)
+        return summary, None
+    figures = summary.figures
+    bookings = read_camt(path, figures) if xml else read_export(path, summary.format, figures, report.problems)
+    file = BankFile.objects.create(name=summary.name[:255], format=summary.format)
+    with closing(Known(file)) as known:
+        Store(file, known, report).add(bookings)
+    return summary, file

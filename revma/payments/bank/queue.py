@@ -1,0 +1,113 @@
+"""What staff do with money that did not match."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from revma.contracts.models import Account
+from revma.core.counters import take_turn
+from revma.core.events import record
+from revma.core.refusals import Refused
+from revma.ledger.actions import expect_positive, expect_reason, payment, post_payments, reverse_payment
+from revma.ledger.models import Entry
+from revma.payments.bank.returns import is_returned, settle_returns, take_back
+from revma.payments.bank.suspense import hold, release
+from revma.payments.models import Allocation, BankLine
+from revma.payments.models.bank import EURO
+from revma.pricing.money import euros
+
+State = BankLine.State
+
+
+def waiting_lines() -> QuerySet[BankLine]:
+    return BankLine.objects.waiting().select_related("entry", "file").order_by("entry__value_on", "pk")
+
+
+def assign_line(*, line: BankLine, account: Account, on: date) -> Entry:
+    return split_line(line=line, shares=[(account, line.amount)], on=on)[0]
+
+
+@transaction.atomic
+def split_line(*, line: BankLine, shares: Sequence[tuple[Account, int]], on: date) -> list[Entry]:
+    """Pay the money to these accounts. Each payment keeps the bank's value date, so one made in time counts as such."""
+    _lock_waiting(line)
+    _expect_euros(line)
+    if line.amount < 0:
+        raise Refused(_("This is money that left the bank. Name the payment that it takes back, or set it aside."))
+    for _account, amount in shares:
+        expect_positive(amount)
+    if (total := sum(amount for _account, amount in shares)) != line.amount:
+        message = _("The shares come to %(total)s €, but the line is for %(amount)s €.")
+        raise Refused(message % {"total": euros(total), "amount": euros(line.amount)}, field="shares")
+    release([line])
+    ids = post_payments([payment(each.pk, amount, line.entry.value_on, line.reference) for each, amount in shares])
+    Allocation.objects.bulk_create(Allocation(line=line, entry_id=pk) for pk in ids)
+    line.account = shares[0][0] if len(shares) == 1 else None
+    _move(line, State.ASSIGNED, on)
+    settle_returns()
+    return list(Entry.objects.filter(pk__in=ids).order_by("pk"))
+
+
+@transaction.atomic
+def assign_return(*, line: BankLine, entry: Entry, on: date) -> None:
+    """Say which payment a return takes back."""
+    _lock_waiting(line)
+    _expect_euros(line)
+    if entry.kind != Entry.Kind.PAYMENT or is_returned(entry):
+        raise Refused(_("Choose a payment that has not been returned."), field="entry")
+    if line.amount > entry.amount:
+        raise Refused(_("The bank took back less than this payment."), field="entry")
+    take_back(line, entry, State.ASSIGNED, line.why)
+    _move(line, State.ASSIGNED, on)
+
+
+@transaction.atomic
+def set_line_aside(*, line: BankLine, reason: str, on: date) -> None:
+    """It is no customer's money, or is counted elsewhere. It leaves these books, and the line stays on record."""
+    expect_reason(reason)
+    _lock_waiting(line)
+    release([line], reason[:500])
+    _move(line, State.SET_ASIDE, on, reason)
+
+
+@transaction.atomic
+def put_line_back(*, line: BankLine, reason: str, on: date) -> None:
+    """Return a line to the queue, and reverse the payments that it made."""
+    expect_reason(reason)
+    take_turn("import")
+    line.refresh_from_db()
+    if line.state in (State.WAITING, State.REPLACED):
+        raise Refused(_("This line is %(state)s, so it cannot be put back.") % {"state": line.get_state_display()})
+    entries = list(Entry.objects.filter(allocation__line=line))
+    if (entries and line.debit_id) or any(each.kind != Entry.Kind.PAYMENT or is_returned(each) for each in entries):
+        raise Refused(_("A direct debit, a return or a payment that was returned cannot be put back."))
+    for entry in entries:
+        if not entry.reversals.exists():
+            reverse_payment(entry=entry, reason=reason[:500], on=max(on, entry.day))
+    line.allocations.all().delete()
+    hold([line])
+    line.account, line.why = None, BankLine.Why.UNKNOWN if entries else line.why
+    _move(line, State.WAITING, on, reason)
+
+
+def _lock_waiting(line: BankLine) -> None:
+    take_turn("import")  # an import may be replacing this very line
+    line.refresh_from_db()
+    if line.state != State.WAITING:
+        raise Refused(_("This line is no longer waiting: it is %(state)s.") % {"state": line.get_state_display()})
+
+
+def _expect_euros(line: BankLine) -> None:
+    if line.entry.currency != EURO:
+        message = _("This line is in %(currency)s. Record a payment of the euros that it brought, then set it aside.")
+        raise Refused(message % {"currency": line.entry.currency})
+
+
+def _move(line: BankLine, state: str, on: date, note: str = "") -> None:
+    line.state, line.note = state, note[:500]
+    line.save(update_fields=["state", "why", "account", "note"])
+    facts = {"line": line.pk, "amount": euros(line.amount), "currency": line.entry.currency, "reason": note}
+    record(f"bank_line.{state}", line.account_id, on, **facts)

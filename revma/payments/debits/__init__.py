@@ -1,0 +1,1 @@
+"""SEPA direct debits: choosing the bills, writing the file, and what the bank says back."""

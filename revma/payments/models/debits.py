@@ -1,0 +1,72 @@
+"""Direct debits sent to the bank."""
+
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from revma.billing.models import Bill
+from revma.contracts.models import Mandate
+from revma.ledger.models import Entry
+
+
+class Collection(models.Model):
+    """One pain.008 file, with a copy of the supplier's details so that it can be written again."""
+
+    message_id = models.CharField(_("message id"), max_length=24, unique=True)
+    on = models.DateField(_("date"))
+    created_at = models.DateTimeField(_("created at"), db_default=Now())
+    creditor_name = models.CharField(_("name"), max_length=200)
+    creditor_id = models.CharField(_("SEPA creditor identifier"), max_length=35)
+    iban = models.CharField(_("IBAN"), max_length=34)
+    bic = models.CharField(_("BIC"), max_length=11, blank=True)
+    dias_sender = models.CharField(
+        _("sender's code at DIAS"), max_length=11, blank=True, help_text=_("Empty: the file has no DIAS wrapper.")
+    )
+
+    class Meta:
+        verbose_name = _("direct-debit file")
+        verbose_name_plural = _("direct-debit files")
+
+    def __str__(self) -> str:
+        return self.message_id
+
+
+class Debit(models.Model):
+    """One attempt to collect one bill."""
+
+    class State(models.TextChoices):
+        SENT = "sent", _("sent")
+        COLLECTED = "collected", _("collected")
+        REJECTED = "rejected", _("rejected")
+        RETURNED = "returned", _("returned")
+        WITHDRAWN = "withdrawn", _("withdrawn")
+
+    collection = models.ForeignKey(
+        Collection, models.PROTECT, related_name="debits", verbose_name=_("direct-debit file")
+    )
+    block = models.CharField(_("payment block"), max_length=35, db_index=True)
+    end_to_end = models.CharField(_("end-to-end id"), max_length=35, unique=True)
+    bill = models.ForeignKey(Bill, models.PROTECT, related_name="debits", verbose_name=_("bill"))
+    mandate = models.ForeignKey(Mandate, models.PROTECT, related_name="debits", verbose_name=_("mandate"))
+    amount = models.BigIntegerField(_("amount (cents)"))
+    day = models.DateField(_("collection date"))
+    sequence = models.CharField(_("sequence type"), max_length=4)
+    state = models.CharField(_("state"), max_length=10, choices=State.choices, db_default="sent")
+    payment = models.ForeignKey(
+        Entry, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("payment")
+    )
+    failed_on = models.DateField(_("failed on"), null=True)
+    reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
+    may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
+
+    class Meta:
+        verbose_name = _("direct debit")
+        verbose_name_plural = _("direct debits")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bill"], condition=models.Q(state__in=["sent", "collected"]), name="bill_collected_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.end_to_end
