@@ -17,7 +17,7 @@ from revma.documents.letterhead import letterhead
 from revma.documents.models import Bundle, BundleItem
 from revma.documents.typesetting import LAYOUTS, render
 
-MOST_IN_BUNDLE = 200
+MOST_IN_BUNDLE = 100
 """Typst lays a whole file out in memory."""
 
 

@@ -1,7 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
-from io import StringIO
+from io import BytesIO, StringIO
 
 import msgspec
 import pytest
@@ -10,6 +10,7 @@ import typst
 from django.core.management import CommandError, call_command
 from django.utils import translation
 from lxml import etree
+from pypdf import PdfReader
 
 from revma.billing.models import Bill
 from revma.contracts.mandates import confirm_mandate, request_mandate
@@ -210,3 +211,9 @@ def test_command_writes_the_pdf_or_says_why_not(tmp_path):
         call_command("export_pdf", "A-1")
     with pytest.raises(CommandError, match="cannot be written"):
         call_command("export_pdf", bill.number, output=tmp_path / "missing" / "bill.pdf")
+
+
+def test_name_without_spaces_breaks_within_its_column():
+    pdf = bill_pdf(issue(open_account(name="Ж" * 100), kwh=300))
+    lines = [line.count("Ж") for line in PdfReader(BytesIO(pdf)).pages[0].extract_text().splitlines()]
+    assert (sum(lines), max(lines) < 30) == (100, True)

@@ -2,8 +2,8 @@
 #import "style.typ": *
 
 #let addressee(data) = {
-  text(12pt, weight: "bold", data.name)
-  if data.address != "" { linebreak() + data.address }
+  text(12pt, weight: "bold", wrapping(data.name))
+  if data.address != "" { linebreak() + wrapping(data.address) }
   v(2pt)
   let tariffs = data.tariffs.map(tariff => tariff-badge(tariff.colour, tariff.name)).join(linebreak())
   facts(((data.words.tariff, tariffs), ..data.facts))
@@ -124,7 +124,7 @@
   masthead(data.supplier, data.title, data.issued)
   grid(columns: (1fr, 84mm), column-gutter: 8mm, addressee(data), payment(data))
   if data.notes != () {
-    block(stroke: (left: 2pt + warning), inset: (left: 7pt, y: 2pt), data.notes.join(linebreak()))
+    block(stroke: (left: 2pt + warning), inset: (left: 7pt, y: 2pt), data.notes.map(wrapping).join(linebreak()))
   }
   block(above: 12pt, grid(
     columns: (1fr, 84mm),

@@ -21,6 +21,12 @@
 
 #let small(body) = text(8pt, muted, body)
 
+// For users' text: a word too long for its column breaks, instead of running under what is beside it.
+#let wrapping(words) = words.replace(
+  regex("\\S{25,}"),
+  word => word.text.clusters().chunks(8).map(array.join).join("\u{200b}"),
+)
+
 #let section(title) = block(above: 12pt, below: 5pt, sticky: true, text(11pt, brand, weight: "bold", title))
 
 #let panel(fill: tint, body) = block(width: 100%, fill: fill, inset: 9pt, radius: 3pt, breakable: false, body)
