@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from revma.contracts.models import Account
 from revma.contracts.notices import long_date
 from revma.core.refusals import Refused
+from revma.documents.figures import money, number
 from revma.insight.best_tariff import Comparison, Cost, compare_tariffs
-from revma.insight.wording import clock_span, money, number
+from revma.insight.wording import clock_span
 from revma.pricing.money import kwh, whole_kwh
 
 logger = logging.getLogger(__name__)

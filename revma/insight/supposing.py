@@ -60,7 +60,8 @@ def scaled_to(wh: int, shape: WattHours) -> WattHours:
     if not len(shape):
         return shape
     running = (shape if shape.any() else np.ones_like(shape)).cumsum()
-    return np.diff(np.rint(running / running[-1] * wh).astype(np.int64), prepend=0)
+    scaled: WattHours = np.diff(np.rint(running / running[-1] * wh).astype(np.int64), prepend=0)
+    return scaled
 
 
 def level_curve(period: Period, wh: int) -> Curve:

@@ -1,19 +1,9 @@
-"""Numbers and reasons in the active language."""
+"""Changes, hours and reasons in the active language."""
 
-from decimal import Decimal
 
 from revma.billing.models.runs import hold_reason
-from revma.contracts.summary import localized
+from revma.documents.figures import money
 from revma.pricing.holds import Held
-from revma.pricing.money import euros
-
-
-def number(value: Decimal | int) -> str:
-    return localized(f"{Decimal(value):f}").replace("-", "−")
-
-
-def money(amount: int) -> str:
-    return f"{number(euros(amount))}\u00a0€"
 
 
 def change(amount: int) -> str:

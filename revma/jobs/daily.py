@@ -13,6 +13,7 @@ from revma.billing.tasks import find_corrections
 from revma.contracts.notices import write_expiry_notices, write_price_change_notices
 from revma.contracts.renewal import renew_contracts
 from revma.core.alerts import clear_alert, raise_alert
+from revma.insight.advice import tariff_advice
 from revma.jobs.models import JobMark
 from revma.loyalty.awards import award_points
 from revma.payments.arrears.interest import charge_interest
@@ -30,9 +31,8 @@ class DayDone(Struct):
 def run_daily(*, on: date) -> DayDone:
     """A step that fails raises an alert, and the others still run."""
     steps: dict[str, Callable[[], int]] = {
-        # Before renewal, while the ending contract is still the active one.
-        "expiry notices": lambda: write_expiry_notices(on=on),
         "renewals": lambda: renew_contracts(on=on),
+        "expiry notices": lambda: write_expiry_notices(on=on, advice=tariff_advice),
         "price-change notices": lambda: write_price_change_notices(on=on),
         "awards of points": lambda: award_points(on=on),
         "accounts rebilled on metered data": lambda: rebill_estimated_intervals(on=on),

@@ -38,5 +38,6 @@ CELERY_BEAT_SCHEDULE = {
     "billing by cycle day": {"task": "revma.jobs.tasks.run_cycles", "schedule": crontab(0, 6)},
     "corrections": {"task": "revma.billing.tasks.find_corrections", "schedule": crontab(15, 0)},
     "mail": {"task": "revma.jobs.tasks.send_mail", "schedule": crontab("*/5")},
+    "stalled studies": {"task": "revma.insight.tasks.resume_studies", "schedule": crontab("*/10")},
     "stalled runs": {"task": "revma.billing.tasks.resume_runs", "schedule": REVMA_STALL_SECONDS},
 }

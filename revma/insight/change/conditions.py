@@ -19,7 +19,7 @@ from revma.pricing.hours import clock_hours
 from revma.pricing.money import divide
 from revma.pricing.period import DAY, Period, month_start
 from revma.pricing.rates import Rate, Rates
-from revma.pricing.site import Category
+from revma.pricing.site import Category, CustomerClass
 from revma.pricing.tariff import Tariff
 from revma.pricing.usage import Curve, Usage, WattHours
 
@@ -28,7 +28,8 @@ Inputs = tuple[BillFacts, Catalogue]
 
 ALWAYS = Period(date.min, date.max)
 SET_BY_THE_STATE = (*PREMISES_FIELDS, "customer_class", "social", "social_limit_kwh")
-CALENDARS = ("night_hours", "system_peak_hours", "network_peak_hours")
+PEAKS = ("system_peak_hours", "network_peak_hours")
+CALENDARS = ("night_hours", *PEAKS)
 
 
 class Terms(Struct, frozen=True):
@@ -86,6 +87,11 @@ class Levies(Struct, frozen=True):
             for rate in sorted(catalogue.data.rates, key=lambda rate: rate.valid_from)
             if rate.valid_from <= day and rate.customer_class in ("", own) and rate.name not in CALENDARS
         }
+        if own is CustomerClass.HOURLY:
+            # The operators move their peak hours with the seasons, which changes the charge for the same use.
+            for name in PEAKS:
+                hours = sorted(catalogue.rates.on(day, name).by_month[day.month - 1])
+                in_force[name, ""] = Rate(name, "", date.min, "1-12:" + "".join(f" {at}-{at + 1}" for at in hours))
         subsidies = tuple(
             replace(each, month=date.min)
             for each in catalogue.data.subsidies
@@ -95,8 +101,8 @@ class Levies(Struct, frozen=True):
         return cls(frozenset(in_force.values()), subsidies, site)
 
     def applied(self, facts: BillFacts, catalogue: Catalogue) -> Inputs:
-        # The calendars say which hours are night or peak, so they stay with the dates.
-        calendars = (rate for rate in catalogue.data.rates if rate.name in CALENDARS)
+        staying = set(CALENDARS) - {rate.name for rate in self.rates}
+        calendars = (rate for rate in catalogue.data.rates if rate.name in staying)
         months = [month_start(part.start) for part in facts.usage.period.months()]
         subsidies = tuple(replace(each, month=month) for each in self.subsidies for month in months)
         data = replace(catalogue.data, rates=(*self.rates, *calendars), subsidies=subsidies)

@@ -6,56 +6,79 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
-    dependencies = [
-    ]
+    dependencies = []
 
     operations = [
         migrations.CreateModel(
-            name='Study',
+            name="Study",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('scenario', models.JSONField(help_text='An `insight.what_if.Scenario`.')),
-                ('on', models.DateField(verbose_name='date')),
-                ('started_by', models.CharField(blank=True, max_length=150, verbose_name='by')),
-                ('started_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), verbose_name='started at')),
-                ('active_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), help_text='When a batch was last sent or finished.')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("scenario", models.JSONField(help_text="An `insight.what_if.Scenario`.")),
+                ("on", models.DateField(verbose_name="date")),
+                ("started_by", models.CharField(blank=True, max_length=150, verbose_name="by")),
+                (
+                    "started_at",
+                    models.DateTimeField(
+                        db_default=django.db.models.functions.datetime.Now(), verbose_name="started at"
+                    ),
+                ),
+                (
+                    "active_at",
+                    models.DateTimeField(
+                        db_default=django.db.models.functions.datetime.Now(),
+                        help_text="When a batch was last sent or finished.",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'what-if study',
-                'verbose_name_plural': 'what-if studies',
+                "verbose_name": "what-if study",
+                "verbose_name_plural": "what-if studies",
             },
         ),
         migrations.CreateModel(
-            name='OriginRecord',
+            name="OriginRecord",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('year', models.PositiveSmallIntegerField(verbose_name='year of use')),
-                ('kind', models.CharField(choices=[('free', 'Allocated free'), ('cancelled', 'Cancelled in the registry')], max_length=9, verbose_name='kind')),
-                ('count', models.PositiveIntegerField(verbose_name='number of guarantees')),
-                ('reference', models.CharField(max_length=100, verbose_name='reference in the registry')),
-                ('on', models.DateField(verbose_name='date')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("year", models.PositiveSmallIntegerField(verbose_name="year of use")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("free", "Allocated free"), ("cancelled", "Cancelled in the registry")],
+                        max_length=9,
+                        verbose_name="kind",
+                    ),
+                ),
+                ("count", models.PositiveIntegerField(verbose_name="number of guarantees")),
+                ("reference", models.CharField(max_length=100, verbose_name="reference in the registry")),
+                ("on", models.DateField(verbose_name="date")),
             ],
             options={
-                'verbose_name': 'record of Guarantees of Origin',
-                'verbose_name_plural': 'Guarantees of Origin',
-                'ordering': ['year', 'on', 'pk'],
-                'constraints': [models.UniqueConstraint(fields=('year', 'kind', 'reference'), name='origin_recorded_once')],
+                "verbose_name": "record of Guarantees of Origin",
+                "verbose_name_plural": "Guarantees of Origin",
+                "ordering": ["year", "on", "pk"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("year", "kind", "reference"), name="origin_recorded_once")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='StudyBatch',
+            name="StudyBatch",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('first_account', models.BigIntegerField()),
-                ('last_account', models.BigIntegerField()),
-                ('accounts', models.PositiveIntegerField()),
-                ('finished', models.BooleanField(default=False)),
-                ('error', models.TextField(blank=True)),
-                ('outcome', models.JSONField(help_text='An `insight.what_if.Outcome`.', null=True)),
-                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='batches', to='insight.study')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("first_account", models.BigIntegerField()),
+                ("last_account", models.BigIntegerField()),
+                ("accounts", models.PositiveIntegerField()),
+                ("finished", models.BooleanField(default=False)),
+                ("error", models.TextField(blank=True)),
+                ("outcome", models.JSONField(help_text="An `insight.what_if.Outcome`.", null=True)),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="batches", to="insight.study"
+                    ),
+                ),
             ],
         ),
     ]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.db.models import BigIntegerField, Case, F, FloatField, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models import BigIntegerField, Case, CharField, F, FloatField, OuterRef, Q, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Cast, Coalesce, Round
 from django.utils.translation import gettext as _
 
@@ -69,8 +69,12 @@ def _revenue_by_tariff(period: Period) -> dict[str, Counter[str]]:
     )
     tariff = Case(
         When(~Q(tariff=""), then=F("tariff")),
-        When(code__in=_FOR_EARLIER_BILLS, then=Coalesce(Subquery(then.values("tariff_id")[:1]), "bill__tariff")),
+        When(
+            code__in=_FOR_EARLIER_BILLS,
+            then=Coalesce(Subquery(then.values("tariff_id")[:1], CharField()), "bill__tariff"),
+        ),
         default=F("bill__tariff"),
+        output_field=CharField(),
     )
     lines = _lines(period).filter(code__in=[str(code) for code, group in GROUP_OF.items() if group is Group.SUPPLY])
     sums: dict[str, Counter[str]] = defaultdict(Counter)

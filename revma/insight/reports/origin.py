@@ -3,10 +3,10 @@
 from django.utils.translation import gettext as _
 
 from revma.contracts.notices import long_date
+from revma.documents.figures import number
 from revma.insight.models import OriginRecord
 from revma.insight.origin import LARGEST_SMALL_KVA, origin_duty
 from revma.insight.reports.table import Column, Content, Row
-from revma.insight.wording import number
 from revma.pricing.money import kwh
 from revma.pricing.period import Period
 

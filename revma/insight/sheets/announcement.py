@@ -12,10 +12,11 @@ from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Contract
 from revma.contracts.notices import long_date
 from revma.contracts.summary import formula_text, localized
+from revma.documents.figures import number
 from revma.insight.sheets.examples import extremes
 from revma.insight.sheets.paper import Section, typeset
 from revma.insight.sheets.terms import scope_of
-from revma.insight.wording import number, reason_of
+from revma.insight.wording import reason_of
 from revma.market.prices import market_on
 from revma.pricing import catalogue as priced
 from revma.pricing.formulas import Formula, Indexed, term
@@ -73,7 +74,7 @@ def _locked_until(version: Tariff, replaced_on: date, catalogue: priced.Catalogu
     contracts = Contract.objects.filter(tariff=version.code, start__isnull=False, signed__lt=replaced_on)
     ends = [date.min]
     for signed, start in contracts.values_list("signed", "start").distinct():
-        if catalogue.signed_version(version.code, signed) is version:
+        if start and catalogue.signed_version(version.code, signed) is version:
             ends.append(catalogue.locked_until(priced.Contract(version.code, signed, Period(start, date.max))))
     return max(ends)
 

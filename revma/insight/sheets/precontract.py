@@ -11,10 +11,10 @@ from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import TariffVersion
 from revma.contracts.notices import long_date
 from revma.core.refusals import Refused
+from revma.documents.figures import money, number
 from revma.insight.sheets.examples import EXAMPLE_KWH, DynamicPrices, Example, TableRow, dynamic_prices, price_table
 from revma.insight.sheets.paper import Section, typeset
 from revma.insight.sheets.terms import scope_of, terms_in_words
-from revma.insight.wording import money, number
 from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
 from revma.market.prices import market_on
 from revma.pricing.formulas import Band, Linear

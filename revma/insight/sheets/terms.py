@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy
 
 from revma.contracts.notices import long_date
 from revma.contracts.summary import price_summary
-from revma.insight.wording import clock_span, number
+from revma.documents.figures import number
+from revma.insight.wording import clock_span
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.discounts import Discounts
 from revma.pricing.formulas import Band, Flat, Formula, Linear
@@ -67,8 +68,9 @@ def terms_in_words(tariff: Tariff, catalogue: Catalogue) -> Iterator[tuple[str, 
 def _meanings(formula: Formula) -> Iterator[str]:
     if isinstance(formula, Band):
         yield _(
-            "ΤΕΑ₁ and ΤΕΑ₂ are the mean day-ahead prices of the two months before the month of use. The bracket applies "
-            "only when ΤΕΑ₁ is outside the limits, and L is the limit crossed. The price is announced before the month."
+            "ΤΕΑ₁ and ΤΕΑ₂ are the mean day-ahead prices of the two months before the month of use. The bracket "
+            "applies only when ΤΕΑ₁ is outside the limits, and L is the limit crossed. The price is announced before "
+            "the month."
         )
     elif not isinstance(formula, Flat):
         yield str(INDICES[formula.index])

@@ -3,9 +3,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from revma.contracts.accounts import find_account
+from revma.documents.figures import money
 from revma.insight.best_tariff import Comparison, Cost, compare_tariffs
 from revma.insight.management.answering import QuestionCommand, add_days, text_table
-from revma.insight.wording import change, clock_span, money
+from revma.insight.wording import change, clock_span
 from revma.pricing.money import kwh
 
 

@@ -4,9 +4,10 @@ from typing import Any
 
 from revma.billing.models import Bill
 from revma.core.refusals import Refused
+from revma.documents.figures import money
 from revma.insight.change import Change, explain_change
 from revma.insight.management.answering import QuestionCommand, text_table
-from revma.insight.wording import change, money
+from revma.insight.wording import change
 from revma.pricing.money import kwh
 
 

@@ -7,11 +7,12 @@ from typing import Any
 from revma.billing.labels import CAUSES
 from revma.contracts.tariffs import _text_of
 from revma.core.refusals import Refused
+from revma.documents.figures import money
 from revma.insight.management.answering import QuestionCommand, add_days, decimal, text_table
 from revma.insight.models import Study
 from revma.insight.what_if import Outcome, StudyState, make_scenario, start_study, study_state, what_if
 from revma.insight.what_if.outcome import Bar, Totals
-from revma.insight.wording import change, money
+from revma.insight.wording import change
 
 BAR_WIDTH = 40
 
