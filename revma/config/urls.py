@@ -4,6 +4,7 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("revma.access.urls")),
     path("", include("revma.operations.urls")),
+    path("", include("revma.api.urls")),
     path("admin/", admin.site.urls),
 ]
 

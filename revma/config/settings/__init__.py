@@ -1,6 +1,7 @@
 """Settings, a file for each concern. Everything that differs between installations comes from the environment."""
 
 from revma.config.settings.admin import *  # noqa: F403
+from revma.config.settings.api import *  # noqa: F403
 from revma.config.settings.apps import *  # noqa: F403
 from revma.config.settings.documents import *  # noqa: F403
 from revma.config.settings.downloads import *  # noqa: F403

@@ -39,5 +39,6 @@ CELERY_BEAT_SCHEDULE = {
     "corrections": {"task": "revma.billing.tasks.find_corrections", "schedule": crontab(15, 0)},
     "mail": {"task": "revma.jobs.tasks.send_mail", "schedule": crontab("*/5")},
     "stalled studies": {"task": "revma.insight.tasks.resume_studies", "schedule": crontab("*/10")},
+    "idempotency keys": {"task": "revma.api.tasks.prune_keys", "schedule": crontab(45, 1)},
     "stalled runs": {"task": "revma.billing.tasks.resume_runs", "schedule": REVMA_STALL_SECONDS},
 }

@@ -1,0 +1,103 @@
+"""Declaring routes. From one declaration come a route's checks, paging, idempotency and OpenAPI description.
+
+    @routes.post("accounts/<int:account>/payments", Scope.PAYMENTS, takes=PaymentIn, gives=EntryOut, status=201)
+    def record_payment(account: Account, **given: Any) -> Entry:
+        '''The summary. Further lines are the description.'''
+
+A path's parameter arrives as the record that its annotation names, and the fields of `takes` as keywords.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar, get_type_hints
+
+from django.db.models import Model
+from django.utils.translation import gettext as _
+from rest_framework.serializers import BaseSerializer
+
+from revma.api.errors import Failure
+from revma.api.fields import LARGEST_ID, Input
+from revma.api.paging import Paged, page_serializer
+from revma.api.scopes import Scope
+
+JSON = "application/json"
+FORM = "multipart/form-data"
+# The column that a `<slug:…>` parameter is looked up by, where that is not the primary key.
+NATURAL_KEYS = {"billing.Bill": "number", "contracts.Mandate": "reference"}
+
+Action = TypeVar("Action", bound=Callable[..., Any])
+Shape = type[BaseSerializer[Any]]
+
+
+@dataclass(frozen=True)
+class Operation:
+    action: Callable[..., Any]
+    tag: str
+    method: str
+    path: str
+    scope: Scope | None
+    """None lets any token in."""
+    takes: type[Input] = Input
+    """The query of a GET, or else the body."""
+    gives: Shape | None = None
+    """None if the action returns its own response, of the type that `produces` names."""
+    status: int = 200
+    writes: bool = False
+    paged: bool = False
+    consumes: str = JSON
+    produces: str = JSON
+
+    @property
+    def name(self) -> str:
+        return self.action.__name__
+
+    @cached_property
+    def parameters(self) -> dict[str, tuple[type[Model], str]]:
+        """For each parameter of the path, its model and its converter."""
+        hints = get_type_hints(self.action)
+        return {name: (hints[name], converter) for converter, name in re.findall(r"<(\w+):(\w+)>", self.path)}
+
+    @cached_property
+    def wants_caller(self) -> bool:
+        """An action with a parameter named `caller` is given the token."""
+        return "caller" in get_type_hints(self.action)
+
+    def find(self, parameter: str, value: int | str) -> Model:
+        model, converter = self.parameters[parameter]
+        column = NATURAL_KEYS.get(model._meta.label, "pk") if converter == "slug" else "pk"
+        too_large = isinstance(value, int) and value > LARGEST_ID
+        if too_large or not (found := model._default_manager.filter(**{column: value}).first()):
+            facts = {"what": model._meta.verbose_name, "key": value}
+            raise Failure("not_found", _("Not found: %(what)s %(key)s.") % facts)
+        return found
+
+
+@dataclass
+class Routes:
+    """The operations under one heading of the reference."""
+
+    tag: str
+    description: str
+    operations: list[Operation] = field(default_factory=list)
+
+    def get(self, path: str, scope: Scope | None = Scope.READ, **details: Any) -> Callable[[Action], Action]:
+        return self._add("GET", path, scope, **details)
+
+    def page(self, path: str, *, gives: Shape, takes: type[Paged] = Paged) -> Callable[[Action], Action]:
+        """The action is given the filters, and returns a queryset or `Enriched`."""
+        return self.get(path, takes=takes, gives=page_serializer(gives), paged=True)
+
+    def post(self, path: str, scope: Scope, *, writes: bool = True, **details: Any) -> Callable[[Action], Action]:
+        return self._add("POST", path, scope, writes=writes, **details)
+
+    def patch(self, path: str, scope: Scope, **details: Any) -> Callable[[Action], Action]:
+        return self._add("PATCH", path, scope, writes=True, **details)
+
+    def _add(self, method: str, path: str, scope: Scope | None, **details: Any) -> Callable[[Action], Action]:
+        def declare(action: Action) -> Action:
+            self.operations.append(Operation(action, self.tag, method, path, scope, **details))
+            return action
+
+        return declare

@@ -1,0 +1,151 @@
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from revma.api.fields import DatedIn, Filter, Flag, Input, Patterned, SupplyNumber, Text, Whole
+from revma.api.operations import Routes
+from revma.api.paging import Paged
+from revma.api.routes.sites import ContactIn, OpeningIn, SiteIn
+from revma.api.scopes import Scope
+from revma.api.showing import Figure, Kwh, Output, Record
+from revma.billing import search
+from revma.contracts import accounts, identifiers
+from revma.contracts.models import Account, Customer, Supplier
+from revma.core.refusals import checked
+
+routes = Routes("Accounts", "An account is one customer at one supply point. Bills and the balance belong to it.")
+
+
+class CustomerOut(Record):
+    class Meta:
+        model = Customer
+        fields = ["id", "tax_id", "name", "erased_on"]
+
+
+class AccountOut(Record):
+    customer = CustomerOut()
+    supply = serializers.CharField(source="supply.number")
+    address = serializers.CharField(source="supply.address")
+    payment_code = serializers.SerializerMethodField(help_text="The RF code.")
+    billed_through = serializers.DateField(source="standing.billed_through", allow_null=True)
+    cleared_through = serializers.DateField(source="standing.cleared_through", allow_null=True)
+    closed = serializers.SerializerMethodField(help_text="Whether the final bill has been issued.")
+    annual_day_kwh = Kwh(source="annual_day_wh")
+    annual_night_kwh = Kwh(source="annual_night_wh")
+    opening_day_kwh = Kwh(source="opening_day_wh", allow_null=True)
+    opening_night_kwh = Kwh(source="opening_night_wh")
+    opening_reactive_kvarh = Kwh(source="opening_reactive_varh", allow_null=True)
+
+    class Meta:
+        model = Account
+        fields = [
+            *("id", "customer", "supply", "address", "payment_code", "start", "last_day"),
+            *("billed_through", "cleared_through", "closed", "brought_over_on", *accounts.CONTACT_FIELDS),
+            *("category", "customer_class", "kva", "phases", "interval_meter", "annual_day_kwh", "annual_night_kwh"),
+            *("vulnerable", "social", "social_limit_kwh"),
+            *("opening_day_kwh", "opening_night_kwh", "opening_reactive_kvarh"),
+        ]
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {name: Figure(source=f"supply.{name}") for name in accounts.PREMISES_FIELDS}
+
+    def get_payment_code(self, account: Account) -> str:
+        if "rf_prefix" not in self.__dict__:  # one serializer shows all the rows of a page
+            self.rf_prefix = Supplier.get().rf_prefix
+        return identifiers.payment_code(self.rf_prefix, account.pk)
+
+    def get_closed(self, account: Account) -> bool:
+        return hasattr(account, "standing") and account.standing.closed
+
+
+class FoundAccountsOut(Output):
+    results = AccountOut(many=True)
+
+
+class AccountFilter(Paged):
+    supply = SupplyNumber(source="supply__number")
+    customer = Whole()
+    tax_id = Patterned("[0-9]{9}", "999000010", source="customer__tax_id")
+    mobile = Text(30)
+    interval_meter = Flag()
+    cycle_day = Whole(1, 31)
+    closed = Flag(source="standing__closed", help_text="Of those whose supply has started.")
+
+
+class CustomerFilter(Paged):
+    tax_id = Patterned("[0-9]{9}", "999000010")
+
+
+class SearchIn(Input):
+    q = Text(200, source="text", help_text="A name, ΑΦΜ, supply number, mobile, bill number or RF code.")
+
+
+class AmendmentIn(DatedIn, ContactIn, SiteIn, OpeningIn, Filter):
+    pass
+
+
+class RenamingIn(DatedIn):
+    name = Text(200)
+
+
+def in_full(found: QuerySet[Account]) -> QuerySet[Account]:
+    return found.select_related("customer", "supply", "standing")
+
+
+@routes.get("search", takes=SearchIn, gives=FoundAccountsOut)
+def search_accounts(text: str) -> dict[str, Any]:
+    """Find accounts by whatever a caller can read out.
+
+    Case and accents are ignored. It gives the 50 best at most.
+    """
+    ids = [account.pk for account in search.search(text)]
+    found = in_full(Account.objects.all()).in_bulk(ids)
+    return {"results": [found[pk] for pk in ids]}
+
+
+@routes.page("accounts", takes=AccountFilter, gives=AccountOut)
+def list_accounts(**filters: Any) -> QuerySet[Account]:
+    """List accounts."""
+    if "mobile" in filters:
+        filters["mobile"] = checked(identifiers.mobile, filters["mobile"], "mobile")
+    return in_full(Account.objects.filter(**filters))
+
+
+@routes.get("accounts/<int:account>", gives=AccountOut)
+def get_account(account: Account) -> Account:
+    """Show an account."""
+    return account
+
+
+@routes.patch("accounts/<int:account>", Scope.CONTRACTS, takes=AmendmentIn, gives=AccountOut)
+def amend_account(account: Account, **changes: Any) -> Account:
+    """Change contact, connection or premises details.
+
+    Only the fields given change, and only for the bills still to come.
+    """
+    accounts.amend_account(account=account, **changes)
+    return in_full(Account.objects.all()).get(pk=account.pk)
+
+
+@routes.page("customers", takes=CustomerFilter, gives=CustomerOut)
+def list_customers(**filters: Any) -> QuerySet[Customer]:
+    """List customers."""
+    return Customer.objects.filter(**filters)
+
+
+@routes.get("customers/<int:customer>", gives=CustomerOut)
+def get_customer(customer: Customer) -> Customer:
+    """Show a customer."""
+    return customer
+
+
+@routes.patch("customers/<int:customer>", Scope.CONTRACTS, takes=RenamingIn, gives=CustomerOut)
+def rename_customer(customer: Customer, name: str, on: date) -> Customer:
+    """Change a customer's name.
+
+    Issued bills keep the name that they had.
+    """
+    accounts.rename_customer(customer=customer, name=name, on=on)
+    return customer

@@ -1,0 +1,171 @@
+from datetime import date
+from typing import Any
+
+from django.db.models import Prefetch, QuerySet
+from django.http import FileResponse
+from rest_framework import serializers
+
+from revma.api.downloads import CSV, PDF, csv_download, pdf_download
+from revma.api.fields import Day, Flag, Input, OneOf, SupplyNumber, Text, Whole
+from revma.api.operations import Routes
+from revma.api.paging import Paged
+from revma.api.routes.contracts import ReasonIn
+from revma.api.routes.holds import HoldOut
+from revma.api.routes.runs import CutOffIn, OutcomeOut
+from revma.api.scopes import Scope
+from revma.api.showing import Euros, Figure, Kwh, Output, Record
+from revma.billing import cancelling, holds
+from revma.billing.exporting import BILL_HEADER, LINE_HEADER
+from revma.billing.labels import KINDS
+from revma.billing.models import Bill, BillLine, PendingCorrection
+from revma.billing.outcome import Outcome
+from revma.contracts.models import Account
+from revma.documents.bills import bill_pdf
+from revma.documents.hours import HOURS_HEADER, hour_rows
+
+routes = Routes("Bills", "Issued bills, known by their number. They never change: a mistake is cancelled.")
+
+
+class BillLineOut(Record):
+    quantity = Figure(allow_null=True)
+    unit_price = Figure(allow_null=True)
+    amount = Euros()
+
+    class Meta:
+        model = BillLine
+        fields = LINE_HEADER
+
+
+class BillOut(Record):
+    """What `export_bills` prints, and where the bill stands among the other records."""
+
+    kwh = Kwh(source="wh")
+    total = Euros(help_text="The sum of the lines.")
+    balance_before = Euros(help_text="What was owed before; it is not part of the total.")
+    name = serializers.CharField(source="customer_name")
+    cancels = serializers.CharField(source="cancels.number", allow_null=True)
+    cancelled_by = serializers.SerializerMethodField()
+    lines = BillLineOut(many=True)
+
+    class Meta:
+        model = Bill
+        fields = [*BILL_HEADER, "cancelled_by", "reason", "account", "run", "entry", "cut_off", "lines"]
+
+    def get_cancelled_by(self, bill: Bill) -> str | None:
+        return next((each.number for each in bill.cancellations.all()), None)
+
+
+class CancellationOut(Output):
+    cancellations = BillOut(many=True, help_text="Latest first.")
+    bills = BillOut(many=True, help_text="Those issued in their place.")
+    hold = HoldOut(allow_null=True, help_text="Why new bills are missing, if they are.")
+
+
+class HourOut(Output):
+    start = serializers.CharField(help_text="In Athens time, with its offset.")
+    kwh = Figure()
+    tea_eur_per_mwh = Figure(allow_null=True)
+    price_eur_per_kwh = Figure(allow_null=True)
+    amount_eur = Figure(allow_null=True, help_text="Not rounded: a bill rounds only the sum.")
+    free = serializers.BooleanField()
+    day_has_estimates = serializers.BooleanField()
+
+
+class HoursOut(Output):
+    results = HourOut(many=True)
+
+
+class PendingCorrectionOut(Record):
+    bill = serializers.CharField(source="bill.number")
+    amount = Euros()
+
+    class Meta:
+        model = PendingCorrection
+        fields = ["bill", "account", "amount", "explanation", "as_of"]
+
+
+class BillFilter(Paged):
+    account = Whole()
+    supply = SupplyNumber(source="account__supply__number")
+    run = Whole()
+    kind = OneOf(list(KINDS))
+    tariff = Text(60)
+    cut_off = Day()
+    issued_from = Day(source="issued_on__gte")
+    issued_to = Day(source="issued_on__lte")
+    provisional = Flag()
+    live = Flag(help_text="Neither cancelled nor a cancelling document.")
+
+
+class ByAccount(Paged):
+    account = Whole()
+
+
+class LanguageIn(Input):
+    language = OneOf(["el", "en"], required=False, help_text="The account's own, unless given.")
+
+
+def _in_full(bills: QuerySet[Bill]) -> QuerySet[Bill]:
+    cancellations = Prefetch("cancellations", Bill.objects.only("number", "cancels"))
+    return bills.select_related("cancels").defer("inputs", "cancels__inputs").prefetch_related("lines", cancellations)
+
+
+@routes.page("bills", takes=BillFilter, gives=BillOut)
+def list_bills(live: bool | None = None, **filters: Any) -> QuerySet[Bill]:
+    """List bills, with their lines."""
+    bills = Bill.objects.filter(**filters)
+    return _in_full(bills if live is None else bills.filter(live__isnull=not live))
+
+
+@routes.post("accounts/<int:account>/bills", Scope.BILLING, takes=CutOffIn, gives=OutcomeOut)
+def bill_account(account: Account, through: date, on: date) -> Outcome:
+    """Bill one account now, outside a run."""
+    return holds.bill_account(account=account, through=through, on=on)
+
+
+@routes.get("bills/<slug:bill>", gives=BillOut)
+def get_bill(bill: Bill) -> Bill:
+    """Show a bill, with the arithmetic of each line."""
+    return bill
+
+
+@routes.get("bills/<slug:bill>/pdf", takes=LanguageIn, produces=PDF)
+def get_bill_pdf(bill: Bill, language: str | None = None) -> FileResponse:
+    """Download a bill as the customer gets it."""
+    return pdf_download(bill.number, bill_pdf(bill, language))
+
+
+@routes.get("bills/<slug:bill>/hours", gives=HoursOut)
+def get_bill_hours(bill: Bill) -> dict[str, Any]:
+    """Show the hours behind a bill.
+
+    There are none unless it was billed from interval data. Prices are null on days not priced by the hour.
+    """
+    return {"results": list(hour_rows(bill))}
+
+
+@routes.get("bills/<slug:bill>/hours/csv", produces=CSV)
+def get_bill_hours_csv(bill: Bill) -> FileResponse:
+    """Download the hours behind a bill."""
+    return csv_download(f"{bill.number}-hours", HOURS_HEADER, hour_rows(bill))
+
+
+@routes.post("bills/<slug:bill>/cancel", Scope.BILLING, takes=ReasonIn, gives=CancellationOut)
+def cancel_bill(bill: Bill, reason: str, on: date) -> cancelling.Rebilled:
+    """Cancel a bill and the account's later ones.
+
+    The next run bills those days again.
+    """
+    return cancelling.Rebilled(cancelling.cancel_bill(bill=bill, reason=reason, on=on), [], None)
+
+
+@routes.post("bills/<slug:bill>/cancel-and-rebill", Scope.BILLING, takes=ReasonIn, gives=CancellationOut)
+def cancel_and_rebill(bill: Bill, reason: str, on: date) -> cancelling.Rebilled:
+    """Cancel a bill and the account's later ones, and issue them again from what is now known."""
+    return cancelling.cancel_and_rebill(bill=bill, reason=reason, on=on)
+
+
+@routes.page("pending-corrections", takes=ByAccount, gives=PendingCorrectionOut)
+def list_pending_corrections(**filters: Any) -> QuerySet[PendingCorrection]:
+    """List the ΤΕΑ corrections that the next bills are expected to carry."""
+    return PendingCorrection.objects.filter(**filters).select_related("bill").defer("bill__inputs")
