@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("revma.operations.urls")),
     path("", include("revma.api.urls")),
     path("admin/", admin.site.urls),
+    path("", include("revma.backoffice.urls")),
 ]
 
 handler400 = "revma.access.errors.bad_request"

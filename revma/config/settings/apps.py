@@ -18,6 +18,7 @@ INSTALLED_APPS = [
     "revma.operations",
     "revma.sample",
     "revma.access",
+    "revma.backoffice",
     "revma.api",
     "revma.admin",
     "unfold.apps.BasicAppConfig",

@@ -41,4 +41,5 @@ CELERY_BEAT_SCHEDULE = {
     "stalled studies": {"task": "revma.insight.tasks.resume_studies", "schedule": crontab("*/10")},
     "idempotency keys": {"task": "revma.api.tasks.prune_keys", "schedule": crontab(45, 1)},
     "stalled runs": {"task": "revma.billing.tasks.resume_runs", "schedule": REVMA_STALL_SECONDS},
+    "old uploads": {"task": "revma.backoffice.tasks.tidy_up", "schedule": crontab(45)},
 }

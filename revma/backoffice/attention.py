@@ -1,0 +1,82 @@
+"""What the home page asks staff to look at. A new item is one more `Check`; those that count nothing are not shown."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from revma.access.roles import Role
+from revma.backoffice.formats import Text
+from revma.billing.holds import waiting_for_last_reading
+from revma.billing.models import Batch, Hold, PendingCorrection
+from revma.contracts.catalogue import assumed_values
+from revma.contracts.models import Contract, Mandate
+from revma.documents.printing import waiting_to_print
+from revma.loyalty.models import Award
+from revma.market.summary import daily_means
+from revma.pricing.period import Period
+
+ENDING_WITHIN = timedelta(days=31)
+PRICE_DAYS = 60
+
+
+def open_applications() -> QuerySet[Contract]:
+    return Contract.objects.filter(state__in=[Contract.State.APPLIED, Contract.State.ACCEPTED])
+
+
+def ending_contracts(on: date) -> QuerySet[Contract]:
+    return Contract.objects.filter(state=Contract.State.ACTIVE, last_day__range=(on, on + ENDING_WITHIN))
+
+
+def requested_mandates() -> QuerySet[Mandate]:
+    return Mandate.objects.filter(confirmed_on=None, revoked_on=None)
+
+
+def new_awards(on: date) -> QuerySet[Award]:
+    return Award.objects.filter(status=Award.Status.GRANTED, file=None, member__isnull=False, day__lte=on)
+
+
+def recent_days(on: date) -> Period:
+    return Period.inclusive(on - timedelta(PRICE_DAYS - 1), on)
+
+
+class Check(NamedTuple):
+    label: Text
+    count: Callable[[date], int]
+    view: str
+    tone: str = ""
+    role: Role = Role.VIEWER
+
+
+CHECKS = [
+    Check(_("Accounts held from billing"), lambda on: Hold.objects.count(), "staff:holds", "bad"),
+    Check(
+        _("Recent days without market prices"),
+        lambda on: list(daily_means(recent_days(on)).values()).count(None),
+        "staff:market",
+        "bad",
+    ),
+    Check(
+        _("Billing runs under way"),
+        lambda on: Batch.objects.filter(finished_at=None).values("run").distinct().count(),
+        "staff:runs",
+        "warn",
+    ),
+    Check(
+        _("Ended accounts waiting for their last reading"),
+        lambda on: waiting_for_last_reading(on).count(),
+        "staff:last-readings",
+        "warn",
+    ),
+    Check(_("Applications to decide or start"), lambda on: open_applications().count(), "staff:applications", "warn"),
+    Check(_("Mandates waiting for the bank"), lambda on: requested_mandates().count(), "staff:mandates"),
+    Check(_("Contracts ending within a month"), lambda on: ending_contracts(on).count(), "staff:ending"),
+    Check(_("Bills with a ΤΕΑ correction to come"), lambda on: PendingCorrection.objects.count(), "staff:corrections"),
+    Check(_("Bills and notices to print"), lambda on: waiting_to_print(), "staff:printing", role=Role.OPERATOR),
+    Check(_("Awards to send to ELIN UP"), lambda on: new_awards(on).count(), "staff:awards", role=Role.OPERATOR),
+    Check(
+        _("Assumed rates and tariffs to confirm"), lambda on: len(assumed_values()), "admin:index", role=Role.OPERATOR
+    ),
+]

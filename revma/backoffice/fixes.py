@@ -1,0 +1,54 @@
+"""The ways to mend each cause of a hold, the likeliest first."""
+
+from datetime import date
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from revma.backoffice import formats
+from revma.backoffice.listing import url
+from revma.billing.models import Hold
+from revma.pricing.holds import Cause
+from revma.pricing.period import DAY
+
+
+class Fix(NamedTuple):
+    label: str
+    url: str
+
+
+def account_fix(label: str, account_id: int, action: str, back: str, **initial: str) -> Fix:
+    """An account's form, filled in, which bills the account afterwards and then returns to `back`."""
+    return Fix(label, f"{url(action, account_id)}?{urlencode(initial | {'then_bill': 'on', 'next': back})}")
+
+
+def fixes_for(hold: Hold, back: str, on: date) -> list[Fix]:
+    day = formats.prose(hold.facts.get("day", ""))
+
+    def form(label: str, action: str, **initial: str) -> Fix:
+        return account_fix(label, hold.pk, action, back, **initial)
+
+    prices = Fix(_("Upload prices"), url("upload", "prices"))
+    reading, details = form(_("Correct the reading"), "reading", day=day), form(_("Amend details"), "amend")
+    published = urlencode({"month": hold.facts.get("month", ""), "next": back})
+    return {
+        Cause.PRICES: [prices],
+        Cause.LOAD: [prices],
+        Cause.UPLIFT: [Fix(_("Upload uplift"), url("upload", "uplift"))],
+        Cause.MONTH: [Fix(_("Enter the published ΤΕΑ"), f"{url('publish-tea')}?{published}"), prices],
+        Cause.RATE: [Fix(_("Add the rate"), reverse("admin:index"))],
+        Cause.TARIFF: [
+            form(_("Change tariff"), "tariff", start=day),
+            Fix(_("Upload a tariff"), url("upload", "tariffs")),
+        ],
+        Cause.GAP: [
+            Fix(_("Upload interval data"), url("upload", "intervals")),
+            form(_("Fill the gap"), "fill-gap", first_day=day, last_day=formats.day(min(hold.cut_off, on - DAY))),
+        ],
+        Cause.OPENING: [form(_("Enter the reading"), "reading", day=day), details],
+        Cause.BACKWARDS: [reading, form(_("Rollover"), "rollover", day=day), form(_("New meter"), "meter", day=day)],
+        Cause.HIGH_USE: [reading, form(_("Accept the use"), "accept-use")],
+        Cause.FAILURE: [details],
+    }.get(Cause(hold.cause), [])

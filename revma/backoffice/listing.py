@@ -1,0 +1,85 @@
+"""Tables and their pages. A list is its columns and a query."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from revma.backoffice.formats import Text
+from revma.contracts.models import Account
+
+PAGE_SIZE = 50
+LAST_PAGE = 100_000
+
+
+@dataclass(frozen=True)
+class Page:
+    rows: list[Any]
+    previous: int | None
+    next: int | None
+
+
+def page_of(request: HttpRequest, rows: "QuerySet[Any] | Sequence[Any]", size: int = PAGE_SIZE) -> Page:
+    """It reads one row more instead of counting them all, which would be the slowest part of a page."""
+    asked = request.GET.get("page", "")
+    number = min(max(int(asked[:9]), 1), LAST_PAGE) if asked.isdecimal() else 1
+    found = list(rows[(number - 1) * size : number * size + 1])
+    return Page(found[:size], number - 1 or None, number + 1 if len(found) > size else None)
+
+
+class Column(NamedTuple):
+    title: Text
+    cell: Callable[[Any], object]
+    """Text is escaped; use `link`, `pill` or `format_html` for markup."""
+    style: str = ""
+    """`figure` aligns to the right, `tight` never wraps, and `minor` is left out on a narrow screen."""
+
+
+class Table:
+    def __init__(self, columns: Sequence[Column], rows: Page | Iterable[Any], empty: Text = "") -> None:
+        self.columns, self.empty = columns, empty
+        self.page = rows if isinstance(rows, Page) else None
+        items = rows.rows if isinstance(rows, Page) else rows
+        self.rows = [[(column.cell(item), column.style) for column in columns] for item in items]
+
+
+def list_page(
+    request: HttpRequest,
+    title: Text,
+    columns: Sequence[Column],
+    rows: "QuerySet[Any]",
+    *,
+    empty: Text,
+    template: str = "backoffice/list.html",
+    **context: Any,
+) -> HttpResponse:
+    return render(
+        request, template, {"title": title, "table": Table(columns, page_of(request, rows), empty), **context}
+    )
+
+
+def url(name: str, *arguments: object) -> str:
+    return reverse(f"staff:{name}", args=arguments)
+
+
+def link(text: object, address: str, style: str = "") -> str:
+    return format_html('<a class="{}" href="{}">{}</a>', style, address, text)
+
+
+def pill(text: object, tone: str = "") -> str:
+    """`tone` is `good`, `warn` or `bad`."""
+    return format_html('<span class="pill {}">{}</span>', tone, text)
+
+
+def account_columns(account_of: Callable[[Any], Account] = lambda row: row.account) -> tuple[Column, Column]:
+    """The query must select the account's customer and supply point."""
+    return (
+        Column(_("Customer"), lambda row: link(account_of(row).customer.name, url("account", account_of(row).pk))),
+        Column(_("Supply"), lambda row: account_of(row).supply.number, "tight minor"),
+    )

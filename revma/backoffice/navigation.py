@@ -1,0 +1,49 @@
+"""The side bar. A new page is one more `Entry`."""
+
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+
+from revma.access.roles import Role
+from revma.backoffice.formats import Text
+
+
+class Entry(NamedTuple):
+    label: Text
+    view: str
+    role: Role = Role.VIEWER
+
+
+GROUPS: list[tuple[Text, list[Entry]]] = [
+    ("", [Entry(_("Today"), "staff:home")]),
+    (
+        _("Customers"),
+        [
+            Entry(_("New contract"), "staff:new-contract", Role.CLERK),
+            Entry(_("Applications"), "staff:applications"),
+            Entry(_("Ending contracts"), "staff:ending"),
+            Entry(_("Mandates"), "staff:mandates"),
+            Entry(_("Notices"), "staff:notices"),
+        ],
+    ),
+    (
+        _("Billing"),
+        [
+            Entry(_("Billing runs"), "staff:runs"),
+            Entry(_("Holds"), "staff:holds"),
+            Entry(_("Bills"), "staff:bills"),
+            Entry(_("Corrections"), "staff:corrections"),
+            Entry(_("Printing"), "staff:printing", Role.OPERATOR),
+        ],
+    ),
+    (
+        _("Data"),
+        [
+            Entry(_("Market"), "staff:market"),
+            Entry(_("Uploads"), "staff:uploads", Role.OPERATOR),
+            Entry(_("Exports"), "staff:exports", Role.OPERATOR),
+            Entry(_("ELIN UP awards"), "staff:awards", Role.OPERATOR),
+            Entry(_("Tariffs and settings"), "admin:index", Role.OPERATOR),
+        ],
+    ),
+]

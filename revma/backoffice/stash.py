@@ -1,0 +1,109 @@
+"""Uploaded files, kept between their preview and its confirmation."""
+
+import re
+import shutil
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from uuid import UUID, uuid4
+
+import msgspec
+from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import gettext as _
+from msgspec import Struct
+
+from revma.core.importing import BadFiles, run_import
+from revma.intake.kinds import KINDS
+
+KEPT_SECONDS = 24 * 60 * 60
+LONGEST_NAME = 60
+"""In characters, of which a file system takes 255 bytes."""
+
+
+class BadRow(Struct, array_like=True):
+    file: str
+    row: int | None
+    column: str
+    cause: str
+
+
+class Upload(Struct):
+    id: UUID
+    kind: str
+    user: int | None
+    names: list[str]
+    options: dict[str, str | bool] = {}
+    stored: bool = False
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    notes: list[str] = []
+    problems: int = 0
+    bad_rows: list[BadRow] = []
+
+    @property
+    def folder(self) -> Path:
+        return _root() / str(self.id)
+
+    @property
+    def paths(self) -> list[Path]:
+        """A folder each, so that files keep the names that messages and the exchange's versions go by."""
+        return [self.folder / "files" / str(place) / name for place, name in enumerate(self.names)]
+
+    def run(self, *, dry_run: bool) -> None:
+        """Import the files, and note what came of it."""
+        self.added = self.changed = self.unchanged = self.problems = 0
+        self.notes, self.bad_rows = [], []
+        try:
+            report = run_import(KINDS[self.kind].loader(self.options), self.paths, dry_run=dry_run)
+        except BadFiles as bad:
+            self.problems = bad.count
+            self.bad_rows = [BadRow(each.file, each.row, each.column, each.cause(_)) for each in bad.problems]
+        else:
+            self.added, self.changed, self.unchanged = report.added, report.changed, report.unchanged
+            self.notes, self.stored = report.notes, not dry_run
+
+    def save(self) -> None:
+        draft = self.folder / f"{uuid4()}.json"
+        draft.write_bytes(msgspec.json.encode(self))
+        draft.replace(self.folder / "upload.json")
+        if self.stored:
+            shutil.rmtree(self.folder / "files", ignore_errors=True)
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def _root() -> Path:
+    return Path(settings.REVMA_DATA) / "uploads"
+
+
+def safe_name(name: str) -> str:
+    last = re.split(r"[/\\]", name)[-1]
+    return re.sub(r"[^\w.() -]", "_", last)[-LONGEST_NAME:].strip(". ") or "file"
+
+
+def keep_files(kind: str, user: int | None, files: Sequence[UploadedFile]) -> Upload:
+    upload = Upload(uuid4(), kind, user, [safe_name(file.name or "") for file in files])
+    for file, path in zip(files, upload.paths, strict=True):
+        path.parent.mkdir(parents=True)
+        with path.open("wb") as kept:
+            kept.writelines(file.chunks())
+    return upload
+
+
+def find_upload(key: UUID, user: int | None) -> Upload | None:
+    try:
+        upload = msgspec.json.decode((_root() / str(key) / "upload.json").read_bytes(), type=Upload)
+    except FileNotFoundError:
+        return None
+    return upload if upload.user == user else None
+
+
+def sweep_uploads() -> None:
+    for folder in _root().glob("*"):
+        with suppress(FileNotFoundError):  # another sweep has it
+            if folder.stat().st_mtime < time.time() - KEPT_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,52 @@
+import re
+import secrets
+from typing import Any
+
+from django import template
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import escape, format_html
+from django.utils.safestring import mark_safe
+
+from revma.access.roles import has_role
+from revma.backoffice import formats
+from revma.backoffice.listing import link, url
+from revma.backoffice.navigation import GROUPS
+
+register = template.Library()
+
+for _format in (formats.number, formats.euros, formats.kwh, formats.moment, formats.in_fours, formats.prose):
+    register.filter(_format)
+register.filter(formats.day)
+register.filter(formats.days)
+
+
+@register.filter
+def with_bill_links(text: str) -> str:
+    return mark_safe(
+        re.sub(r"\b[A-Z]{1,5}-\d{4}-\d{7,}\b", lambda found: link(found[0], url("bill", found[0])), escape(text))
+    )
+
+
+@register.simple_tag(takes_context=True)
+def form_tokens(context: template.Context) -> str:
+    """Every form that changes something carries these."""
+    fields = '<input type="hidden" name="csrfmiddlewaretoken" value="{}"><input type="hidden" name="once" value="{}">'
+    return format_html(fields, context["csrf_token"], secrets.token_urlsafe(16))
+
+
+@register.inclusion_tag("backoffice/parts/navigation.html")
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    groups = [
+        (title, [(entry.label, reverse(entry.view)) for entry in entries if has_role(request.user, entry.role)])
+        for title, entries in GROUPS
+    ]
+    above = (path for _title, links in groups for _label, path in links if path != "/" or request.path == "/")
+    return {"groups": groups, "current": max(filter(request.path.startswith, above), key=len, default="")}
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: template.Context, name: str, pk: int, label: str) -> str:
+    address = url(name, pk)
+    current = "page" if address == context["request"].path else "false"
+    return format_html('<a href="{}" aria-current="{}">{}</a>', address, current, label)

@@ -1,0 +1,129 @@
+"""Events in words. A new kind is one more line of `WORDINGS`; one without a line still shows its name and facts."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import mark_safe
+from django.utils.translation import gettext_lazy as _
+
+from revma.backoffice import formats
+from revma.backoffice.formats import Text
+from revma.backoffice.listing import link, url
+from revma.billing.labels import KINDS
+from revma.contracts.models import Account, Customer, Notice, SupplyPoint, Tariff
+from revma.core.models import Event
+from revma.loyalty.models import Award
+
+
+class Wording(NamedTuple):
+    text: Text
+    """With the event's facts as placeholders."""
+    tone: str = ""
+
+
+WORDINGS = {
+    "contract.applied": Wording(_("Applied for %(tariff)s")),
+    "contract.accepted": Wording(_("The application for %(tariff)s was accepted")),
+    "contract.rejected": Wording(_("The application for %(tariff)s was rejected"), "bad"),
+    "contract.withdrawn": Wording(_("The contract on %(tariff)s was withdrawn"), "warn"),
+    "contract.started": Wording(_("Supply starts on %(tariff)s"), "good"),
+    "contract.switched": Wording(_("The tariff changes to %(tariff)s")),
+    "contract.renewed": Wording(_("The term ran out, and %(tariff)s took over")),
+    "account.terminated": Wording(_("Last day of supply"), "warn"),
+    "account.amended": Wording(_("Details changed: %(fields)s")),
+    "account.held": Wording(_("Billing held. %(why)s"), "warn"),
+    "hold.released": Wording(_("The hold was released"), "good"),
+    "use.accepted": Wording(_("Use of %(kwh)s kWh accepted as real")),
+    "bill.issued": Wording(_("Bill %(bill)s issued (%(kind)s), for %(total)s"), "bill"),
+    "bill.cancelled": Wording(_("Bill %(bill)s cancelled by %(by)s, for %(total)s"), "bad"),
+    "payment.recorded": Wording(_("Payment of %(amount)s"), "good"),
+    "payment.reversed": Wording(_("Payment of %(amount)s reversed"), "bad"),
+    "credit.refunded": Wording(_("Credit of %(amount)s refunded")),
+    "balance.adjusted": Wording(_("Balance adjusted by %(amount)s")),
+    "reading.recorded": Wording(_("%(reading)s: %(counts)s")),
+    "reading.corrected": Wording(_("%(reading)s corrected to %(counts)s"), "warn"),
+    "reading.accepted": Wording(_("The reading of %(taken_on)s stands for the last day")),
+    "meter.replacement": Wording(_("Meter replaced: the old one ended at %(old)s, the new one began at %(new)s")),
+    "meter.rollover": Wording(_("A register rolled over")),
+    "intervals.imported": Wording(_("Interval data imported for %(first_day)s – %(last_day)s")),
+    "intervals.estimated": Wording(_("A gap in %(first_day)s – %(last_day)s filled with %(kwh)s kWh"), "warn"),
+    "mandate.requested": Wording(_("Mandate %(mandate)s requested")),
+    "mandate.confirmed": Wording(_("Mandate %(mandate)s confirmed"), "good"),
+    "mandate.revoked": Wording(_("Mandate %(mandate)s revoked"), "warn"),
+    "gas.started": Wording(_("A gas contract starts at these premises")),
+    "gas.ended": Wording(_("Last day of the gas contract")),
+    "notice.written": Wording(_("Notice written: %(notice)s")),
+    "loyalty.joined": Wording(_("Joined ELIN UP"), "good"),
+    "points.granted": Wording(_("%(points)s points granted"), "good"),
+    "points.lost": Wording(_("%(points)s points lost"), "warn"),
+    "points.cancelled": Wording(_("%(points)s points cancelled"), "warn"),
+}
+
+
+def _euros(value: str) -> str:
+    return format_html("<b>{}\u00a0€</b>", formats.number(value))
+
+
+def _bill(number: str) -> str:
+    return link(number, url("bill", number), "tight")
+
+
+def _fields(names: list[str]) -> str:
+    labels = {each.name: each.verbose_name for model in (Customer, SupplyPoint, Account) for each in model._meta.fields}
+    return ", ".join(str(labels.get(name, name)) for name in names)
+
+
+FACTS: dict[str, Callable[[Any], object]] = {
+    **dict.fromkeys(("amount", "total"), _euros),
+    **dict.fromkeys(("kwh", "points", "old", "new"), formats.number),
+    **dict.fromkeys(("first_day", "last_day", "taken_on"), formats.prose),
+    **dict.fromkeys(("bill", "by"), _bill),
+    "kind": lambda kind: KINDS.get(kind, kind),
+    "notice": lambda kind: dict(Notice.Kind.choices).get(kind, kind),
+    "fields": _fields,
+}
+
+
+class Happening(NamedTuple):
+    on: date
+    text: str
+    remark: str
+    tone: str
+    actor: str
+
+
+def happenings(events: Iterable[Event]) -> list[Happening]:
+    tariffs = dict(Tariff.objects.values_list("code", "name"))
+    return [_happening(event, tariffs) for event in events]
+
+
+def _happening(event: Event, tariffs: Mapping[str, str]) -> Happening:
+    data, remark = event.data, event.data.get("reason", "")
+    if event.kind.startswith("points."):
+        remark = dict(Award.Reason.choices).get(remark, remark)
+    try:
+        wording = WORDINGS[event.kind]
+        facts = {name: conditional_escape(str(fact)) for name, fact in _facts(event, tariffs).items()}
+        text = mark_safe(conditional_escape(str(wording.text)) % facts)
+    except (KeyError, ArithmeticError, TypeError):
+        # History outlives code: a kind that is unknown, or whose facts have changed, must not take the page down.
+        name = event.kind.replace(".", " ").replace("_", " ").capitalize()
+        details = ", ".join(f"{key.replace('_', ' ')}: {formats.prose(value)}" for key, value in data.items())
+        return Happening(event.on, name, details, "", event.actor)
+    return Happening(event.on, text, remark, wording.tone, event.actor)
+
+
+def _facts(event: Event, tariffs: Mapping[str, str]) -> dict[str, object]:
+    data = event.data
+    facts = {name: FACTS[name](value) if name in FACTS and value else value for name, value in data.items()}
+    if "tariff" in data:
+        facts["tariff"] = tariffs.get(data["tariff"], data["tariff"])
+    if "cause" in data and "facts" in data:
+        facts["why"] = formats.why_held(data["cause"], data["facts"])
+    if "certified" in data:
+        counts = {name: formats.number(data[name]) for name in ("day", "night")}
+        facts["reading"] = _("Reading") if data["certified"] else _("The customer's own reading")
+        facts["counts"] = counts["day"] if counts["night"] == "0" else _("%(day)s by day, %(night)s by night") % counts
+    return facts

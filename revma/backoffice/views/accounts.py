@@ -1,0 +1,190 @@
+"""An account's pages: its overview, statement and readings, and the form of each action."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from revma.access.roles import Role, has_role, requires
+from revma.backoffice import formats
+from revma.backoffice.actions import offered
+from revma.backoffice.actions.base import AccountAction
+from revma.backoffice.actions.metering import RegisterAction
+from revma.backoffice.dossier import Dossier
+from revma.backoffice.downloads import table_download
+from revma.backoffice.fields import DayField
+from revma.backoffice.fixes import fixes_for
+from revma.backoffice.forms import form_page
+from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
+from revma.backoffice.timeline import happenings
+from revma.backoffice.use import daily_use, monthly_use
+from revma.backoffice.views.bills import account_bills, bills_in
+from revma.backoffice.views.lists import NOTICE_COLUMNS
+from revma.contracts.models import Account
+from revma.contracts.summary import price_summary
+from revma.core.clock import today
+from revma.core.models import Event
+from revma.ledger.balances import statement_of
+from revma.ledger.models import Entry
+from revma.metering.models import Reading
+from revma.pricing.money import euros
+from revma.pricing.period import Period
+
+EVENTS_SHOWN = 20
+BILLS_SHOWN = 6
+RELATED_SHOWN = 10
+READINGS_SHOWN = 4
+STATEMENT_HEADER = ("date", "kind", "reference", "reason", "due_on", "amount", "balance")
+
+
+def _heading(request: HttpRequest, dossier: Dossier) -> dict[str, Any]:
+    context: dict[str, Any] = {"dossier": dossier, "account": dossier.account, "menu": offered(request, dossier)}
+    if hold := dossier.hold:
+        context["why_held"] = formats.why_held(hold.cause, hold.facts)
+        context["fixes"] = fixes_for(hold, url("account", hold.pk), dossier.on)
+    return context
+
+
+@requires(Role.VIEWER)
+def overview(request: HttpRequest, pk: int) -> HttpResponse:
+    dossier = Dossier(pk, today())
+    account = dossier.account
+    events = page_of(request, Event.objects.filter(account_id=pk).order_by("-on", "-pk"), EVENTS_SHOWN)
+    related = Account.objects.filter(Q(customer=account.customer_id) | Q(supply=account.supply_id)).exclude(pk=pk)
+    context = {
+        "charts": list(filter(None, [monthly_use(account), account.interval_meter and daily_use(account)])),
+        "bills": account_bills(dossier, bills_in(account.bills.all())[:BILLS_SHOWN]),
+        "events": events,
+        "timeline": happenings(events.rows),
+        "prices": price_summary(dossier.terms),
+        "corrections": account.pending_corrections.select_related("bill").order_by("pk"),
+        "related": related.select_related("customer", "supply").order_by("-pk")[:RELATED_SHOWN],
+    }
+    return render(request, "backoffice/account.html", _heading(request, dossier) | context)
+
+
+@requires(Role.VIEWER)
+def bills(request: HttpRequest, pk: int) -> HttpResponse:
+    dossier = Dossier(pk, today())
+    table = account_bills(dossier, page_of(request, bills_in(dossier.account.bills.all())))
+    context = {"title": _("Bills"), "table": table}
+    return render(request, "backoffice/account_list.html", _heading(request, dossier) | context)
+
+
+def _readings(account: Account) -> QuerySet[Reading]:
+    return account.supply.readings.order_by("-day", "-pk")
+
+
+def _source(reading: Reading) -> str:
+    if reading.replaced:
+        return pill(_("replaced"))
+    if reading.taken_on:
+        return pill(_("taken on %(day)s") % {"day": formats.day(reading.taken_on)}, "warn")
+    return pill(_("certified"), "good") if reading.certified else pill(_("the customer's own"))
+
+
+def _reading_columns(account: Account) -> list[Column]:
+    columns = [
+        Column(_("Date"), lambda reading: formats.day(reading.day), "tight"),
+        Column(_("Source"), _source),
+        Column(_("Day register"), lambda reading: formats.kwh(reading.day_wh), "figure"),
+    ]
+    if account.has_night:
+        columns.append(Column(_("Night register"), lambda reading: formats.kwh(reading.night_wh), "figure"))
+    if account.opening_reactive_varh is not None:
+        columns.append(Column(_("Reactive register"), lambda each: formats.kwh(each.reactive_varh or 0), "figure"))
+    return columns
+
+
+@requires(Role.VIEWER)
+def readings(request: HttpRequest, pk: int) -> HttpResponse:
+    dossier = Dossier(pk, today())
+    account = dossier.account
+    return list_page(
+        request,
+        _("Readings"),
+        _reading_columns(account),
+        _readings(account),
+        empty=_("No readings yet."),
+        template="backoffice/account_list.html",
+        **_heading(request, dossier),
+    )
+
+
+@requires(Role.VIEWER)
+def notices(request: HttpRequest, pk: int) -> HttpResponse:
+    dossier = Dossier(pk, today())
+    return list_page(
+        request,
+        _("Notices"),
+        NOTICE_COLUMNS,
+        dossier.account.notices.defer("body").order_by("-pk"),
+        empty=_("No notices yet."),
+        template="backoffice/account_list.html",
+        **_heading(request, dossier),
+    )
+
+
+class StatementDays(forms.Form):
+    first_day = DayField(gettext_lazy("From"), required=False)
+    last_day = DayField(gettext_lazy("To"), required=False)
+
+
+@requires(Role.VIEWER)
+def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    dossier, form = Dossier(pk, today()), StatementDays(request.GET, label_suffix="")
+    account, days = dossier.account, form.cleaned_data if form.is_valid() else {}
+    found = statement_of(account, Period.inclusive(days.get("first_day") or date.min, days.get("last_day")))
+    if "format" in request.GET:
+        rows = (
+            (entry.day, entry.kind, entry.reference, entry.reason, entry.due_on, euros(entry.amount), euros(balance))
+            for entry, balance in found.rows
+        )
+        return table_download(request, f"statement-{account.supply.number}", STATEMENT_HEADER, rows)
+    undone = set(account.entries.exclude(reverses=None).values_list("reverses", flat=True))
+
+    def remark(entry: Entry) -> str:
+        if entry.pk in undone:
+            return pill(_("undone"))
+        if entry.kind == Entry.Kind.PAYMENT and has_role(request.user, Role.OPERATOR):
+            return link(_("Reverse"), f"{url('reversal', pk)}?entry={entry.pk}", "quiet")
+        return ""
+
+    columns = (
+        Column(_("Date"), lambda row: formats.day(row[0].day), "tight"),
+        Column(_("Entry"), lambda row: row[0].get_kind_display()),
+        Column(_("Reference"), lambda row: _reference(row[0])),
+        Column(_("Reason"), lambda row: row[0].reason, "minor"),
+        Column(_("Due"), lambda row: formats.day(row[0].due_on) if row[0].due_on else "", "tight minor"),
+        Column(_("Amount"), lambda row: formats.euros(row[0].amount), "figure"),
+        Column(_("Balance"), lambda row: formats.euros(row[1]), "figure"),
+        Column("", lambda row: remark(row[0]), "figure"),
+    )
+    table = Table(columns, page_of(request, found.rows[::-1]), _("Nothing was posted in these days."))
+    context = {"title": _("Statement"), "table": table, "filters": form, "statement": found}
+    return render(request, "backoffice/statement.html", _heading(request, dossier) | context)
+
+
+def _reference(entry: Entry) -> str:
+    if entry.kind in (Entry.Kind.BILL, Entry.Kind.CANCELLATION):
+        return link(entry.reference, url("bill", entry.reference), "tight")
+    return entry.reference
+
+
+def action_view(action: type[AccountAction]) -> Callable[..., HttpResponse]:
+    @requires(action.role)
+    def view(request: HttpRequest, pk: int) -> HttpResponse:
+        dossier = Dossier(pk, today())
+        form, account, context = action(request, dossier), dossier.account, _heading(request, dossier)
+        if isinstance(form, RegisterAction):
+            context["readings"] = Table(_reading_columns(account), _readings(account)[:READINGS_SHOWN])
+        return form_page(form, cancel=url("account", pk), template="backoffice/account_form.html", **context)
+
+    return view

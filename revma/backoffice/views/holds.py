@@ -1,0 +1,88 @@
+"""The accounts that billing could not bill, each with its fixes."""
+
+from functools import partial
+
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.html import format_html_join
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from revma.access.roles import Role, has_role, requires
+from revma.backoffice import formats, tasks
+from revma.backoffice.actions.base import billed
+from revma.backoffice.background import after_commit
+from revma.backoffice.fixes import account_fix, fixes_for
+from revma.backoffice.listing import Column, account_columns, list_page, page_of, url
+from revma.backoffice.once import Done, press
+from revma.billing.holds import release_hold, waiting_for_last_reading
+from revma.billing.labels import CAUSES
+from revma.billing.models import Hold
+from revma.contracts.models import Account
+from revma.core.clock import today
+
+HOLDS_SHOWN = 25
+
+
+@requires(Role.VIEWER)
+def queue(request: HttpRequest) -> HttpResponse:
+    on, cause, back = today(), request.GET.get("cause"), request.get_full_path()
+    holds = Hold.objects.select_related("account__customer", "account__supply").order_by("since", "pk")
+    page = page_of(request, holds.filter(cause=cause) if cause in CAUSES else holds, HOLDS_SHOWN)
+    counts = Hold.objects.values_list("cause").annotate(count=Count("pk")).order_by("-count")
+    context = {
+        "page": page,
+        "holds": [(hold, formats.why_held(hold.cause, hold.facts), fixes_for(hold, back, on)) for hold in page.rows],
+        "causes": [(name, CAUSES[name], count) for name, count in counts],
+        "cause": cause if cause in CAUSES else "",
+        "waiting": waiting_for_last_reading(on).count(),
+    }
+    return render(request, "backoffice/holds.html", context)
+
+
+@requires(Role.OPERATOR)
+@require_POST
+def release(request: HttpRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(Account, pk=pk)
+    return press(request, lambda: billed(release_hold(account=account, on=today()), url("holds")), url("holds"))
+
+
+@requires(Role.OPERATOR)
+@require_POST
+def release_all(request: HttpRequest) -> HttpResponse:
+    def retry() -> Done:
+        send = partial(tasks.retry_holds.delay, today().isoformat(), request.user.get_username())
+        after_commit(send, accounts=Hold.objects.count())
+        return Done(
+            _("Every hold is tried again. Those whose cause has gone leave the queue."), url("holds"), messages.INFO
+        )
+
+    return press(request, retry, url("holds"))
+
+
+@requires(Role.VIEWER)
+def last_readings(request: HttpRequest) -> HttpResponse:
+    def fixes(account: Account) -> str:
+        found = []
+        if has_role(request.user, Role.CLERK):
+            day = formats.day(account.last_day)
+            found.append(account_fix(_("Enter the reading"), account.pk, "reading", request.path, day=day))
+        if has_role(request.user, Role.OPERATOR):
+            found.append(account_fix(_("Accept a nearby one"), account.pk, "last-reading", request.path))
+        return format_html_join(" ", '<a class="button small" href="{1}">{0}</a>', found)
+
+    columns = (
+        *account_columns(lambda account: account),
+        Column(_("Last day"), lambda account: formats.day(account.last_day), "tight"),
+        Column("", fixes, "buttons"),
+    )
+    return list_page(
+        request,
+        _("Waiting for a last reading"),
+        columns,
+        waiting_for_last_reading(today()).select_related("customer", "supply").order_by("last_day", "pk"),
+        empty=_("No ended account is waiting."),
+        intro=_("These accounts have ended, and their final bill needs a reading of the last day."),
+    )
