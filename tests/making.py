@@ -1,4 +1,4 @@
-"""Made-up customers and prices for tests."""
+"""Made-up customers for tests."""
 
 from datetime import date
 from decimal import Decimal
@@ -7,13 +7,9 @@ from itertools import count
 from revma.contracts.lifecycle import apply_for_contract
 from revma.contracts.opening import Application
 from revma.pricing.site import DOMESTIC, Category, CustomerClass, Site
+from revma.sample.people import made_up_tax_id
 
 _numbers = count(1)
-
-
-def made_up_tax_id(number):
-    body = f"999{number:05}"
-    return f"{body}{sum(int(digit) << (8 - place) for place, digit in enumerate(body)) % 11 % 10}"
 
 
 def site(category="Γ1", **fields):
@@ -28,7 +24,7 @@ def application(tariff="home-easy", start=date(2026, 1, 1), **fields):
     of_site = {name: fields.pop(name) for name in list(fields) if name in Site.__struct_fields__}
     defaults = {
         "supply": str(200_000_000 + number),
-        "tax_id": made_up_tax_id(number),
+        "tax_id": made_up_tax_id(900_000 + number),
         "name": f"Sample customer {number}",
         "signed": start or date(2026, 1, 1),
     }

@@ -12,6 +12,5 @@ def main() -> None:
         execute_from_command_line(["revma", *sys.argv[1:]])
         sys.stdout.flush()
     except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Keep Python from complaining as it flushes on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        # The reader, such as `head`, has seen enough. An orderly exit would only complain about the rest.
+        os._exit(1)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date, timedelta
 
 from django.db import IntegrityError, transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef
 from django.utils import translation
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -57,7 +57,12 @@ def write_expiry_notices(*, on: date, advice: Advice | None = None) -> int:
     """A month before a term ends. A notice is dated the day it fell due, however late this runs."""
     catalogue, written = current_catalogue(), 0
     told = Notice.objects.filter(contract=OuterRef("pk"), kind=Notice.Kind.EXPIRY)
-    ending = Contract.objects.filter(~Exists(told), state=Contract.State.ACTIVE, last_day__lte=on + timedelta(31))
+    ending = Contract.objects.filter(
+        ~Exists(told),
+        state__in=[Contract.State.ACTIVE, Contract.State.EXPIRED],
+        last_day__lte=on + timedelta(31),
+        account__standing__closed=False,
+    ).exclude(account__brought_over_on__gte=F("last_day"))
     for page in in_pages(ending.select_related("account__customer", "account__supply", "tariff")):
         for contract in page:
             account, due = contract.account, same_day_in(contract.period.last_day, -1)

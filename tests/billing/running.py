@@ -1,0 +1,58 @@
+"""Billing in tests, with dates as text."""
+
+from datetime import date
+from decimal import Decimal
+
+from revma.billing.runs import outcome_of, plan_run
+from revma.billing.tasks import dispatch
+from revma.jobs.audit import audit
+from revma.ledger.actions import record_payment
+from revma.market.days import DayPrices
+from revma.market.storing import store_prices
+from revma.metering.readings import record_reading
+from revma.pricing.hours import CET, hours_in
+from revma.pricing.money import euros
+from revma.pricing.period import DAY, Period
+from revma.sample.market import store_made_up_uplift
+
+d = date.fromisoformat
+
+
+def steady_prices(first="2025-10-31", last="2026-06-30", eur_per_mwh=100):
+    period = Period.inclusive(d(first), d(last))
+    lengths = {day: hours_in(Period(day, day + DAY), CET) for day in period}
+    days = [DayPrices.of(day, [eur_per_mwh * 100] * hours, [1000] * hours) for day, hours in lengths.items()]
+    store_prices(days=days, source="made up")
+    store_made_up_uplift(period)
+
+
+def run(through, on=None, **options):
+    """Issued three days after the cut-off, unless told otherwise."""
+    planned = plan_run(through=d(through), on=d(on) if on else d(through) + 3 * DAY, **options)
+    dispatch(planned)
+    assert not planned.batches.exclude(error="").exists()
+    return outcome_of(planned)
+
+
+def read(account, day, kwh, night=None, **more):
+    return record_reading(account=account, day=d(day), day_wh=kwh * 1000, night_wh=night and night * 1000, **more)
+
+
+def last_bill(account):
+    return account.bills.latest("pk")
+
+
+def pay(bill, days_late=0, short=0):
+    return record_payment(account=bill.account, amount=bill.total - short, on=bill.due_on + days_late * DAY)
+
+
+def line(bill, code):
+    return euros(sum(each.amount for each in bill.lines.all() if each.code == code))
+
+
+def eur(text):
+    return Decimal(text)
+
+
+def assert_books_in_order():
+    assert list(audit(replay=True)) == []

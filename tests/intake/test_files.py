@@ -1,0 +1,173 @@
+import pytest
+
+from revma.contracts.models import Account, Customer
+from revma.core.models import Event
+from revma.metering.models import Reading
+from revma.sample.people import made_up_iban, made_up_tax_id
+from tests.billing.running import assert_books_in_order, d, last_bill, line, run, steady_prices
+from tests.commands import command, refusal
+
+pytestmark = pytest.mark.django_db
+
+HEADER = "supply,tax_id,name,tariff,start,category,kva,annual_kwh"
+ONE = f"300000001,{made_up_tax_id(1)},Sample household 1,home-easy,2026-01-01,Γ1,8,3650"
+TWO = f"300000002,{made_up_tax_id(2)},Sample household 2,home-index,2026-01-01,Γ1Ν,8,3650"
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(*rows, encoding="utf-8"):
+        (tmp_path / "in.csv").write_bytes("\r\n".join(rows).encode(encoding))
+        return tmp_path / "in.csv"
+
+    return write
+
+
+@pytest.fixture
+def accounts(file):
+    command("import_contracts", file(f"{HEADER},annual_night_kwh,mobile", f"{ONE},,6940000001", f"{TWO},900,"))
+    return list(Account.objects.order_by("pk"))
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (TWO.replace("home-index", "home-free"), "row 3, column tariff: There is no tariff “home-free”"),
+        (TWO.replace("Γ1Ν", "Γ21"), "row 3, column category: home-index does not allow category Γ21"),
+        (TWO.replace(made_up_tax_id(2), "123456789"), "row 3, column tax_id: “123456789” is not a valid ΑΦΜ"),
+        (TWO.replace("300000002", "300000001"), "row 3, column start: It overlaps the account"),
+        (ONE.replace("2026-01-01", "2026-06-01"), "row 3, column start: It overlaps this account's contract"),
+        (ONE.replace("home-easy", "home-index"), "row 3, column start: It overlaps this account's contract"),
+        (TWO.replace("300000002", "30000"), "row 3, column supply"),
+        (TWO.replace("2026-01-01", "2023-01-01"), "row 3, column start: home-index is not sold before 2024-01-01"),
+        (TWO.replace("home-index", "happy-hour-business-l").replace("Γ1Ν", "Γ21"), "column meter: happy-hour"),
+        (TWO.replace(",8,", ",0,"), "row 3, column kva"),
+    ],
+)
+def test_a_bad_row_is_named_and_nothing_is_stored(file, row, message):
+    printed = refusal("import_contracts", file(HEADER, ONE, row))
+    assert "in.csv, row 3" in printed
+    assert message in printed
+    assert not Customer.objects.exists()
+
+
+def test_every_bad_row_is_named(file):
+    printed = refusal("import_contracts", file(HEADER, ONE.replace("Γ1", "Γ9"), TWO.replace("index", "x")))
+    assert [each.split(":")[0] for each in printed.splitlines()[1:]] == [
+        "in.csv, row 2, column category",
+        "in.csv, row 3, column tariff",
+    ]
+
+
+def test_a_dry_run_stores_nothing_and_the_same_file_again_changes_nothing(file):
+    path = file(HEADER, ONE, TWO)
+    printed = [command("import_contracts", path, *flags) for flags in (["--dry-run"], [], [])]
+    assert ["2 added" in each for each in printed] == [True, True, False]
+    assert Account.objects.count() == 2
+
+
+def test_a_row_that_differs_from_the_stored_account_is_pointed_out(file):
+    command("import_contracts", file(HEADER, ONE))
+    assert "already stored with another kva" in command("import_contracts", file(HEADER, ONE.replace(",8,", ",12,")))
+
+
+def test_a_greek_spreadsheet_gives_the_same_account(file):
+    header = "Αριθμός Παροχής;Α.Φ.Μ.;Ονοματεπώνυμο;ΤΙΜΟΛΟΓΙΟ;Έναρξη;Κατηγορία;Ισχύς;Ετήσια κατανάλωση;ΦΠΑ"
+    row = "3 00000001-01;90000045;Δοκιμαστική Οικία;Home-Easy;2/1/2026;g1n;8,5;3.650,5;4%"
+    command("import_contracts", file("Συμβάσεις", "", header, row, encoding="cp1253"))
+    account = Account.objects.get()
+    assert (account.supply.number, account.customer.tax_id, account.start) == (
+        "300000001",
+        "090000045",
+        d("2026-01-02"),
+    )
+    assert (account.category, account.kva, account.annual_day_wh, account.supply.vat_percent) == (
+        "Γ1Ν",
+        8.5,
+        3_650_500,
+        4,
+    )
+
+
+def test_a_second_row_that_begins_as_the_term_ends_is_the_next_contract(file):
+    later = ONE.replace("home-easy,2026", "home-index,2027")
+    command("import_contracts", file(HEADER, later, ONE))
+    assert list(Account.objects.get().contracts.order_by("start").values_list("tariff", flat=True)) == [
+        "home-easy",
+        "home-index",
+    ]
+
+
+def test_an_account_brought_over_keeps_its_balance_and_guarantee(file):
+    steady_prices()
+    row = f"{ONE.replace('2026-01-01', '2025-06-01')},2025-12-31,5000,41.20,120"
+    command("import_contracts", file(f"{HEADER},billed_through,opening_day,opening_balance,guarantee_held", row))
+    command("import_readings", file("supply,date,day", "300000001,2026-01-31,5300"))
+    run("2026-01-31")
+    bill = last_bill(Account.objects.get())
+    assert (bill.first_day, bill.wh, bill.balance_before, line(bill, "guarantee")) == (
+        d("2026-01-01"),
+        300_000,
+        4120,
+        0,
+    )
+    assert command("export_balances", "--on=2026-01-01").splitlines()[1] == "300000001,41.20,41.20,120.00"
+    assert_books_in_order()
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("300000009,2026-01-31,1,", "column supply: there is no supply point 300000009"),
+        ("300000001,2026-01-31,1,5", "column night: Category Γ1 has no night register"),
+        ("300000002,2026-01-31,1,", "column night: The night register's count is missing"),
+        ("300000001,2026-01-10,101,", "an earlier row gives another reading for 2026-01-10"),
+        ("300000001,2026-01-31,-1,", "column day"),
+    ],
+)
+def test_a_bad_reading_is_named_and_nothing_is_stored(accounts, file, row, message):
+    assert message in refusal("import_readings", file("supply,date,day,night", "300000001,2026-01-10,100,", row))
+    assert not Reading.objects.exists()
+
+
+def test_a_corrected_reading_is_not_undone_by_the_old_file(accounts, file):
+    printed = [
+        command("import_readings", file("supply,date,day", f"300000001,2026-01-31,{count}"))
+        for count in (900, 300, 900)
+    ]
+    assert ["1 added" in printed[0], "1 changed" in printed[1], "1 already there" in printed[2]] == [True] * 3
+    assert Reading.objects.get(replaced=False).day_wh == 300_000
+
+
+def test_events_are_applied_in_order_of_date_and_only_once(accounts, file):
+    rows = (
+        "2026-05-31,300000001,ended,",
+        "2026-03-01,300000001,mandate_revoked,",
+        f"2026-01-05,300000001,mandate_confirmed,{made_up_iban(1)}",
+        "2026-04-01,300000001,gas_ended,",
+        f"2026-01-05,300000001,gas_started,{made_up_tax_id(1)}",
+        "2026-01-05,300000001,loyalty_joined,694 000 0001",
+        "2026-02-01,300000001,switched,home-index",
+    )
+    path = file("date,supply,event,value", *rows)
+    assert "7 added" in command("import_events", path)
+    recorded = Event.objects.count()
+    assert "7 already there" in command("import_events", path)
+    assert Event.objects.count() == recorded
+    assert accounts[0].contracts.get(tariff="home-index").last_day == d("2026-05-31")
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("2026-02-01,300000002,switched,business-3-zero", "column value: business-3-zero does not allow"),
+        ("2026-02-01,300000002,switched,", "column value: switched needs a value"),
+        ("2025-02-01,300000002,ended,", "column date: The account's first day is 2026-01-01"),
+        ("2026-02-01,300000002,mandate_confirmed,GR00", "column value: “GR00” is not a valid IBAN"),
+        ("2026-02-01,300000002,mandate_revoked,", "column event: The account has no mandate"),
+        ("2026-02-01,300000002,moved,", "column event"),
+    ],
+)
+def test_a_bad_event_is_named_and_nothing_is_stored(accounts, file, row, message):
+    assert message in refusal("import_events", file("date,supply,event,value", "2026-01-31,300000001,ended,", row))
+    assert not Account.objects.exclude(last_day=None).exists()

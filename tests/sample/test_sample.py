@@ -1,0 +1,59 @@
+import re
+
+import pytest
+from django.db import transaction
+
+from revma.billing.models import Bill, BillLine, Hold, PendingCorrection
+from revma.contracts.models import Contract, Tariff
+from revma.ledger.balances import all_balances
+from revma.pricing.facts import Kind
+from revma.pricing.greek import in_greek
+from revma.pricing.lines import Code
+from revma.sample.book import make_book
+from tests.billing.running import assert_books_in_order, d, run
+from tests.commands import command, refusal
+from tests.making import open_account
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.mark.parametrize("today", ["2026-03-03", "2028-03-01"])
+def test_the_demo_shows_every_kind_of_bill_and_line(today):
+    printed = command("demo", "--no-serve", "--on", today)
+    assert "made up" in printed
+    assert set(Bill.objects.values_list("kind", flat=True)) == set(Kind)
+    assert set(BillLine.objects.values_list("code", flat=True)) == set(Code)
+    assert Contract.objects.filter(chosen=False).exists()
+    assert Hold.objects.exists()
+    assert PendingCorrection.objects.exists()
+    assert any(each.overdue for each in all_balances(d(today)))
+    assert_books_in_order()
+
+    texts = {text for pair in BillLine.objects.values_list("explanation", "detail") for text in pair}
+    latin = {word for text in texts for word in re.findall(r"[A-Za-z]{2,}", in_greek(text))}
+    assert latin <= {"kWh", "kVA", "kW", "MWh"}
+
+    bills = Bill.objects.count()
+    assert command("demo", "--no-serve", "--on", today).splitlines()[-2] != printed.splitlines()[-2]  # a new password
+    assert Bill.objects.count() == bills
+
+
+def test_made_up_data_never_joins_a_real_book():
+    open_account()
+    assert "database is in use" in refusal("demo", "--no-serve")
+    assert "database is in use" in refusal("make_book", 5)
+
+
+def test_a_made_up_book_bills_every_tariff_and_depends_only_on_its_seed():
+    totals = []
+    for seed in (1, 1, 2):
+        with transaction.atomic():
+            list(make_book(accounts=8, seed=seed))
+            outcome = run("2026-01-31")
+            assert (outcome.issued, outcome.held) == (8, 0)
+            assert set(Bill.objects.values_list("tariff", flat=True)) == set(
+                Tariff.objects.values_list("pk", flat=True)
+            )
+            totals.append(outcome.total)
+            transaction.set_rollback(True)
+    assert totals[0] == totals[1] != totals[2]
