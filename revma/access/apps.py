@@ -1,4 +1,4 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
@@ -10,4 +10,4 @@ class AccessConfig(AppConfig):
     def ready(self) -> None:
         from revma.access.roles import install_roles
 
-        post_migrate.connect(install_roles, sender=self.apps.get_app_config("auth"))
+        post_migrate.connect(install_roles, sender=apps.get_app_config("auth"))

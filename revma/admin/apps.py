@@ -12,6 +12,7 @@ AREAS = (
     "metering",
     "billing",
     "ledger",
+    "payments",
     "loyalty",
     "records",
     "users",

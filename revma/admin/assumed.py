@@ -8,6 +8,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from revma.contracts.models import Rate, Supplier, TariffVersion
+from revma.core.refusals import Refused
+from revma.documents.mydata.mapping import current_mapping
+from revma.payments.models import ReminderStep
 
 
 def assumed_versions(versions: QuerySet[TariffVersion]) -> list[TariffVersion]:
@@ -22,6 +25,15 @@ def page(request: HttpRequest) -> TemplateResponse:
         "title": _("Assumed values"),
         "rates": Rate.objects.filter(assumed=True),
         "versions": assumed_versions(TariffVersion.objects.all()),
+        "steps": ReminderStep.objects.filter(assumed=True),
+        "codes": _mydata_codes(),
         "placeholders": [field.verbose_name for field in Supplier._meta.fields if field.name in placeholders],
     }
     return TemplateResponse(request, "revma_admin/assumed.html", admin.site.each_context(request) | context)
+
+
+def _mydata_codes() -> str:
+    try:
+        return ", ".join(current_mapping().still_assumed)
+    except Refused as refusal:
+        return str(refusal)

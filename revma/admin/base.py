@@ -26,17 +26,13 @@ class NearPaginator(Paginator):  # type: ignore[type-arg]
     limit: int
 
     @cached_property
-    def count(self) -> int:  # type: ignore[override]
+    def count(self) -> int:
         return int(self.object_list.order_by().values("pk")[: self.limit].count())  # type: ignore[attr-defined]
 
 
 class Page(ModelAdmin):
     show_facets = admin.ShowFacets.NEVER
-    show_full_result_count = False
     list_per_page = 50
-
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
-        return super().get_search_results(request, queryset, search_term.replace("\0", ""))
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         try:
@@ -52,6 +48,7 @@ class Record(Page):
 
     ordering: tuple[str, ...] = ("-pk",)
     sortable_by: tuple[str, ...] = ()
+    show_full_result_count = False
     hidden: tuple[str, ...] = ()
     """Fields that mean nothing to a person."""
     also: tuple[str, ...] = ()
@@ -78,6 +75,12 @@ class Record(Page):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return self.get_fields(request, obj)
 
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        rows = super().get_changelist_instance(request)
+        # While the two differ, Unfold's heading gives the count as exact.
+        rows.full_result_count = rows.result_count
+        return rows
+
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *_args: Any) -> NearPaginator:
         page = request.GET.get("p", "")
         paginator = NearPaginator(queryset, per_page)
@@ -86,7 +89,7 @@ class Record(Page):
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         """The rows of the first field that matches. Fields joined by OR, across tables, could use no index."""
-        if not (term := search_term.replace("\0", "").strip()):
+        if not (term := search_term.strip()):
             return queryset, False
         found = (queryset.filter(**{field: term}) for field in self.search_fields)
         return next((rows for rows in found if rows.exists()), queryset.none()), False

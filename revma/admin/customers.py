@@ -113,3 +113,4 @@ class GasContractAdmin(SupplyRecord):
 class NoticeAdmin(AccountRecord):
     list_display = ("on", "account", "kind", "subject", "sent_at")
     hidden = ("key",)
+    text = column("body", _("text"), str)

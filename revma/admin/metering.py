@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,6 @@ from revma.metering.intervals.layout import BLANKS, STAMPS, UNITS, Layout
 from revma.metering.models import IntervalDay, IntervalProfile, Reading, Restart
 from revma.pricing.hours import ATHENS
 from revma.pricing.metered import MISSING
-from revma.pricing.money import kwh
 
 
 @admin.register(Reading)
@@ -54,7 +54,7 @@ class IntervalDayAdmin(SupplyRecord):
         rows = [
             (
                 f"{(midnight + timedelta(minutes=day.minutes * place)).astimezone(ATHENS):%H:%M}",
-                number(None if wh == MISSING else kwh(wh), "kWh"),
+                number(None if wh == MISSING else Decimal(wh).scaleb(-3), "kWh"),
                 _("Estimated") if day.estimated and bytes(day.estimated)[place] else "",
             )
             for place, wh in enumerate(np.frombuffer(day.packed, "<i4").tolist())

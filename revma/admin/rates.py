@@ -12,25 +12,30 @@ from revma.admin.columns import column
 from revma.contracts.models import FreeHours, Promotion, Rate, Subsidy
 
 
-@admin.register(Rate)
-class RateAdmin(Setting):
-    fields = ("name", "customer_class", "valid_from", "value", "assumed")
-    list_display = ("name", "customer_class", "valid_from", "value", "its_unit", "standing")
-    list_filter = ("assumed", "customer_class", "name")
-    search_fields = ("name",)
-    list_per_page = 100
+class Assumable(Setting):
+    """A setting with an `assumed` mark, which an action clears."""
+
     actions = ("confirm",)
-    its_unit = column("unit", _("unit"), str)
     standing = column("assumed", _("assumed"), lambda assumed: _("Not yet confirmed") if assumed else "")
 
     @admin.action(description=_("Confirm the assumed values"), permissions=["change"])
     @transaction.atomic
     def confirm(self, request: HttpRequest, queryset: Any) -> None:
-        rates = list(queryset.filter(assumed=True))
-        for rate in rates:
-            rate.assumed = False
-            rate.save()
-        self.confirmed_some(request, rates)
+        rows = list(queryset.filter(assumed=True))
+        for row in rows:
+            row.assumed = False
+            row.save()
+        self.confirmed_some(request, rows)
+
+
+@admin.register(Rate)
+class RateAdmin(Assumable):
+    fields = ("name", "customer_class", "valid_from", "value", "assumed")
+    list_display = ("name", "customer_class", "valid_from", "value", "its_unit", "standing")
+    list_filter = ("assumed", "customer_class", "name")
+    search_fields = ("name",)
+    list_per_page = 100
+    its_unit = column("unit", _("unit"), str)
 
 
 @admin.register(Promotion)

@@ -47,6 +47,17 @@ GROUPS = {
         "ledger.entry": "menu_book",
         "ledger.posting": "balance",
     },
+    _("Payments and arrears"): {
+        "payments.bankfile": "draft",
+        "payments.bankentry": "account_balance",
+        "payments.bankline": "payments",
+        "payments.collection": "outbox",
+        "payments.debit": "sync_alt",
+        "payments.reminderstep": "stairs",
+        "payments.reminder": "notifications",
+        "payments.interestrate": "percent",
+        "payments.plan": "calendar_month",
+    },
     _("Loyalty"): {"loyalty.member": "card_membership", "loyalty.award": "star", "loyalty.awardfile": "draft"},
     _("Records"): {
         "core.alert": "warning",
@@ -56,6 +67,7 @@ GROUPS = {
     },
     _("Access"): {
         "auth.user": "group",
+        "api.token": "key",
         "access.userchange": "manage_history",
         "axes.accessattempt": "lock",
         "axes.accesslog": "login",

@@ -1,14 +1,16 @@
 """The admin site itself. It has no sign-in of its own, and lets in billing operators and administrators."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from csp.decorators import csp_update
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from unfold.sites import UnfoldAdminSite
 
+from revma.access.backends import role_for_app
 from revma.access.roles import Role, has_role, requires
 from revma.admin import assumed
 
@@ -23,7 +25,15 @@ class OperatorsSite(UnfoldAdminSite):
         return has_role(request.user, Role.OPERATOR)
 
     def admin_view(self, view: Callable[..., HttpResponse], cacheable: bool = False) -> Any:
-        return requires(Role.OPERATOR)(csp_update(UNFOLD_NEEDS)(super().admin_view(view, cacheable)))
+        page = csp_update(UNFOLD_NEEDS)(super().admin_view(view, cacheable))
+
+        @wraps(page)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            # Before Django looks a row up, which would tell an operator whether it exists.
+            app = request.path.removeprefix(reverse("admin:index")).partition("/")[0]
+            return requires(role_for_app(app))(page)(request, *args, **kwargs)
+
+        return guarded
 
     def extra_urls(self) -> list[URLPattern]:
         return [path("assumed/", self.admin_view(assumed.page), name="assumed")]

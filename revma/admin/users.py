@@ -46,7 +46,7 @@ class UserForm(forms.ModelForm):  # type: ignore[type-arg]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         role = granted_role(self.instance) if self.instance.pk else None
-        self.initial["role"] = role.value if role else None  # type: ignore[index]
+        self.initial["role"] = role.value if role else None
         self.fields["new_password"].required = not self.instance.pk
 
     def clean_username(self) -> str:
