@@ -105,7 +105,7 @@ def _shop_day(day: date) -> np.ndarray:
 
 
 def made_up_curves(supply_id: int, site: Site, period: Period, seed: int = 0) -> Iterator[DayCurve]:
-    random = np.random.default_rng([abs(seed), supply_id, period.start.toordinal()])
+    random = np.random.default_rng([abs(seed), site.annual_day_wh, period.start.toordinal()])
     daily = (site.annual_day_wh + site.annual_night_wh) / 365
     for day in period:
         shape = _shop_day(day)
