@@ -1,6 +1,5 @@
 """Changes, hours and reasons in the active language."""
 
-
 from revma.billing.models.runs import hold_reason
 from revma.documents.figures import money
 from revma.pricing.holds import Held

@@ -4,7 +4,7 @@ What belongs to other bills is set aside first. Then the longer bill is priced a
 over the shorter one's use, rates and terms one at a time. All that can still differ after that is the market.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
 from fractions import Fraction
@@ -79,8 +79,8 @@ class _Priced(Struct, frozen=True):
     """The charges for some days and nothing else."""
 
     lines: list[Line]
-    prices: frozenset[object]
-    """Its unit prices, or each clock hour's ΤΕΑ: the same for two bills unless the market has moved them."""
+    prices: Mapping[object, Fraction]
+    """Each unit price, or each clock hour's ΤΕΑ, with the share of the days that had it."""
 
     @property
     def supply(self) -> int:
@@ -101,7 +101,7 @@ class _Period:
         self.facts, self.catalogue = bill.facts, catalogue_in(bill.basis)
         self.market = BilledMarket(self.facts.quotes, self.facts.hourly_prices, today)
         self.days = 0 if bill.cancels_id else bill.period.days
-        self.own = _price(self.facts, self.catalogue, self.market) if self.days else _Priced([], frozenset())
+        self.own = _price(self.facts, self.catalogue, self.market) if self.days else _Priced([], {})
         self.side = Side(
             bill.number, bill.kind, bill.first_day, bill.last_day, self.days, bill.wh, bill.tariff, bill.total
         )
@@ -153,9 +153,9 @@ def _walk(base: _Period, goal: _Period, notes: list[str]) -> tuple[dict[str, int
     facts = with_use_of(goal.facts, base.facts, base.catalogue.rates)
     levies, terms = mix(Levies.on, goal.facts, goal.catalogue), mix(Terms.on, goal.facts, goal.catalogue)
     # Conditions that both bills share are left in place, so their part is exactly zero.
-    if levies == mix(Levies.on, base.facts, base.catalogue) and len(levies) == 1:
+    if levies == mix(Levies.on, base.facts, base.catalogue):
         levies = {}
-    if terms == mix(Terms.on, base.facts, base.catalogue) and len(terms) == 1:
+    if terms == mix(Terms.on, base.facts, base.catalogue):
         terms = {}
 
     market = PatchedMarket(base.market, SteadyMarket.like(goal.facts.quotes or base.facts.quotes))
@@ -172,7 +172,7 @@ def _walk(base: _Period, goal: _Period, notes: list[str]) -> tuple[dict[str, int
         "regulated": stops[1] - stops[0],
         "tariff": stops[2] - stops[1],
     }
-    if frozenset().union(*(each.prices for each, _share in termed)) != goal.own.prices:
+    if _prices_in(termed) != goal.own.prices:
         amounts["market"] = goal.own.supply - round(scale * sum(share * each.supply for each, share in termed))
     remainder = end - start - sum(amounts.values())
     if goal.facts.usage.curve and amounts["use"]:
@@ -196,13 +196,25 @@ def _mixed(
 
 def _price(facts: BillFacts, catalogue: Catalogue, market: Market) -> _Priced:
     bill = price_bill(replace(on_its_own(on_its_registers(facts)), kind=Kind.CLEARING), catalogue, market)
-    prices: set[object] = set()
+    days: Counter[object] = Counter()
     for quote in bill.facts.hourly_prices:
-        hours = (hour for day in quote.period for hour in clock_hours(day))
-        prices.update(zip(hours, quote.prices.tolist(), strict=True))
+        days.update(
+            zip((hour for day in quote.period for hour in clock_hours(day)), quote.prices.tolist(), strict=True)
+        )
     by_the_hour = {quote.period for quote in bill.facts.hourly_prices}
-    prices.update(line.unit_price for line in bill.lines if line.code is Code.ENERGY and line.period not in by_the_hour)
-    return _Priced([line for line in bill.lines if GROUP_OF[line.code] is not Group.OTHER], frozenset(prices))
+    for line in bill.lines:
+        if line.code is Code.ENERGY and line.period not in by_the_hour:
+            days[line.detail, line.unit_price] += line.period.days
+    prices = {price: Fraction(count, facts.usage.period.days) for price, count in days.items()}
+    return _Priced([line for line in bill.lines if GROUP_OF[line.code] is not Group.OTHER], prices)
+
+
+def _prices_in(mixed: list[tuple[_Priced, Fraction]]) -> Mapping[object, Fraction]:
+    prices: dict[object, Fraction] = defaultdict(Fraction)
+    for each, weight in mixed:
+        for price, share in each.prices.items():
+            prices[price] += weight * share
+    return prices
 
 
 def _item(code: str) -> str:

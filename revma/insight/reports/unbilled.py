@@ -34,7 +34,7 @@ from revma.pricing.usage import Meter, Usage
 def unbilled(period: Period) -> Content:
     figures = [
         Column("accounts", _("Accounts"), "count"),
-        Column("metered", _("Metered use"), "wh"),
+        Column("metered", _("Use from interval data"), "wh"),
         Column("estimated", _("Estimated use"), "wh"),
         Column("value", _("Supply charges"), "cents"),
         Column("unpriced", _("Accounts that could not be priced"), "count"),

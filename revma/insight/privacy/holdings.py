@@ -1,0 +1,172 @@
+"""Every place that holds something about a customer: which rows are theirs, and what erasure does with them.
+
+A test fails when a model that can be traced to a customer is not listed here.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from revma.contracts.accounts import PREMISES_FIELDS
+from revma.contracts.models import Account, Customer, GasContract
+from revma.pricing.period import Period
+
+BILLS = _("Tax law requires issued bills, and what they were worked out from, to be kept unchanged.")
+BOOKS = _("Tax law requires the books, and the evidence of each payment, to be kept.")
+PREMISES = _("It belongs to the premises and their meter, which others may use next.")
+NAMELESS = _("It names nobody any longer, and explains the bills that are kept.")
+HANDOVER = _("The last reading is where the next customer's supply begins.")
+AUTHORITY = _("It is the proof that the direct debits collected under it were authorised.")
+SHARED = _("Another customer uses the same mobile number.")
+
+
+@dataclass(frozen=True)
+class Subject:
+    customer: Customer
+    accounts: list[Account]
+
+    @property
+    def ids(self) -> list[int]:
+        return [account.pk for account in self.accounts]
+
+    def while_supplied(self, days: Callable[[Period], Q]) -> Q:
+        """Rows of a supply point are theirs only for their own days there."""
+        own = (Q(supply=each.supply_id) & days(each.supplied) for each in self.accounts if each.start)
+        return Q(Q(pk=None), *own, _connector=Q.OR)
+
+
+@dataclass(frozen=True)
+class Holding:
+    model: str
+    theirs: str | Callable[[Subject], Q]
+    """The path from the model to an account's id, or else a condition."""
+    kept: Any = None
+    """Why erasure leaves rows. Without a reason, it deletes them all."""
+    only: Callable[[Subject], Q] | None = None
+    """The rows that the reason holds for, if not all."""
+    cleared: Mapping[str, Any] = field(default_factory=dict)
+    """Fields that erasure overwrites in the rows that it leaves."""
+    withheld: tuple[str, ...] = ()
+    """Fields that are about other people, and stay out of an export."""
+
+    def rows(self, subject: Subject) -> QuerySet[Any]:
+        theirs = Q(**{f"{self.theirs}__in": subject.ids}) if isinstance(self.theirs, str) else self.theirs(subject)
+        rows: QuerySet[Any] = apps.get_model(self.model)._default_manager.filter(theirs).order_by("pk")
+        return rows
+
+
+def _customers(subject: Subject) -> Q:
+    return Q(pk__in={subject.customer.pk, *(account.customer_id for account in subject.accounts)})
+
+
+def _metered(subject: Subject) -> Q:
+    return subject.while_supplied(lambda days: Q(day__gte=days.start, day__lt=days.stop))
+
+
+def _handover(subject: Subject) -> Q:
+    return subject.while_supplied(lambda days: Q(day=days.last_day, certified=True, replaced=False))
+
+
+def _gas(subject: Subject) -> Q:
+    return Q(tax_id__in=filter(None, [subject.customer.tax_id]))
+
+
+def _events(subject: Subject) -> Q:
+    """Someone else's gas contract at the same premises is also noted on an account's timeline."""
+    own: list[date | None] = [
+        day for days in GasContract.objects.filter(_gas(subject)).values_list("start", "last_day") for day in days
+    ]
+    return Q(account_id__in=subject.ids) & (~Q(kind__startswith="gas.") | Q(on__in=filter(None, own)))
+
+
+def _members(subject: Subject) -> Q:
+    return Q(mobile__in=[account.mobile for account in subject.accounts])
+
+
+def _shared_mobile(subject: Subject) -> Q:
+    return Q(mobile__in=Account.objects.filter(_members(subject)).exclude(pk__in=subject.ids).values("mobile"))
+
+
+def _bank_lines(subject: Subject) -> Q:
+    """A transfer that was shared out among customers speaks of them all; each has only their allocation of it."""
+    allocations = apps.get_model("payments.Allocation").objects.filter(entry__account__isnull=False)
+    theirs = allocations.filter(entry__account__in=subject.ids).values("line")
+    others = allocations.filter(line__in=theirs).exclude(entry__account__in=subject.ids).values("line")
+    return (Q(account__in=subject.ids) | Q(pk__in=theirs)) & ~Q(pk__in=others)
+
+
+def _collected_under(subject: Subject) -> Q:
+    return Q(pk__in=apps.get_model("payments.Debit").objects.filter(mandate__account__in=subject.ids).values("mandate"))
+
+
+def _staff_log(subject: Subject) -> Q:
+    """The admin site notes each change under the object's name, which for these two is the customer's."""
+
+    def entries() -> Iterator[Q]:
+        yield Q(content_type__model="customer", object_id=str(subject.customer.pk))
+        yield Q(content_type__model="account", object_id__in=[str(pk) for pk in subject.ids])
+
+    return Q(*entries(), _connector=Q.OR) & Q(content_type__app_label="contracts")
+
+
+def _supply_points(subject: Subject) -> Q:
+    return Q(pk__in=[account.supply_id for account in subject.accounts])
+
+
+# Erasure goes in this order, so rows that are found through an account's details come before the account.
+HOLDINGS = (
+    Holding("core.Event", _events, NAMELESS, cleared={"data": {}}, withheld=("actor",)),
+    Holding("admin.LogEntry", _staff_log, NAMELESS, cleared={"object_repr": ""}, withheld=("user_id",)),
+    Holding("contracts.GasContract", _gas),
+    Holding("contracts.Notice", "account"),
+    Holding("contracts.Mandate", "account", AUTHORITY, only=_collected_under),
+    Holding("contracts.Contract", "account", BILLS),
+    Holding("contracts.Standing", "account", BILLS),
+    # The rest of it is the premises as they are now, perhaps for a later customer. Each bill has them as they were.
+    Holding("contracts.SupplyPoint", _supply_points, PREMISES, withheld=PREMISES_FIELDS),
+    Holding("metering.Reading", _metered, HANDOVER, only=_handover),
+    Holding("metering.Restart", _metered, PREMISES),
+    Holding("metering.IntervalDay", _metered),
+    Holding("ledger.Entry", "account", BOOKS),
+    Holding("ledger.Posting", "entry__account", BOOKS),
+    Holding("billing.Bill", "account", BILLS),
+    Holding("billing.BillLine", "bill__account", BILLS),
+    Holding("billing.LiveBill", "account", BILLS),
+    Holding("billing.Delivery", "bill__account", BILLS, cleared={"email": ""}),
+    Holding("billing.PendingCorrection", "account"),
+    Holding("billing.Hold", "account"),
+    Holding("billing.AcceptedUse", "account"),
+    Holding(
+        "documents.BundleItem",
+        lambda subject: Q(bill__account__in=subject.ids) | Q(notice__account__in=subject.ids),
+        BILLS,
+    ),
+    Holding("payments.Debit", "bill__account", BOOKS),
+    Holding("payments.BankLine", _bank_lines, BOOKS),
+    Holding("payments.Allocation", "entry__account", BOOKS),
+    Holding("payments.Reminder", "account"),
+    Holding("payments.Instalment", "plan__account"),
+    Holding("payments.Plan", "account"),
+    Holding("loyalty.Award", "account", NAMELESS, cleared={"member": None}),
+    Holding("loyalty.Member", _members, SHARED, only=_shared_mobile),
+    Holding(
+        "contracts.Account",
+        "pk",
+        BILLS,
+        cleared={
+            "email": "",
+            "mobile": "",
+            "vulnerable": False,
+            "social": "",
+            "annual_day_wh": 0,
+            "annual_night_wh": 0,
+        },
+    ),
+    Holding("contracts.NameWord", lambda subject: Q(customer=subject.customer)),
+    Holding("contracts.Customer", _customers, NAMELESS, cleared={"name": "—", "tax_id": None}),
+)
