@@ -77,6 +77,6 @@ CHECKS = [
     Check(_("Bills and notices to print"), lambda on: waiting_to_print(), "staff:printing", role=Role.OPERATOR),
     Check(_("Awards to send to ELIN UP"), lambda on: new_awards(on).count(), "staff:awards", role=Role.OPERATOR),
     Check(
-        _("Assumed rates and tariffs to confirm"), lambda on: len(assumed_values()), "admin:index", role=Role.OPERATOR
+        _("Assumed rates and tariffs to confirm"), lambda on: len(assumed_values()), "admin:assumed", role=Role.OPERATOR
     ),
 ]

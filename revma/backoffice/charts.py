@@ -99,7 +99,7 @@ def day_point(day: date, value: Decimal | None, estimate: Decimal = Decimal(0)) 
 
 
 def month_point(month: date, value: Decimal | None, estimate: Decimal = Decimal(0)) -> Point:
-    return Point(f"{month:%m/%y}", date_format(month, "F Y"), value, estimate)
+    return Point(date_format(month, "M ’y"), date_format(month, "F Y"), value, estimate)
 
 
 def tea_chart(means: Mapping[date, Decimal | None]) -> Chart:

@@ -38,7 +38,7 @@ def fixes_for(hold: Hold, back: str, on: date) -> list[Fix]:
         Cause.LOAD: [prices],
         Cause.UPLIFT: [Fix(_("Upload uplift"), url("upload", "uplift"))],
         Cause.MONTH: [Fix(_("Enter the published ΤΕΑ"), f"{url('publish-tea')}?{published}"), prices],
-        Cause.RATE: [Fix(_("Add the rate"), reverse("admin:index"))],
+        Cause.RATE: [Fix(_("Add the rate"), reverse("admin:contracts_rate_changelist"))],
         Cause.TARIFF: [
             form(_("Change tariff"), "tariff", start=day),
             Fix(_("Upload a tariff"), url("upload", "tariffs")),

@@ -37,6 +37,10 @@ class ActionForm(forms.Form):
     grave: bool = False
     """Whether it is hard to undo."""
     sections: Sequence[Section] = ()
+    posts_to = ""
+    """Where it is sent, if not to its own page."""
+    quote_url = ""
+    """Where its values are sent as they are typed, for a price quote beside it."""
     field_of: Mapping[str, str] = {}
     """For arguments that have no field of their own name."""
 

@@ -73,6 +73,12 @@ class NewContract(ActionForm, QuoteFields, details.DetailFields, details.Opening
         return Done(message, url("account", contract.account_id))
 
 
+def _mistake(form: forms.Form) -> dict[str, Any]:
+    """The first in what has been typed so far. A field that is still empty is none."""
+    wrong = next((field for field in form if field.errors and field.data), None)
+    return {"refusal": f"{wrong.label}: {wrong.errors[0]}"} if wrong else {}
+
+
 def _shown(price: Callable[[], PriceQuote]) -> dict[str, Any]:
     try:
         found = price()
@@ -94,7 +100,8 @@ def new_contract(request: HttpRequest) -> HttpResponse:
 @require_POST
 def new_contract_quote(request: HttpRequest) -> HttpResponse:
     """It changes nothing; the form is posted so that its details stay out of addresses and logs."""
-    form, on, context = QuoteFields(request.POST), today(), {}
+    form, on = QuoteFields(request.POST), today()
+    context = _mistake(form)
     if form.is_valid():
         site, tariff, start = form.site(), form.cleaned_data["tariff"].code, form.cleaned_data["start"] or on
         context = _shown(lambda: quote(site, tariff, start, on=on))
@@ -106,7 +113,8 @@ def new_contract_quote(request: HttpRequest) -> HttpResponse:
 @require_POST
 def tariff_quote(request: HttpRequest, pk: int) -> HttpResponse:
     dossier = Dossier(pk, today())
-    form, context = ChangeTariff(request, dossier), {}
+    form = ChangeTariff(request, dossier)
+    context = _mistake(form)
     if form.is_valid():
         site, values = site_of(dossier.account), form.cleaned_data
         context = _shown(

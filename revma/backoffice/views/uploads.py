@@ -67,7 +67,7 @@ class UploadForm(ActionForm):
 
     def keep(self, upload: Upload) -> None:
         """A browser does not refill a file box, so the files already sent stand in for it."""
-        self.address = f"{self.request.path}?again={upload.id}"
+        self.posts_to = f"{self.request.path}?again={upload.id}"
         self.fields["upload"].required = False
         self.fields["upload"].help_text = _("Empty: %(names)s again.") % {"names": ", ".join(upload.names)}
 

@@ -1,4 +1,4 @@
-// Conveniences only: every page works without them.
+// Search suggestions, keyboard shortcuts, the price quote and a run's progress. Every form works without them.
 "use strict";
 
 const search = document.querySelector("#search");

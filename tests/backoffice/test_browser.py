@@ -1,0 +1,103 @@
+"""The whole journey, in Chromium."""
+
+import io
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
+
+from revma.access.roles import Role
+from revma.access.users import create_user
+from revma.contracts.models import Account
+from tests.backoffice.office import IBAN, PASSWORD
+from tests.making import made_up_tax_id
+
+
+@pytest.fixture
+def site(live_server, committing):
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not installed")
+    create_user(username="operator", password=PASSWORD, role=Role.OPERATOR)
+    return live_server.url
+
+
+def fill(page, values):
+    for label, value in values.items():
+        page.locator("main").get_by_label(label).first.fill(value)
+
+
+def press(page, name, role="button"):
+    page.locator("main").get_by_role(role, name=name, exact=True).first.click()
+
+
+def journey(page):
+    page.locator("[name=username]").fill("operator")
+    page.locator("[name=password]").fill(PASSWORD)
+    page.keyboard.press("Enter")
+
+    press(page, "New contract", "link")
+    fill(page, {"Name": "Δείγμα <b>Νοικοκυριού</b>", "ΑΦΜ": "123456789", "Supply number": "300000001"})
+    fill(page, {"Use in a year": "3650", "First day": "01/02/2026"})
+    page.get_by_label("Tariff", exact=True).select_option(label="Home Index")
+    expect(page.locator("#quote")).to_contain_text("Guarantee, paid once50.00")
+    press(page, "Sign the customer up")
+    expect(page.locator("#id_tax_id")).to_be_focused()
+    fill(page, {"ΑΦΜ": made_up_tax_id(90001)})
+    press(page, "Sign the customer up")
+
+    press(page, "Enter a reading", "link")
+    fill(page, {"Date": "28/02/2026", "Day register": "280"})
+    press(page, "Enter a reading")
+
+    page.get_by_role("link", name="Billing runs").click()
+    press(page, "New billing run", "link")
+    press(page, "Preview")
+    press(page, "Issue the bills")
+    press(page, "See the bills", "link")
+    press(page, "A-2026-0000001", "link")
+    expect(page.locator(".lines")).to_contain_text("280 kWh × (1.1357 × 0.10000 + 0.030)")
+    with page.expect_response("**/pdf/") as opened:
+        press(page, "Open the PDF", "link")
+    assert opened.value.headers["content-type"] == "application/pdf"
+    pdf = PdfReader(io.BytesIO(page.request.get(opened.value.url).body()))
+    assert "Δείγμα <b>Νοικοκυριού</b>" in pdf.pages[0].extract_text()
+
+    page.goto(opened.value.url.removesuffix("pdf/"))
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Skip to the content")).to_be_focused()
+    page.keyboard.press("/")
+    page.keyboard.type("ΔΕΙΓΜ")
+    expect(page.locator(".suggestions a")).to_have_count(1)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+
+    press(page, "Record a payment", "link")
+    fill(page, {"Amount": "1.234,56"})
+    page.get_by_role("button", name="Record a payment").dblclick()
+    expect(page.locator(".timeline")).to_contain_text("Payment of 1,234.56")
+
+    page.get_by_text("Actions", exact=True).click()
+    press(page, "Request a mandate", "link")
+    fill(page, {"IBAN": IBAN})
+    press(page, "Request a mandate")
+    press(page, "Confirm the mandate", "link")
+    press(page, "Confirm the mandate")
+    expect(page.locator(".tiles")).to_contain_text("Active")
+
+
+def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(site):
+    complaints = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(locale="en-GB")
+        # The browser reports what the content security policy blocks as an error on the console.
+        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        assert "default-src 'self'" in page.goto(site).headers["content-security-policy"]
+        journey(page)
+        browser.close()
+    account = Account.objects.get()
+    assert complaints == []
+    assert [entry.amount for entry in account.entries.filter(kind="payment")] == [-123_456]
+    assert account.mandates.get().state == "confirmed"

@@ -1,0 +1,73 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.utils import translation
+from hypothesis import given, strategies
+
+from revma.backoffice import formats
+from revma.backoffice.fields import DayField, EuroField, KwhField, NumberField
+
+LANGUAGES = pytest.mark.parametrize("language", ["el", "en"])
+
+
+@LANGUAGES
+@pytest.mark.parametrize(
+    "typed", ["1.234,56", "1,234.56", "1234,56", "1234.56", " 1 234,56 ", "1.234,56 €", "€1234.56"]
+)
+def test_an_amount_is_read_alike_in_both_languages(language, typed):
+    with translation.override(language):
+        assert EuroField("").clean(typed) == 123456
+
+
+@LANGUAGES
+@pytest.mark.parametrize("typed", ["1.234", "1,234"])
+def test_a_count_that_reads_two_ways_is_asked_for_again(language, typed):
+    with translation.override(language), pytest.raises(ValidationError, match=r"1234 .* 1[.,]2340"):
+        KwhField("").clean(typed)
+
+
+@pytest.mark.parametrize(("language", "whole", "doubtful"), [("el", "1.234", "1,234"), ("en", "1,234", "1.234")])
+def test_three_decimals_of_a_euro_are_thousands_only_with_the_languages_own_mark(language, whole, doubtful):
+    with translation.override(language):
+        assert EuroField("").clean(whole) == 123400
+        for typed in (doubtful, "1.500", "1,500"):
+            with pytest.raises(ValidationError):
+                EuroField("").clean(typed)
+
+
+@pytest.mark.parametrize("typed", ["abc", "1,2,3", "-5", "12,3456", "1e99", "NaN", "5 $", "\0", "9" * 400])
+def test_what_is_not_an_amount_is_refused(typed):
+    with pytest.raises(ValidationError):
+        EuroField("").clean(typed)
+
+
+@LANGUAGES
+@given(strategies.integers(0, 10**9))
+def test_a_stored_value_comes_back_from_its_box_unchanged(language, value):
+    factor = NumberField("", places=4, most=10)
+    with translation.override(language):
+        for field, stored in ((KwhField(""), value), (EuroField(""), value), (factor, Decimal(value % 10**4) / 1000)):
+            assert field.clean(field.prepare_value(stored)) == stored
+
+
+@LANGUAGES
+@pytest.mark.parametrize("typed", ["03/02/2026", "3/2/2026", "3.2.2026", "2026-02-03", "3/2/26"])
+def test_the_day_comes_first_in_both_languages(language, typed):
+    with translation.override(language):
+        assert DayField("").clean(typed) == date(2026, 2, 3)
+
+
+@pytest.mark.parametrize("typed", ["31/02/2026", "02/13/2026", "1/1/9999", "05/03/2026", "soon"])
+def test_a_day_that_does_not_exist_or_has_not_come_is_refused(typed):
+    with pytest.raises(ValidationError):
+        DayField("", future=False).clean(typed)
+
+
+def test_greek_pages_write_numbers_and_the_domains_messages_the_greek_way():
+    with translation.override("el"):
+        assert formats.euros(-123456) == "−1.234,56\u00a0€"
+        assert formats.prose("“2026-01-31” A-2026-0000012: 1234.50 € on 2026-01-31") == (
+            "“2026-01-31” A-2026-0000012: 1.234,50 € on 31/01/2026"
+        )

@@ -1,0 +1,191 @@
+"""What holds for every page."""
+
+import csv
+import io
+from datetime import date
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from lxml import html
+from python_calamine import CalamineWorkbook
+
+from revma.backoffice import urls
+from revma.backoffice.listing import url
+from revma.backoffice.timeline import happenings
+from revma.backoffice.views.outgoing import EXPORTS
+from revma.billing.holds import bill_account
+from revma.billing.models import PendingCorrection, Run
+from revma.billing.runs import plan_run
+from revma.billing.tasks import dispatch
+from revma.contracts.lifecycle import terminate_account
+from revma.contracts.mandates import request_mandate
+from revma.contracts.models import Notice
+from revma.contracts.notices import write_notice
+from revma.core.alerts import raise_alert
+from revma.core.events import record
+from revma.core.models import Event
+from revma.documents.printing import make_bundle
+from revma.ledger.actions import adjust_balance, record_payment
+from revma.loyalty.awards import make_award_file
+from revma.loyalty.members import join_loyalty
+from revma.metering.readings import record_reading
+from revma.pricing.period import DAY
+from tests.backoffice.office import IBAN, JANUARY_END, TODAY, billed_account, send
+from tests.making import open_account
+
+AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
+BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
+BUTTONS |= {"confirm-upload", "discard-upload"}
+DOWNLOADS = {"bill-pdf", "bill-hours", "bundle", "award-file", "export"}
+
+
+class Book:
+    """Something on every page, all of it awkwardly named. `grow` adds a row to each."""
+
+    def __init__(self, client):
+        self.client, self.rounds = client, 0
+        self.account = billed_account(tariff="home-index", name=AWKWARD, address=AWKWARD)
+        self.member = join_loyalty(mobile="6940000001", on=JANUARY_END)
+        self.grow()
+
+    def grow(self):
+        self.rounds += 1
+        account, named, day = self.account, {"name": AWKWARD, "address": AWKWARD}, JANUARY_END + DAY * self.rounds
+        record_reading(account=account, day=day, day_wh=300_000 + 9000 * self.rounds)
+        record_payment(account=account, amount=100, on=day, reference=AWKWARD)
+        adjust_balance(account=account, amount=100, on=day, reason=AWKWARD)
+        record("something.new", account.pk, day, remark=AWKWARD)
+        write_notice(account=account, kind=Notice.Kind.EXPIRY, key=str(day), on=day, subject=AWKWARD, text=AWKWARD)
+        billed_account(9000, **named)
+        open_account(start=None, **named | {"tax_id": account.customer.tax_id})
+        open_account(start=date(2025, 3, 20), tariff="home-index", billed_through=day, **named)
+        terminate_account(account=open_account(**named), last_day=JANUARY_END)
+        request_mandate(account=open_account(**named), iban=IBAN, on=day)
+        dispatch(plan_run(through=day, on=day))
+        bill = account.bills.latest("pk")
+        PendingCorrection.objects.bulk_create(
+            PendingCorrection(bill=each, account=account, amount=5, explanation="0.05", as_of=day)
+            for each in account.bills.exclude(pk=bill.pk)
+        )
+        account.awards.create(member=self.member, key=str(day), day=day, points=5, status="granted", reason="month")
+        make_award_file(on=TODAY), make_bundle(on=TODAY), raise_alert(str(day), AWKWARD)
+        table = SimpleUploadedFile("a.csv", ("supply,date,day\n" + "<marquee>,1/1/2026,5\n" * self.rounds).encode())
+        self.upload = send(self.client, url("upload", "readings"), upload=table).context["upload"]
+
+    def pages(self):
+        keys = {"run": Run.objects.latest("pk").pk, "notice": Notice.objects.latest("pk").pk}
+        given = {"number": self.account.bills.earliest("pk").number, "key": self.upload.id, "kind": "intervals"}
+        for route in urls.urlpatterns:
+            if route.name not in BUTTONS | DOWNLOADS:
+                values = given | {"pk": keys.get(route.name, self.account.pk)}
+                yield route.name, url(route.name, *(values[name] for name in route.pattern.regex.groupindex))
+
+    def open(self, address):
+        response = self.client.get(address, {"q": "sample"})
+        assert response.status_code == 200, address
+        return response
+
+
+@pytest.fixture
+def book(operator):
+    return Book(operator)
+
+
+def test_no_pages_query_count_grows_with_its_rows(book):
+    def counts():
+        found = {}
+        for name, address in book.pages():
+            with CaptureQueriesContext(connection) as queries:
+                book.open(address)
+            found[name] = len(queries)
+        return found
+
+    few = counts()
+    book.grow(), book.grow()
+    assert counts() == few
+
+
+@pytest.mark.parametrize("language", ["el", "en"])
+def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline(book, language):
+    book.client.cookies["django_language"], naming = language, set()
+    for name, address in book.pages():
+        page = html.fromstring(book.open(address).text)
+        assert not page.xpath("//marquee | //style | //*[@style] | //script[not(@src)]"), name
+        labelled = set(page.xpath("//label/@for"))
+        boxes = page.xpath("//input[@type != 'hidden'][not(ancestor::label)] | //select")
+        assert [box.name for box in boxes if box.get("id") not in labelled] == [], name
+        assert len(ids := page.xpath("//@id")) == len(set(ids)), name
+        if AWKWARD in page.text_content():
+            naming.add(name)
+    assert {
+        "home",
+        "search",
+        "suggestions",
+        "account",
+        "statement",
+        "bill",
+        "bills",
+        "holds",
+        "run",
+        "notice",
+    } <= naming
+
+
+def test_no_page_fails_on_an_empty_book_or_an_odd_address(operator):
+    odd = [
+        {},
+        {"page": "9" * 30, "to": "x", "run": "9" * 30, "cause": "\0"},
+        {"page": "²", "q": "\0", "to": "1/1/2000"},
+    ]
+    for route in urls.urlpatterns:
+        if not route.pattern.regex.groupindex and route.name not in BUTTONS:
+            assert {operator.get(url(route.name), query).status_code for query in odd} == {200}, route.name
+    assert {operator.get(url(name, 10**22)).status_code for name in ("account", "run", "notice", "bill")} == {404}
+
+
+def test_a_name_that_looks_like_a_formula_stays_text_in_spreadsheets(book):
+    for address in (url("export", "bills"), url("statement", book.account.pk)):
+        text = book.client.get(address, {"format": "csv"}).getvalue().decode("utf-8-sig")
+        assert any(f"'{AWKWARD}" in row for row in csv.reader(io.StringIO(text)))
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(book.client.get(address, {"format": "xlsx"}).getvalue()))
+        assert any(AWKWARD in row for row in workbook.get_sheet_by_index(0).to_python())
+
+
+def test_every_export_bundle_and_file_of_awards_downloads(book):
+    addresses = [*(url("export", name) for name in EXPORTS), url("award-file", book.account.awards.get().file_id)]
+    for address in addresses:
+        assert book.client.get(address, {"format": "csv", "on": "4/3/2026"}).getvalue().count(b"\n") > 1, address
+    assert "Nothing is waiting" in send(book.client, url("printing")).text
+    billed_account()
+    address = html.fromstring(send(book.client, url("printing")).text).xpath("//td/a/@href")[0]
+    assert book.client.get(address).getvalue().startswith(b"%PDF")
+
+
+def test_the_hours_behind_an_interval_bill_download(operator):
+    account = open_account("happy-hour-business-l", category="Γ21", interval_meter=True)
+    send(operator, url("fill-gap", account.pk), first_day="1/1/2026", last_day="31/1/2026")
+    bill_account(account=account, through=JANUARY_END, on=TODAY)
+    address = url("bill-hours", number := account.bills.get().number)
+    assert address in operator.get(url("bill", number)).text
+    assert operator.get(address, {"format": "csv"}).getvalue().count(b"\n") == 1 + 31 * 24
+    assert len(operator.get(url("account", account.pk)).context["charts"]) == 2
+
+
+def test_an_event_of_an_unknown_kind_or_with_other_facts_still_shows(db):
+    events = [Event(kind="debit.sent_back", data={"due_on": "2026-01-31"}), Event(kind="bill.issued", data={})]
+    assert [(each.text, each.remark) for each in happenings(events)] == [
+        ("Debit sent back", "due on: 31/01/2026"),
+        ("Bill issued", ""),
+    ]
+
+
+def test_the_timeline_is_paged_from_the_latest(operator):
+    account = open_account()
+    for number in range(1, 26):
+        record_payment(account=account, amount=100 * number, on=JANUARY_END + DAY * number)
+    first, second = (operator.get(url("account", account.pk), {"page": n}).context["timeline"] for n in (1, 2))
+    assert (len(first), len(second)) == (20, 6)
+    assert "25.00" in first[0].text
+    assert second[-1].text == "Supply starts on Power On! Home Easy"
