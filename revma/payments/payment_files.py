@@ -33,7 +33,7 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
         with closing(Tally()) as seen:
             for rows in rows_of(path, COLUMNS, report.problems):
                 payments = _payments(rows, seen)
-                unique = {each.key: each for each in payments}
+                unique = {each.key: (row, each) for row, each in payments}
                 for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
                     del unique[key]
                 new, assigned = not_from_bank(list(unique.values()))
@@ -43,7 +43,7 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
                 report.unchanged += len(payments) - len(new) - assigned
 
 
-def _payments(rows: list[Row], seen: Tally) -> list[NewEntry]:
+def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, NewEntry]]:
     payments = []
     for row, accounts in with_accounts(rows):
         # A customer who has left may still be paying; the ΑΦΜ tells them from the next one at the same supply point.
@@ -55,5 +55,5 @@ def _payments(rows: list[Row], seen: Tally) -> list[NewEntry]:
         occurrence = 1 if row["reference"] else seen.add(identity)
         key = hashlib.blake2b(f"{occurrence} {identity}".encode(), digest_size=16).hexdigest()
         account = account_on(accounts, row["date"])
-        payments.append(payment(account.pk, row["amount"], row["date"], row["reference"], key=key))
+        payments.append((row, payment(account.pk, row["amount"], row["date"], row["reference"], key=key)))
     return payments

@@ -80,7 +80,8 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
         since = max((each.day + DAY for each in own if kinds.get(each.id) == Entry.Kind.WRITE_OFF), default=date.min)
         interest = {each.id for each in own if kinds.get(each.id) == Entry.Kind.INTEREST}
         by_month = defaultdict(list)
-        for span in _spans(own, interest, Period(max(since, rates[0][0]), day), rates):
+        principal = [each for each in own if each.id not in interest]
+        for span in _spans(principal, Period(max(since, rates[0][0]), day), rates):
             by_month[month_start(span.period.start)].append(span)
         so_far = sum(each.amount for each in own if each.id in interest and each.day > since)
         if amount := sum(map(_interest, by_month.values())) - so_far:
@@ -100,11 +101,10 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
     return len(entries)
 
 
-def _spans(movements: list[Movement], interest: set[int], within: Period, rates: Rates) -> Iterator[Span]:
+def _spans(movements: list[Movement], within: Period, rates: Rates) -> Iterator[Span]:
     """A debt bears interest from the day after it is due, up to and including the day it is paid."""
     debts = Position(movements, within.stop).debts
     late = [debt for debt in debts if not debt.on_time and debt.due_on < within.last_day]
-    late = [debt for debt in late if debt.movement.id not in interest]
     if not late:
         return
     within &= Period(min(debt.due_on for debt in late) + DAY, date.max)
@@ -115,9 +115,7 @@ def _spans(movements: list[Movement], interest: set[int], within: Period, rates:
             if not any(debt.due_on < part.start <= (debt.settled_on or date.max) for debt in late):
                 continue
             before = Position(movements, part.start - DAY).debts
-            overdue = sum(
-                each.unpaid for each in before if each.due_on < part.start and each.movement.id not in interest
-            )
+            overdue = sum(each.unpaid for each in before if each.due_on < part.start)
             percent = next(percent for start, percent in reversed(rates) if start <= part.start)
             if spans and (spans[-1].period.stop, *spans[-1][1:]) == (part.start, overdue, percent):
                 part = Period(spans.pop().period.start, part.stop)

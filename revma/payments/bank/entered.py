@@ -9,32 +9,44 @@ from revma.payments.bank.known import NEAR
 from revma.payments.bank.queue import assign_line
 from revma.payments.models import Allocation, BankLine
 from revma.payments.models.bank import EURO
+from revma.pricing.holds import gettext_noop
+from revma.tables import Row
 
-State = BankLine.State
+ELSEWHERE = gettext_noop("a bank file has brought this payment, and it is on another account")
 
 
-def not_from_bank(payments: Sequence[NewEntry]) -> tuple[list[NewEntry], int]:
+def not_from_bank(payments: Sequence[tuple[Row, NewEntry]]) -> tuple[list[NewEntry], int]:
     """The payments that no bank line has brought, and how many others named the account of a waiting line."""
-    references = {each.reference for each in payments} - {""}
-    lines = BankLine.objects.filter(amount__gt=0, entry__currency=EURO, reference__in=references)
-    posted = defaultdict(list)
-    allocations = Allocation.objects.filter(line__in=lines, entry__account__in={each.account_id for each in payments})
-    for *likeness, day in allocations.values_list("line__reference", "entry__account", "entry__amount", "entry__day"):
-        posted[tuple(likeness)].append(day)
-    waiting = defaultdict(list)
-    for line in lines.waiting().select_related("entry"):
-        waiting[line.reference, line.amount].append(line)
+    references = {each.reference for _row, each in payments} - {""}
+    credits = BankLine.objects.filter(amount__in={row["amount"] for row, _each in payments}, entry__currency=EURO)
+    lines = defaultdict(list)
+    ids = set()
+    for named in (credits.filter(reference__in=references), credits.filter(entry__reference__in=references)):
+        for line in named.exclude(state=BankLine.State.REPLACED).select_related("entry"):
+            if line.pk not in ids:
+                ids.add(line.pk)
+                for reference in {line.reference, line.entry.reference}:
+                    lines[reference, line.amount].append(line)
+    shares = Allocation.objects.filter(line__reference__in=references, line__state=BankLine.State.ASSIGNED)
+    assigned_on = defaultdict(list)
+    for *likeness, day in shares.values_list("line__reference", "entry__account", "entry__amount", "entry__day"):
+        assigned_on[tuple(likeness)].append(day)
 
     new, assigned = [], 0
-    for each in payments:
-        amount = -each.transfers[0][2]
-        if any(abs(day - each.day) <= NEAR for day in posted.get((each.reference, each.account_id, -amount), ())):
+    for row, each in payments:
+        reference, amount = each.reference, row["amount"]
+        alike = lines.get((reference, amount), []) if reference else []
+        near = [line for line in alike if abs(line.entry.value_on - each.day) <= NEAR]
+        posted = [line for line in near if line.state in (BankLine.State.MATCHED, BankLine.State.ASSIGNED)]
+        if any(line.account_id == each.account_id for line in posted) or any(
+            abs(day - each.day) <= NEAR for day in assigned_on.get((reference, each.account_id, -amount), ())
+        ):
             continue
-        alike = waiting.get((each.reference, amount), [])
-        if near := [line for line in alike if abs(line.entry.value_on - each.day) <= NEAR]:
-            alike.remove(near[0])
-            assign_line(line=near[0], account=Account(pk=each.account_id), on=each.day)
+        if waiting := [line for line in near if line.state == BankLine.State.WAITING]:
+            assign_line(line=waiting[0], account=Account(pk=each.account_id), on=each.day)
             assigned += 1
+        elif any(not line.in_batch or reference != line.entry.reference for line in posted):
+            row.refuse("reference", ELSEWHERE)
         else:
             new.append(each)
     return new, assigned

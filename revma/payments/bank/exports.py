@@ -1,13 +1,15 @@
 """Reads the statements that Alpha Bank, Eurobank, Piraeus Bank and the National Bank of Greece export."""
 
+import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from revma.payments.bank.bookings import Booking, Detail, Details, Figures, meaningful
 from revma.payments.models.bank import EURO
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import cents
-from revma.tables import BadFile, Column, Problems, Row, cells, has_columns, raw_rows, read_table
+from revma.tables import BadFile, Cell, Column, Problems, Row, cells, fold, has_columns, raw_rows, read_table
 
 UNKNOWN_LAYOUT = gettext_noop(
     "This is not a camt or pain.002 message, nor a table with the columns that one of these banks exports: %(banks)s."
@@ -23,6 +25,11 @@ CURRENCY = Column(
 )
 TEXT = cells.text(2000)
 KINDS = {"booked": cells.day(), "value": cells.day(), "amount": MONEY, "side": SIDE}
+BALANCE = re.compile(
+    r"\b(?:(?:προηγουμενο|αρχικο|νεο|τελικο|λογιστικο|διαθεσιμο) υπολοιπο|συνολο (?:χρεωσεων|πιστωσεων)"
+    r"|υπολοιπο (?:(?:απο|σε|εισ|προσ) μεταφορα|εναρξησ|ληξησ))\b"
+)
+NAMED_CURRENCY = re.compile(r"(?:νομισμα(?: λογαριασμου)?|currency)\W+([a-z]{3})\b")
 MAY_BE_ABSENT = ("value", "reference", "comment")
 
 
@@ -77,16 +84,36 @@ def bank_of(path: Path) -> str:
 
 
 def read_export(path: Path, bank: str, figures: Figures, problems: Problems) -> Iterator[Booking]:
-    layout = LAYOUTS[bank]
-    for row in read_table(path, layout.columns, problems):
-        if booking := _booking(row, layout):
+    layout, found = LAYOUTS[bank], Problems()
+    currency = ""
+    for row in read_table(path, layout.columns, found):
+        currency = currency or _currency_above(path, row.number)
+        if booking := _booking(row, layout, currency):
             figures.count(booking.amount, booking.currency, 1)
             yield booking
+    if found:
+        # A row that states a balance is no transaction, so it may lack a date or an amount.
+        balances = {(path.name, number) for number, cells in raw_rows(path) if BALANCE.search(_words(cells))}
+        for each in found.kept:
+            if (each.file, each.row) not in balances:
+                problems.add(each.file, each.row, each.column, each.message, **each.facts)
+        problems.count += found.count - len(found.kept)
 
 
-def _booking(row: Row, layout: Layout) -> Booking | None:
+def _words(cells: list[Cell]) -> str:
+    return fold(" ".join(map(str, cells)))
+
+
+def _currency_above(path: Path, first_row: int) -> str:
+    """The account's currency, if the rows above the header name it."""
+    preamble = list(takewhile(lambda row: row[0] < first_row, raw_rows(path)))[:-1]
+    named = (NAMED_CURRENCY.search(_words(cells)) for _number, cells in preamble)
+    return next((match[1].upper() for match in named if match), EURO)
+
+
+def _booking(row: Row, layout: Layout, account_currency: str) -> Booking | None:
     values = {role: row[header] for role, header in layout.headers.items()}
-    amount, currency = values["amount"], row[CURRENCY.name] or EURO
+    amount, currency = values["amount"], row[CURRENCY.name] or account_currency
     if side := values.get("side"):
         if amount < 0 < side:
             row.refuse(layout.headers["amount"], CONTRADICTS)

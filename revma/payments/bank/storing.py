@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.utils.translation import gettext as _
 
 from revma.contracts.models import Supplier
@@ -70,10 +70,12 @@ class Store:
 
     def _fill_in(self, fuller: dict[int, Booking]) -> Iterator[Part]:
         """Replace what was waiting with what a fuller report of the same entry tells."""
-        open_entries = BankLine.objects.filter(entry__in=fuller, state__in=UNTOUCHED).values("entry")
+        open_entries = BankLine.objects.filter(Q(state__in=UNTOUCHED) | Q(why=Why.NO_DETAILS), entry__in=fuller)
         lines = defaultdict(list)
         for line in (
-            BankLine.objects.filter(entry__in=open_entries).exclude(state=State.REPLACED).select_related("entry")
+            BankLine.objects.filter(entry__in=open_entries.values("entry"))
+            .exclude(state=State.REPLACED)
+            .select_related("entry")
         ):
             lines[line.entry_id].append(line)
         for pk, stored in lines.items():
@@ -83,7 +85,8 @@ class Store:
                 message = _("The details of entry %(entry)s were not used, since part of it is already settled.")
                 self.report.note(message % {"entry": stored[0].entry})
                 continue
-            replaced = [line for line in stored if line.state in UNTOUCHED]
+            if not (replaced := [line for line in stored if line.state in UNTOUCHED]):
+                continue
             release(replaced)
             BankLine.objects.filter(pk__in=[line.pk for line in replaced]).update(state=State.REPLACED)
             BankEntry.objects.filter(pk=pk).update(detail=booking.details.fullness, clue=booking.clue)

@@ -35,7 +35,7 @@ class BankEntry(models.Model):
     value_on = models.DateField(_("value date"), db_index=True)
     amount = models.BigIntegerField(_("amount (cents)"))
     currency = models.CharField(_("currency"), max_length=3)
-    reference = models.CharField(_("bank's reference"), max_length=140, blank=True)
+    reference = models.CharField(_("bank's reference"), max_length=140, blank=True, db_index=True)
     clue = models.CharField(max_length=20, blank=True, help_text="A digest of what tells it from another like it.")
     detail = models.PositiveIntegerField(help_text="How much the fullest report of it has told.")
 
