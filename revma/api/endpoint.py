@@ -16,7 +16,7 @@ from revma.api.errors import Failure, failure_for, refused
 from revma.api.fields import argument_names
 from revma.api.models import Token
 from revma.api.operations import FORM, JSON, Operation
-from revma.api.paging import Paged, page_of
+from revma.api.paging import PAGING, page_of
 from revma.api.reading import data_of
 from revma.core.events import acting_as
 from revma.core.importing import BadFiles
@@ -74,7 +74,7 @@ class Endpoint(APIView):
         given = operation.takes(data=data, context={"text": operation.method == "GET" or operation.consumes == FORM})
         given.is_valid(raise_exception=True)
         values = dict(given.validated_data)
-        paging = {name: values.pop(name) for name in Paged().fields if operation.paged and name in values}
+        paging = {name: values.pop(name) for name in PAGING if operation.paged and name in values}
         try:
             result = operation.action(**records, **values)
         except BadFiles:

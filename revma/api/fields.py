@@ -30,7 +30,7 @@ class Input(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         # A misspelt field or filter that was ignored would do something other than what was meant.
         names = data if isinstance(data, Mapping) else ()
-        unknown = {name: [_("There is no such field.")] for name in names if name not in self.fields}
+        unknown: dict[str, Any] = {name: [_("There is no such field.")] for name in names if name not in self.fields}
         try:
             values = super().to_internal_value(data)
         except ValidationError as error:

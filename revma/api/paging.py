@@ -1,7 +1,6 @@
 """Lists, a page at a time. A cursor is a place in the order of ids, so a page costs the same however deep it is."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
@@ -11,8 +10,11 @@ from rest_framework.utils.urls import replace_query_param
 from revma.api.fields import Filter, OneOf, Patterned, Whole
 from revma.api.showing import Output
 
+PAGING = ("cursor", "limit", "order")
 USUAL_SIZE = 100
 LARGEST_SIZE = 1000
+# Two lists of the same rows share one class, which the description names once.
+_PAGES: dict[type, type[Output]] = {}
 
 
 class Paged(Filter):
@@ -40,10 +42,12 @@ def page_of(
     return {"results": enrich(found[:limit]), "next": following}
 
 
-@cache
 def page_serializer(row: type[serializers.BaseSerializer[Any]]) -> type[Output]:
+    if row in _PAGES:
+        return _PAGES[row]
     fields = {
         "results": row(many=True),
         "next": serializers.CharField(allow_null=True, help_text="The address of the next page; null on the last."),
     }
-    return type(f"{row.__name__.removesuffix('Out')}PageOut", (Output,), fields)
+    _PAGES[row] = type(f"{row.__name__.removesuffix('Out')}PageOut", (Output,), fields)
+    return _PAGES[row]

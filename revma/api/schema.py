@@ -64,7 +64,7 @@ class Described(AutoSchema):
     def get_summary(self) -> str:
         return (inspect.getdoc(self.operation.action) or "").partition("\n")[0].removesuffix(".")
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         scope = f"Scope: `{self.operation.scope}`." if self.operation.scope else "Any token may call this."
         details = (inspect.getdoc(self.operation.action) or "").partition("\n")[2]
         return f"{' '.join(details.split())}\n\n{scope}".strip()

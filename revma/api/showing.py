@@ -59,7 +59,9 @@ class Record(serializers.ModelSerializer[Any]):
             return Figure, {}
         if kind is serializers.PrimaryKeyRelatedField:
             return kind, {"read_only": True, "allow_null": options.get("allow_null", False)}
-        kept = {name: options[name] for name in ("choices", "allow_null", "allow_blank") if name in options}
+        kept: dict[str, Any] = {
+            name: options[name] for name in ("choices", "allow_null", "allow_blank") if name in options
+        }
         return kind, kept
 
     def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -58,7 +58,7 @@ def take_site(given: dict[str, Any]) -> Site:
     """Take the fields of `SiteIn` out of what was given."""
     fields = {name: given.pop(name) for name in Site.__struct_fields__ if name in given}
     usual = CustomerClass.HOUSEHOLD if fields["category"] in DOMESTIC else CustomerClass.COMMERCIAL
-    return Site(**fields | {"customer_class": CustomerClass(fields.get("customer_class", usual))})
+    return Site(customer_class=CustomerClass(fields.pop("customer_class", usual)), **fields)
 
 
 def take_opening(given: dict[str, Any]) -> Counts | None:
