@@ -49,8 +49,9 @@ def test_the_manual_names_every_route():
 
 
 @pytest.fixture
-def in_process():
+def in_process(settings):
     """As Django's own test client does, keep requests from closing the test's connection."""
+    settings.SECURE_SSL_REDIRECT = False
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
     yield get_wsgi_application()
@@ -63,7 +64,7 @@ def real_values():
     account = billed_account()
     add_one_of_everything(account)
     accounts = [account, hourly_account(), open_account(start=None), open_account(category="Γ1Ν")]
-    return accounts, {
+    return {
         "supply": [each.supply.number for each in accounts] + ["100000001", "100000002", "100000003"],
         "tax_id": [made_up_tax_id(number) for number in (1, 2)],
         "tariff": ["home-easy", "home-index", "special-home", "business-3-zero", "happy-hour-business-l"],
@@ -87,11 +88,10 @@ def aim(case, operation, values, random):
 
 
 @pytest.mark.usefixtures("market", "in_february")
-def test_schemathesis_finds_no_server_error_and_no_departure(in_process, settings, subtests):
-    settings.SECURE_SSL_REDIRECT = False
+def test_schemathesis_finds_no_server_error_and_no_departure(in_process, subtests):
     schema = schemathesis.openapi.from_dict(openapi(), config=schemathesis.Config.from_dict(CONFIG))
     schema.app = in_process
-    headers, (_accounts, values) = {"Authorization": f"Bearer {secret_for(*Scope.values)}"}, real_values()
+    headers, values = {"Authorization": f"Bearer {secret_for(*Scope.values)}"}, real_values()
     statuses = []
     for operation in OPERATIONS:
         described = schema.find_operation_by_id(operation.name)
