@@ -11,7 +11,7 @@ from django.test.utils import isolate_apps
 from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.lifecycle import terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate
-from revma.contracts.models import Account, Customer, SupplyPoint
+from revma.contracts.models import Account, Customer, Notice, SupplyPoint
 from revma.contracts.notices import write_notice
 from revma.core.refusals import Refused
 from revma.documents.bills import bill_pdf
@@ -83,7 +83,9 @@ def tenants(db):
     for tax_id, month in ((first.customer.tax_id, "2025-11"), (made_up_tax_id(77777), "2025-12")):
         start_gas(account=first, tax_id=tax_id, start=d(f"{month}-05"))
         end_gas(account=first, last_day=d(f"{month}-25"))
-    write_notice(account=first, kind="reminder", key="sample", on=d("2025-12-01"), subject="Sample", text="Sample")
+    write_notice(
+        account=first, kind=Notice.Kind.REMINDER, key="sample", on=d("2025-12-01"), subject="Sample", text="Sample"
+    )
     read(first, "2025-11-30", 300)
     run("2025-11-30")
     run_daily(on=d("2026-01-02"))

@@ -71,7 +71,7 @@ def test_dynamic_sheet_gives_the_extremes_of_the_prices_loaded_and_says_how_far_
 def test_dynamic_sheet_without_prices_says_so(tmp_path):
     command("precontract_sheet", "happy-hour-business-l", "--output", tmp_path / "a.pdf", "--language", "en")
     assert "Last month: no prices are on record" in text_of((tmp_path / "a.pdf").read_bytes())
-    assert "Choose one of" in refusal("precontract_sheet", "nothing")
+    assert "Choose one of" in refusal("precontract_sheet", "nothing", "--language", "en")
     assert "cannot be written" in refusal("precontract_sheet", "home-easy", "--output", tmp_path / "no" / "a.pdf")
 
 

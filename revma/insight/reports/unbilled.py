@@ -70,7 +70,7 @@ def _with_unbilled_days(ids: Sequence[int], on: date, market: Market) -> list[tu
         stored = IntervalDay.objects.filter(supply__accounts__in=pks, day__range=(start, on))
         by_account = defaultdict(list)
         for pk, day, minutes, packed in stored.values_list("supply__accounts", "day", "minutes", "packed"):
-            by_account[pk].append(MeteredDay(day, minutes, packed))
+            by_account[pk].append(MeteredDay(day, minutes, bytes(packed)))
         for pk, curve in by_account.items():
             found[pk][0].metered_days = curve
     return list(found.values())

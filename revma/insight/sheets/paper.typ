@@ -25,7 +25,7 @@
 #for part in data.sections {
   block(breakable: part.facts.len() > 8, width: 100%, above: 12pt, {
     section(badged(part.colour, part.title))
-    if part.facts.len() > 0 { facts(part.facts) }
+    if part.facts.len() > 0 { facts(part.facts.map(((name, value)) => (box(width: 36mm, name), value))) }
     if part.rows.len() > 0 {
       grid(
         columns: (1fr,) * part.abreast,

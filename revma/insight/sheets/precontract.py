@@ -14,7 +14,7 @@ from revma.core.refusals import Refused
 from revma.documents.figures import money, number
 from revma.insight.sheets.examples import EXAMPLE_KWH, DynamicPrices, Example, TableRow, dynamic_prices, price_table
 from revma.insight.sheets.paper import Section, typeset
-from revma.insight.sheets.terms import scope_of, terms_in_words
+from revma.insight.sheets.terms import key_in_words, scope_of, terms_in_words
 from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
 from revma.market.prices import market_on
 from revma.pricing.formulas import Band, Linear
@@ -36,7 +36,7 @@ class Sheet(Struct, frozen=True):
     table_notes: list[str]
     dynamic: DynamicPrices | None
     assumed: tuple[str, ...]
-    """Keys of the tariff file whose values nobody has confirmed."""
+    """The terms whose values nobody has confirmed."""
 
 
 def precontract_sheet(*, tariff: str, on: date, expected_tea: Decimal | None = None) -> Sheet:
@@ -61,7 +61,7 @@ def precontract_sheet(*, tariff: str, on: date, expected_tea: Decimal | None = N
         table=price_table(terms),
         table_notes=list(_table_notes(terms)),
         dynamic=dynamic_prices(terms, on, market_on(on), expected_tea) if terms.hourly else None,
-        assumed=() if confirmed else terms.assumed,
+        assumed=() if confirmed else tuple(dict.fromkeys(map(key_in_words, terms.assumed))),
     )
 
 
@@ -119,7 +119,7 @@ def _dynamic_section(prices: DynamicPrices) -> Section:
         text = _("The expected mean assumes that ΤΕΑ stays at its mean from %(first)s to %(last)s.")
         notes.append(text % {"first": long_date(basis.first_day), "last": long_date(basis.last_day)})
     text = _("The monthly cost is the fixed charge and %(kwh)s kWh, all at that price, before discounts and VAT.")
-    header = ["", _("Days"), "ΤΕΑ (€/kWh)", _("Final price (€/kWh)"), _("Monthly cost")]
+    header = ["", _("Days"), "ΤΕΑ\n(€/kWh)", _("Final price") + "\n(€/kWh)", _("Monthly cost")]
     notes.append(text % {"kwh": EXAMPLE_KWH})
     return Section(_("What the hourly price has been"), header=header, rows=rows, notes=notes, numbers_from=2)
 

@@ -28,6 +28,22 @@ INDICES = {
 }
 
 
+def key_in_words(key: str) -> str:
+    """The term of the sheet that a key of the tariff file belongs to."""
+    return {
+        "valid_from": _("Prices valid from"),
+        "categories": _("Open to"),
+        "fixed_per_30_days": _("Fixed charge"),
+        "energy": _("Energy"),
+        "term_months": _("Duration"),
+        "fallback": _("Duration"),
+        "price_lock": _("Price lock"),
+        "discounts": _("Discounts"),
+        "guarantee": _("Guarantee"),
+        "points": _("Loyalty points"),
+    }.get(key.partition(".")[0], key)
+
+
 def scope_of(tariff: Tariff, formula: Formula) -> str:
     """Which kWh a formula is for, as the price summary names them."""
     return price_summary(tariff)[1 + tariff.energy.index(formula)].partition(": ")[0]
