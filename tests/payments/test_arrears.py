@@ -14,7 +14,7 @@ from revma.contracts.lifecycle import terminate_account
 from revma.contracts.models import Account
 from revma.core.refusals import Refused
 from revma.jobs.daily import run_daily
-from revma.ledger.actions import record_payment, reverse_payment
+from revma.ledger.actions import opening_entry, record_payment, reverse_payment
 from revma.ledger.models import Book
 from revma.ledger.posting import NewEntry, charged, post_one
 from revma.payments.arrears.disconnection import disconnection_list
@@ -253,3 +253,15 @@ def test_an_account_has_one_plan_at_a_time():
         plan_for(account)
     cancel_plan(plan=plan, reason="new terms", on=day("04-25"))
     assert plan_for(account).amount == 1000_00
+
+
+def test_interest_charged_late_does_not_revive_a_written_off_account(rate):
+    write_off(account=debtor(), reason="bankrupt", on=day("03-28"))
+    assert charge_interest(on=day("06-01")) == 0
+
+
+def test_a_debt_brought_over_overdue_bears_interest_from_its_arrival(rate):
+    account = open_account()
+    post_one(opening_entry(account.pk, day("02-18"), 1000_00, 0, due_on=day("01-10")))
+    charge_interest(on=day("03-01"))
+    assert [amount for amount, _ in interest(account)] == [2_00]

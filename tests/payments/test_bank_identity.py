@@ -146,3 +146,16 @@ def test_the_number_of_queries_does_not_grow_with_the_rows(account, tmp_path):
         return len(captured)
 
     assert queries(1, "2026-02-10") == queries(200, "2026-02-11")
+
+
+def test_a_transaction_reference_shared_by_two_payers_loses_neither(account, load):
+    other = open_account()
+    load(*(camt(entry("50.00", tx(code=rf(each), ref="T"), ref=f"E{each.pk}")) for each in (account, other)))
+    assert (balance(account), balance(other)) == (-50_00, -50_00)
+
+
+def test_a_payment_beside_the_batch_that_holds_its_like_is_another_payment(account, load):
+    detail = tx("50.00", code=rf(account), e2e="POWER")
+    batch = entry("100.00", detail, detail, ref="B")
+    load(camt(batch, kind="054"), camt(batch, entry("50.00", detail, ref="S")))
+    assert balance(account) == -150_00

@@ -74,8 +74,8 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
     owed = {}
     for pk, all_movements in movements.items():
         own = standing_on(all_movements, month.last_day)
-        if any(kinds.get(each.id) == Entry.Kind.INTEREST and each.day >= day for each in all_movements):
-            continue
+        if any(each.id in kinds and each.day >= day for each in standing_on(all_movements, date.max)):
+            continue  # already charged, or written off since
         # A write-off closes the past: interest that had not been charged by then is given up with it.
         since = max((each.day + DAY for each in own if kinds.get(each.id) == Entry.Kind.WRITE_OFF), default=date.min)
         interest = {each.id for each in own if kinds.get(each.id) == Entry.Kind.INTEREST}
@@ -108,7 +108,7 @@ def _spans(movements: list[Movement], within: Period, rates: Rates) -> Iterator[
     if not late:
         return
     within &= Period(min(debt.due_on for debt in late) + DAY, date.max)
-    changes = [debt.due_on + DAY for debt in late] + [each.day + DAY for each in movements if each.amount < 0]
+    changes = [debt.due_on + DAY for debt in late] + [each.day + DAY for each in movements]
     for month in within.months():
         spans: list[Span] = []
         for part in month.split_at(changes + [start for start, _percent in rates]):

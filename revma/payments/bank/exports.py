@@ -30,7 +30,7 @@ BALANCE = re.compile(
     r"|υπολοιπο (?:(?:απο|σε|εισ|προσ) μεταφορα|εναρξησ|ληξησ))\b"
 )
 NAMED_CURRENCY = re.compile(r"(?:νομισμα(?: λογαριασμου)?|currency)\W+([a-z]{3})\b")
-MAY_BE_ABSENT = ("value", "reference", "comment")
+MAY_BE_ABSENT = ("value", "reference")
 
 
 class Layout:
@@ -39,7 +39,7 @@ class Layout:
     def __init__(self, bank_code: str, **headers: str) -> None:
         self.bank_code, self.headers = bank_code, headers
         self.columns = [
-            Column(header, KINDS.get(role, TEXT), required=role not in MAY_BE_ABSENT, blank_ok=role == "text")
+            Column(header, KINDS.get(role, TEXT), required=role not in MAY_BE_ABSENT, blank_ok=role not in KINDS)
             for role, header in headers.items()
         ] + [CURRENCY]
 

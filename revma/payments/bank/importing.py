@@ -40,7 +40,7 @@ def import_files(paths: Sequence[Path], report: Report) -> list[Summary]:
     for summary, file in loaded:
         if file:
             sum_up(summary, file)
-            if not file.lines.exists():
+            if not (file.lines.exists() or file.entries.exists()):
                 file.delete()
         for note in notes_on(summary):
             report.note(_("%(file)s: %(note)s") % {"file": summary.name, "note": note})

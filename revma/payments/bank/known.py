@@ -13,21 +13,23 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from revma.ledger.models import Entry
-from revma.payments.bank.bookings import Booking, Detail
+from revma.payments.bank.bookings import Booking, Detail, rf_codes
 from revma.payments.models import BankEntry, BankFile, BankLine
 from revma.pricing.period import Period
 
 NEAR = timedelta(5)
 """How far the date that staff gave a payment may be from the bank's."""
 
+OF_LINE = ("pk", "entry", "amount", "reference", "end_to_end", "text", "in_batch")
 OF_ENTRY = ("bank_account", "currency", "reference")
 SCHEMA = """
 CREATE TABLE entries (id INTEGER PRIMARY KEY, detail, format, bank, booked, value, money, reference, clue, scheme);
 CREATE INDEX by_reference ON entries (reference, money, clue, booked);
 CREATE INDEX by_clue ON entries (clue, money, booked, scheme);
-CREATE TABLE lines (id, bank, booked, money, mark, in_batch);
+CREATE TABLE lines (id, entry, code, bank, booked, money, mark, in_batch);
 CREATE INDEX by_mark ON lines (mark, money, booked, in_batch);
 CREATE INDEX by_line ON lines (id);
+CREATE INDEX by_entry ON lines (entry);
 CREATE TABLE entered (id INTEGER PRIMARY KEY, account, day, amount, reference);
 CREATE INDEX by_entered ON entered (reference, amount, account);
 CREATE TABLE statements (identity PRIMARY KEY, statement) WITHOUT ROWID;
@@ -47,6 +49,10 @@ class Twin(NamedTuple):
 def _scheme(file_format: str, reference: str) -> str:
     """A bank may number one payment differently in its exports and in its camt messages."""
     return "" if not reference else "camt" if file_format.startswith("camt") else "export"
+
+
+def _code(text: str) -> str:
+    return next(iter(rf_codes(text)), "")
 
 
 def _same_account(one: str, other: str) -> bool:
@@ -88,6 +94,7 @@ class Known:
                 if not found[place] and (twin := seek(booking, clue)):
                     found[place] = twin
                     self.store.execute("DELETE FROM entries WHERE id = ?", (twin.id,))
+                    self.store.execute("DELETE FROM lines WHERE entry = ?", (twin.id,))
         return found
 
     def _entries(self, booking: Booking, condition: str, *values: object) -> Iterator[Twin]:
@@ -131,11 +138,12 @@ class Known:
             sought.append((f"r {booking.reference}", True))
         if part.end_to_end:
             sought.append((f"e {part.end_to_end} {part.clue}", not booking.is_batch))
-        query = "SELECT id, bank FROM lines WHERE mark = ? AND in_batch = ? AND money = ? AND booked = ?"
+        query = "SELECT id, code, bank FROM lines WHERE mark = ? AND in_batch = ? AND money = ? AND booked = ?"
         for mark in sought:
             values = (*mark, f"{part.amount}{booking.currency}", booking.booked_on.toordinal())
-            for pk, bank_account in self.store.execute(query, values):
-                if _same_account(bank_account, booking.bank_account):
+            for pk, code, bank_account in self.store.execute(query, values):
+                other_payer = code and _code(part.text) not in ("", code)
+                if not other_payer and _same_account(bank_account, booking.bank_account):
                     self.store.execute("DELETE FROM lines WHERE id = ?", (pk,))
                     return True
         return False
@@ -171,19 +179,20 @@ class Known:
         insert = "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
         added = self.store.executemany(insert, self._stored(day)).rowcount
         self.any_stored = self.any_stored or added > 0
-        self.store.executemany("INSERT INTO lines VALUES (?, ?, ?, ?, ?, ?)", self._marks(day))
+        self.store.executemany("INSERT INTO lines VALUES (?, ?, ?, ?, ?, ?, ?, ?)", self._marks(day))
         self.days.add(day)
 
     def _marks(self, day: date) -> Iterator[tuple[object, ...]]:
         lines = BankLine.objects.filter(entry__booked_on=day).exclude(file=self.file)
         rows = lines.exclude(state__in=[BankLine.State.REPLACED, BankLine.State.REPEATED]).values_list(
-            "pk", "amount", "reference", "end_to_end", "text", "in_batch", *(f"entry__{name}" for name in OF_ENTRY)
+            *OF_LINE, *(f"entry__{name}" for name in OF_ENTRY)
         )
-        for pk, amount, own, end_to_end, text, in_batch, bank, currency, shared in rows.iterator():
+        for pk, entry, amount, own, end_to_end, text, in_batch, bank, currency, shared in rows.iterator():
             marks = {f"r {each}" for each in (own, shared) if each and not (in_batch and each == shared)}
             if end_to_end:
                 marks.add(f"e {end_to_end} {Detail(amount, end_to_end=end_to_end, text=text).clue}")
-            yield from ((pk, bank, day.toordinal(), f"{amount}{currency}", mark, in_batch) for mark in marks)
+            for mark in marks:
+                yield pk, entry, _code(text), bank, day.toordinal(), f"{amount}{currency}", mark, in_batch
 
     def _load_entered(self, month: Period) -> None:
         payments = Entry.objects.filter(
