@@ -1,6 +1,8 @@
 """Real PostgreSQL and Redis servers on loopback, started for tests and benchmarks and removed afterwards."""
 
+import contextlib
 import os
+import random
 import shutil
 import socket
 import subprocess
@@ -10,9 +12,11 @@ from pathlib import Path
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """One below the range that the system hands out, so that no client takes it while its server restarts."""
+    while True:
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", random.SystemRandom().randrange(10_000, 32_000)))
+            return probe.getsockname()[1]
 
 
 def wait_until(condition, what, seconds=90):
@@ -60,6 +64,10 @@ class Postgres:
         """Stop as in a crash, without a checkpoint."""
         self._run("pg_ctl", "stop", "-D", "data", "-m", "immediate", "-w", check=False)
 
+    def restart(self):
+        self.stop()
+        self.start()
+
     def url(self, database="postgres"):
         return f"postgres://revma@127.0.0.1:{self.port}/{database}"
 
@@ -88,3 +96,7 @@ class Redis:
     def close(self):
         self.process.kill()
         self.process.wait()
+
+    def restart(self):
+        self.close()
+        self.start()

@@ -26,7 +26,12 @@ logger = logging.getLogger(__name__)
 FAILED_ALERT = "billing"
 STUCK_AFTER_STALLS = 10
 DATABASE_AWAY = (OperationalError, InterfaceError)
-SILENT_TOO_LONG = "25P03"
+SESSION_NAME = "revma batch"
+END_SILENT_SESSIONS = """
+SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+WHERE datname = current_database() AND usename = current_user AND application_name = %s
+  AND wait_event_type = 'Client' AND state_change < clock_timestamp() - %s::interval
+"""
 
 
 def accounts_of(run: Run) -> QuerySet[Account]:
@@ -60,10 +65,10 @@ def work_on(batch_id: int) -> bool:
     try:
         basis = current_basis()
         with transaction.atomic():
+            _watch_for_silence()
             batch = unfinished.select_for_update(skip_locked=True, of=["self"]).select_related("run").first()
             if not batch:
                 return not unfinished.exists()
-            _limit_silence()
             run = batch.run
             ids = accounts_of(run).filter(pk__range=(batch.first_account, batch.last_account))
             with acting_as(run.started_by):
@@ -79,8 +84,6 @@ def work_on(batch_id: int) -> bool:
     except DATABASE_AWAY:
         raise  # the batch is untouched and will be tried again
     except Exception as error:
-        if getattr(error.__cause__, "sqlstate", None) == SILENT_TOO_LONG:
-            return False
         logger.exception("Batch %s failed", batch_id)
         _mark_failed(unfinished, error)
     else:
@@ -88,11 +91,18 @@ def work_on(batch_id: int) -> bool:
     return True
 
 
-def _limit_silence() -> None:
-    """Have PostgreSQL end the transaction of a worker that freezes or drops off the network, and free its locks."""
+def _watch_for_silence() -> None:
+    """End the batch of any worker that has frozen or dropped off the network, since its locks hold up all the others.
+
+    PostgreSQL's own timeouts miss one that stops inside a COPY. This batch names itself for the same treatment, and
+    gives up on a lock after as long, so that it comes back here.
+    """
     if connection.vendor == "postgresql":
         limit = f"{settings.REVMA_SILENCE_SECONDS}s"
-        connection.cursor().execute("SELECT set_config('idle_in_transaction_session_timeout', %s, true)", [limit])
+        with connection.cursor() as cursor:
+            cursor.execute(END_SILENT_SESSIONS, [SESSION_NAME, limit])
+            local = "SELECT set_config('application_name', %s, true), set_config('lock_timeout', %s, true)"
+            cursor.execute(local, [SESSION_NAME, limit])
 
 
 @transaction.atomic

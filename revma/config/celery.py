@@ -16,7 +16,6 @@ app.autodiscover_tasks()
 @signals.setup_logging.connect
 def _keep_our_logging(**_arguments: Any) -> None:
     """With a receiver here Celery installs no handlers, which would write errors with the data that they quote."""
-    logging.captureWarnings(True)
     for name in ("revma", "celery"):
         logging.getLogger(name).setLevel(settings.REVMA_LOG_LEVEL or "INFO")
 

@@ -1,9 +1,11 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from revma.access.health import metrics
+
 urlpatterns = [
     path("", include("revma.access.urls")),
-    path("", include("revma.operations.urls")),
+    path("metrics", metrics, name="metrics"),
     path("", include("revma.api.urls")),
     path("admin/", admin.site.urls),
     path("", include("revma.backoffice.urls")),

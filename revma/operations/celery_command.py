@@ -1,5 +1,6 @@
 """The base of the commands that start a Celery process."""
 
+import logging
 import sys
 
 from celery import current_app
@@ -14,5 +15,6 @@ class CeleryCommand(BaseCommand):
     def run_from_argv(self, argv: list[str]) -> None:
         if not settings.REDIS_URL and "--help" not in argv:
             sys.exit("Set REDIS_URL. Without it tasks run in the calling process, and cron takes the place of beat.")
-        # Celery's banner is left out, so that all output is log lines. Of an option given twice, the last counts.
+        # With warnings logged and Celery's banner left out, all output is log lines.
+        logging.captureWarnings(True)
         current_app.start(["--quiet", *self.celery_arguments(), *argv[2:]])

@@ -23,6 +23,7 @@ def dump(target: Path) -> None:
         with closing(sqlite3.connect(target)) as copy:
             connection.connection.backup(copy)
             copy.execute("PRAGMA journal_mode=DELETE")  # one file, which can be read on a read-only disk
+            copy.execute("PRAGMA ignore_check_constraints=ON")  # some call functions that only Django supplies
             (verdict,) = copy.execute("PRAGMA quick_check(1)").fetchone()
     except sqlite3.Error as error:
         verdict = error

@@ -1,0 +1,1 @@
+from tests.faults.fixtures import install, undisturbed  # noqa: F401
