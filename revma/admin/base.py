@@ -98,13 +98,17 @@ class Record(Page):
 class Setting(SimpleHistoryAdmin, Page):
     """An earlier state can be looked at but not restored, since restoring would go around the forms' rules."""
 
+    object_history_form_template = "revma_admin/earlier_state.html"
+
     def revert_disabled(self, request: HttpRequest, obj: Any = None) -> bool:
         return True
 
-    def history_form_view(self, request: HttpRequest, object_id: str, version_id: str, **kwargs: Any) -> Any:
+    def history_form_view(self, request: HttpRequest, object_id: str, version_id: str) -> Any:
         if request.method == "POST" or not (object_id + version_id).isdecimal():
             raise PermissionDenied
-        return super().history_form_view(request, object_id, version_id, **kwargs)
+        # Unfold draws an empty menu of actions unless it is told that there are none.
+        none: dict[str, list[Any]] = {"actions_detail": [], "actions_list": []}
+        return super().history_form_view(request, object_id, version_id, none)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return self.fields if self.in_history(request) else super().get_readonly_fields(request, obj)

@@ -18,11 +18,13 @@ USERS_AREAS = ("/admin/auth/", "/admin/access/", "/admin/axes/", "/admin/api/")
 
 def routes(patterns=None, prefix="/"):
     for each in get_resolver().url_patterns if patterns is None else patterns:
-        path = prefix + example(each.pattern.regex.pattern)
+        regex = each.pattern.regex.pattern
+        if re.match(r"/api[/(]", prefix + regex.removeprefix("^")):
+            continue
+        path = prefix + example(regex)
         if isinstance(each, URLResolver):
-            if not path.startswith("/api/"):
-                yield from routes(each.url_patterns, path)
-        elif not path.startswith("/api/"):
+            yield from routes(each.url_patterns, path)
+        else:
             yield path
 
 

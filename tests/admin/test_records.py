@@ -13,6 +13,7 @@ from django.urls import reverse
 
 from revma.access.roles import Role
 from revma.admin.base import Record
+from revma.contracts.models import Supplier
 from revma.core.models import Alert, Event
 from revma.ledger.models import Entry
 from tests.access.people import PASSWORD, client_of, user_with
@@ -108,7 +109,7 @@ def test_a_bill_shows_every_line_with_its_arithmetic(operator):
 
 
 def test_search_and_an_accounts_links_find_only_its_rows(operator):
-    account, _other = add_rows(1), add_rows(2)
+    account, other = add_rows(1), add_rows(2)
     bill = account.bills.get()
 
     def found(path, **query):
@@ -118,7 +119,7 @@ def test_search_and_an_accounts_links_find_only_its_rows(operator):
         assert found("/admin/billing/bill/", q=term) == [bill]
     assert found("/admin/billing/bill/", q="nothing") == []
     assert {posting.entry for posting in found("/admin/ledger/posting/", q=bill.number)} == {bill.entry}
-    assert found("/admin/contracts/customer/", q="ΔΕΙΓΜΑ 1") == [account.customer]
+    assert found("/admin/contracts/customer/", q="ΔΕΙΓΜΑ 2") == [other.customer]
     assert found("/admin/ledger/entry/", account=account.pk) == list(Entry.objects.filter(account=account))
     page = operator.get(f"/admin/contracts/account/{account.pk}/change/").text
     links = re.findall(r'href="(/admin/[\w/]+\?(?:account|supply)[^"]+)"', page)
@@ -138,6 +139,7 @@ def test_chromium_reports_no_violation_of_the_content_security_policy(live_serve
         pytest.skip("Chromium is not installed")
     bill, user, complaints = add_rows(1).bills.get(), user_with(Role.ADMINISTRATOR), []
     monkeypatch.setitem(os.environ, "DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+    monkeypatch.setitem(connection.settings_dict, "CONN_MAX_AGE", 0)
     with playwright.sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=chromium).new_page()
         page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
@@ -147,7 +149,14 @@ def test_chromium_reports_no_violation_of_the_content_security_policy(live_serve
         page.fill("[name=password]", PASSWORD)
         page.keyboard.press("Enter")
         page.wait_for_selector(".areas")
-        for path in ("billing/bill/", f"billing/bill/{bill.pk}/change/", "contracts/promotion/add/", "assumed/"):
+        earlier = f"contracts/supplier/1/history/{Supplier.history.first().pk}/"
+        for path in (
+            earlier,
+            "billing/bill/",
+            f"billing/bill/{bill.pk}/change/",
+            "contracts/promotion/add/",
+            "assumed/",
+        ):
             page.goto(f"{live_server.url}/admin/{path}")
         page.get_by_text("Confirm several at once").last.click()
         page.check("#action-toggle")
