@@ -49,7 +49,7 @@ class ActionForm(forms.Form):
         super().__init__(data, files, label_suffix="")
         self.request, self.today = request, today()
         self.prepare()
-        self.initial |= {name: value for name, value in request.GET.dict().items() if name in self.fields}
+        self.initial.update({name: value for name, value in request.GET.dict().items() if name in self.fields})
 
     def prepare(self) -> None:
         """Set initial values and choices, and drop the fields that do not apply."""

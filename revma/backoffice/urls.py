@@ -20,6 +20,7 @@ BILL = r"^bills/(?P<number>[A-Z0-9-]{1,24})/"
 app_name = "staff"
 urlpatterns = [
     path("", home.home, name="home"),
+    path("favicon.ico", home.icon, name="icon"),
     path("alerts/<int:pk>/dismiss/", home.dismiss_alert, name="dismiss-alert"),
     path("search/", search.results, name="search"),
     path("search/suggestions/", search.suggestions, name="suggestions"),

@@ -39,7 +39,7 @@ def daily_use(account: Account) -> Chart | None:
     """An interval meter's latest days, billed or not."""
     supplied = account.supplied
     stored = account.supply.interval_days.filter(day__gte=supplied.start, day__lt=supplied.stop).order_by("-day")
-    rows = {day: rest for day, *rest in stored.values_list("day", "wh", "missing", "estimated")[:DAYS]}
+    rows = {row[0]: row[1:] for row in stored.values_list("day", "wh", "missing", "estimated")[:DAYS]}
     if not rows:
         return None
     points = []

@@ -14,9 +14,19 @@ from tests.backoffice.office import IBAN, TODAY, billed_account, errors, send, s
 from tests.making import made_up_tax_id, open_account
 
 SIGNING = {
-    "name": "Sample household 1", "tax_id": made_up_tax_id(90001), "supply": "300000001", "language": "el",
-    "category": "Γ1", "customer_class": "household", "kva": "8", "phases": "1", "annual_day_wh": "3650",
-    "tariff": "home-index", "cycle_day": "31", "social_limit_kwh": "1400", "vat_percent": "6",
+    "name": "Sample household 1",
+    "tax_id": made_up_tax_id(90001),
+    "supply": "300000001",
+    "language": "el",
+    "category": "Γ1",
+    "customer_class": "household",
+    "kva": "8",
+    "phases": "1",
+    "annual_day_wh": "3650",
+    "tariff": "home-index",
+    "cycle_day": "31",
+    "social_limit_kwh": "1400",
+    "vat_percent": "6",
 }
 
 

@@ -92,7 +92,9 @@ def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(site):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(locale="en-GB")
         # The browser reports what the content security policy blocks as an error on the console.
-        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+        page.on(
+            "console", lambda message: message.type == "error" and complaints.append((message.text, message.location))
+        )
         page.on("pageerror", lambda error: complaints.append(str(error)))
         assert "default-src 'self'" in page.goto(site).headers["content-security-policy"]
         journey(page)

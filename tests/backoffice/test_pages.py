@@ -38,7 +38,7 @@ from tests.making import open_account
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
 BUTTONS |= {"confirm-upload", "discard-upload"}
-DOWNLOADS = {"bill-pdf", "bill-hours", "bundle", "award-file", "export"}
+DOWNLOADS = {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export"}
 
 
 class Book:

@@ -1,7 +1,9 @@
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -57,6 +59,11 @@ class EnterReading(RegisterAction):
         super().prepare()
         if self.account.opening_reactive_varh is None:
             del self.fields["reactive_varh"]
+        # A link that names a day asks for its reading to be corrected, and usually only one register is wrong.
+        with suppress(ValidationError):
+            day = self.fields["day"].clean(self.request.GET.get("day"))
+            stored = self.account.supply.readings.filter(day=day, certified=True, replaced=False)
+            self.initial.update(stored.values("day_wh", "night_wh", "reactive_varh").first() or {})
 
     def perform(self, **values: Any) -> str:
         record_reading(account=self.account, **values)

@@ -159,7 +159,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
 
     columns = (
         Column(_("Date"), lambda row: formats.day(row[0].day), "tight"),
-        Column(_("Entry"), lambda row: row[0].get_kind_display()),
+        Column(_("Entry"), lambda row: row[0].get_kind_display(), "minor"),
         Column(_("Reference"), lambda row: _reference(row[0])),
         Column(_("Reason"), lambda row: row[0].reason, "minor"),
         Column(_("Due"), lambda row: formats.day(row[0].due_on) if row[0].due_on else "", "tight minor"),

@@ -1,3 +1,6 @@
+from pathlib import Path
+
+from django.contrib.staticfiles import finders
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
@@ -44,6 +47,12 @@ def home(request: HttpRequest) -> HttpResponse:
         "runs": runs_table(runs),
     }
     return render(request, "backoffice/home.html", context)
+
+
+@requires(Role.VIEWER)
+def icon(request: HttpRequest) -> HttpResponse:
+    """A browser asks for it here when it shows a PDF, which cannot name one."""
+    return HttpResponse(Path(str(finders.find("access/icon.svg"))).read_bytes(), content_type="image/svg+xml")
 
 
 @requires(Role.OPERATOR)

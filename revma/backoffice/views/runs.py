@@ -25,8 +25,8 @@ from revma.backoffice.once import Done, press
 from revma.billing.labels import CAUSES, KINDS
 from revma.billing.models import Run
 from revma.billing.outcome import Change
-from revma.billing.runs import outcome_of, plan_run, progress_of
-from revma.billing.tasks import dispatch, stalled_runs
+from revma.billing.runs import outcome_of, plan_run, progress_of, stalled_runs
+from revma.billing.tasks import dispatch
 from revma.contracts.models import Account
 from revma.core.clock import today
 from revma.pricing.money import divide

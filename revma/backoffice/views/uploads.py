@@ -62,7 +62,7 @@ class UploadForm(ActionForm):
         self.fields |= {option.name: _field(option) for option in self.kind.options}
         self.sections = [Section(_("Layout"), [each.name for each in self.kind.options[UNFOLDED_OPTIONS:]], True)]
         if self.earlier:
-            self.initial |= self.earlier.options
+            self.initial.update(self.earlier.options)
             self.keep(self.earlier)
 
     def keep(self, upload: Upload) -> None:
@@ -138,7 +138,7 @@ def checked(request: HttpRequest, key: UUID) -> HttpResponseBase:
         Column(_("File"), lambda bad: bad.file, "minor"),
         Column(_("Row"), lambda bad: bad.row or formats.NOTHING, "figure"),
         Column(_("Column"), lambda bad: bad.column, "tight"),
-        Column(_("Problem"), lambda bad: formats.prose(bad.cause)),
+        Column(_("Problem"), lambda bad: bad.cause),
     )
     context = {
         "upload": upload,
