@@ -1,5 +1,6 @@
 import pytest
 
+from tests.faults.fixtures import install  # noqa: F401
 from tests.insight.book import half_a_year
 
 

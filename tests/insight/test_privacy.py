@@ -23,7 +23,7 @@ from revma.ledger.actions import adjust_balance, record_payment, refund_credit
 from revma.ledger.balances import position_of
 from revma.loyalty.members import join_loyalty
 from revma.loyalty.models import Member
-from revma.payments.models import Allocation, BankEntry, BankFile
+from revma.payments.models import Allocation, BankEntry, BankFile, Collection
 from tests.billing.running import assert_books_in_order, d, last_bill, read, run
 from tests.commands import command, refusal
 from tests.insight.book import ON, meter, moving_prices, shop
@@ -198,3 +198,13 @@ def test_kept_bills_can_still_be_asked_for_also_after_coming_back(tenants):
     records = json.loads(command("export_customer", tax_id))["records"]
     assert (len(records["contracts.Account"]), len(records["billing.Bill"])) == (2, 2)
     assert "Nothing is held" in refusal("export_customer", made_up_tax_id(88888))
+
+
+def test_mandate_that_was_collected_under_is_revoked_and_kept(tenants):
+    first, _second = tenants
+    debits = Collection.objects.create(message_id="sample", on=ON).debits
+    debits.create(end_to_end="sample", bill=last_bill(first), mandate=first.mandates.get(), amount=100, day=ON)
+    assert "bank has not answered" in refusal("erase_customer", first.customer.tax_id, "--on", ON)
+    debits.update(state="collected")
+    assert "proof" in command("erase_customer", first.customer.tax_id, "--on", ON)
+    assert (first.mandates.get().iban, first.mandates.get().revoked_on) == (IBAN, ON)
