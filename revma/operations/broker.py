@@ -29,7 +29,10 @@ def backlogs() -> dict[str, Backlog] | None:
 
 
 def _backlog(client: Redis, queue: str) -> Backlog:
-    tasks, oldest = client.pipeline().llen(queue).lindex(queue, -1).execute()
+    together = client.pipeline()
+    together.llen(queue)
+    together.lindex(queue, -1)
+    tasks, oldest = together.execute()
     return Backlog(tasks, json.loads(oldest)["headers"].get("sent_at") if oldest else None)
 
 

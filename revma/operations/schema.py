@@ -3,21 +3,14 @@
 from collections.abc import Iterable
 from functools import cache
 
+from django.apps import apps
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from revma.contracts.models import Supplier
-
 Migration = tuple[str, str]
 
-FILLED_BY_MIGRATE = frozenset(
-    {
-        *("django_migrations", "django_content_type", "auth_permission", "auth_group", "auth_group_permissions"),
-        *("contracts_tariff", "contracts_tariffversion", "contracts_rate", "contracts_supplier"),
-        *("contracts_historicaltariffversion", "contracts_historicalrate", "contracts_historicalsupplier"),
-    }
-)
+FILLED_BY_MIGRATE = ("django_migrations", "django_content_type", "auth_permission", "auth_group", "contracts_tariff")
 
 
 @cache
@@ -36,13 +29,16 @@ def unknown_among(migrations: Iterable[Migration]) -> list[str]:
 
 def table_in_use() -> str | None:
     """A table that holds more than `migrate` puts into a new database, if there is one."""
-    tables = connection.introspection.table_names()
+    shipped, histories = set(FILLED_BY_MIGRATE), set()
+    # Shipped settings keep a history, which tells whether anyone has since touched them.
+    for model in apps.get_models():
+        if original := getattr(model, "instance_type", None):
+            shipped.add(original._meta.db_table)
+            histories.add(model._meta.db_table)
     with connection.cursor() as cursor:
-        for table in tables:
-            if table in FILLED_BY_MIGRATE and table != Supplier._meta.db_table:
-                continue
-            entered = "WHERE tax_id <> ''" if table == Supplier._meta.db_table else ""
-            cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} {entered} LIMIT 1")
+        for table in sorted(set(connection.introspection.table_names()) - shipped):
+            touched = "WHERE history_type <> '+' OR history_user_id IS NOT NULL" if table in histories else ""
+            cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} {touched} LIMIT 1")
             if cursor.fetchone():
                 return table
     return None

@@ -65,9 +65,6 @@ class Process:
         assert self.log.count(text) >= times, f"{self.name} has ended:\n{self.log}"
         return self
 
-    def children(self):
-        return [int(pid) for pid in Path(f"/proc/{self.pid}/task/{self.pid}/children").read_text().split()]
-
     def signal(self, number):
         if self.running:
             with contextlib.suppress(ProcessLookupError):
@@ -96,12 +93,15 @@ class Installation:
         for process in self.processes:
             process.kill()
 
+    def environment(self, **variables):
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)}
+        return inherited | {name: str(value) for name, value in (self.variables | variables).items()}
+
     def start(self, *words, launcher="manage", **variables):
         """`launcher` is the module that takes the words, for a test that patches the product from outside."""
-        environment = {name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)}
-        environment |= {name: str(value) for name, value in (self.variables | variables).items()}
         command = [sys.executable, "-m", launcher, *map(str, words)]
-        self.processes.append(Process(command, environment, self.folder / f"{next(_numbers):04}-{words[0]}"))
+        stem = self.folder / f"{next(_numbers):04}-{words[0]}"
+        self.processes.append(Process(command, self.environment(**variables), stem))
         return self.processes[-1]
 
     def run(self, *words, status=0, seconds=180, **variables):

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import multiprocessing
 import os
 import shutil
 import signal
@@ -18,15 +19,19 @@ from tests.faults.smtp import MailServer
 from tests.servers import Postgres, Redis, wait_until
 
 WEIGHTS = {"worker": 6, "worker's child": 4, "command": 2, "sender": 3, "beat": 1, "Redis": 2, "PostgreSQL": 2}
-BATCH = 5
-ACCOUNTS_A_KILL = 60
+BATCH = 4
+ACCOUNTS_A_KILL = 5
 HALF_WRITTEN = (
     "pg_locks WHERE relation = 'billing_billline'::regclass AND mode = 'RowExclusiveLock'"
     " AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 )
-# Each batch lingers after taking its numbers, so that the book outlasts the kills and most of them land inside one.
-LINGER = """
-CREATE FUNCTION linger() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(0.1); RETURN NULL; END $$;
+# A batch lingers, its numbers taken, while billing is ahead of the kills. So the book lasts, however fast the machine.
+PACE = """
+CREATE TABLE pace AS SELECT 0 AS bills;
+CREATE FUNCTION linger() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+    WHILE (SELECT max(sequence) FROM billing_bill) > (SELECT bills FROM pace) LOOP PERFORM pg_sleep(0.03); END LOOP;
+    RETURN NULL;
+END $$;
 CREATE TRIGGER linger AFTER INSERT ON billing_bill FOR EACH STATEMENT EXECUTE FUNCTION linger()
 """
 COMMANDS = {
@@ -38,71 +43,103 @@ COMMANDS = {
 }
 
 
+def run_forked(words, log):
+    os.setsid()
+    with log.open("ab") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    from tests.faults.warm import run
+
+    run(words)
+
+
+def kill(process):
+    process.kill()
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.join()
+
+
 class Soak:
     def __init__(self, revma, postgres, redis, random):
         self.revma, self.servers, self.random = revma, {"PostgreSQL": postgres, "Redis": redis}, random
-        self.processes, self.kills, self.inside = {}, Counter(), 0
+        self.processes, self.kills = {}, Counter()
+        # Forked processes take their settings from this process's environment.
+        environment = revma.environment(DJANGO_SETTINGS_MODULE="revma.config.settings")
+        os.environ.clear()
+        os.environ.update(environment)
+        self.forking = multiprocessing.get_context("forkserver")
+        self.forking.set_forkserver_preload(["tests.faults.books", "tests.faults.warm"])
 
     def revive(self):
         """As a supervisor would."""
         for name, words in COMMANDS.items():
-            if name not in self.processes or not self.processes[name].running:
-                self.processes[name] = self.revma.start(*words)
+            if name not in self.processes or not self.processes[name].is_alive():
+                log = self.revma.folder / f"{name}.log"
+                self.processes[name] = self.forking.Process(target=run_forked, args=(words, log))
+                self.processes[name].start()
+
+    def close(self):
+        for process in self.processes.values():
+            kill(process)
 
     def batch_is_open(self):
         self.revive()
         return self.revma.count(HALF_WRITTEN)
 
-    def strike(self, accounts):
-        wait_until(lambda: self.batch_is_open() or self.revma.count("billing_bill") == accounts, "a batch", 300)
-        time.sleep(self.random.uniform(0, 0.2))
+    def strike(self, bills_allowed):
+        self.revma.sql(f"UPDATE pace SET bills = {bills_allowed}")
+        time.sleep(self.random.uniform(0, 0.15))
+        wait_until(self.batch_is_open, "a batch", 300)
         (victim,) = self.random.choices(list(WEIGHTS), list(WEIGHTS.values()))
-        worker = self.processes[self.random.choice(["first worker", "second worker"])]
-        is_open = bool(self.revma.count(HALF_WRITTEN))
+        process = self.processes.get(victim) or self.processes[self.random.choice(["first worker", "second worker"])]
         if victim in self.servers:
             self.servers[victim].restart()
         elif victim == "worker's child":
-            if not (worker.running and (children := worker.children())):
-                return
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(children[0], signal.SIGKILL)
-        elif (process := self.processes.get(victim, worker)).running:
-            process.kill()
+            try:
+                child = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()[0]
+                os.kill(int(child), signal.SIGKILL)
+            except (OSError, IndexError):
+                return  # it has none yet
+        elif process.is_alive():
+            kill(process)
         else:
             return
         self.kills[victim] += 1
-        self.inside += is_open
 
     def settle(self, accounts):
         """No run is started from here on: those that are left must end by themselves."""
-        self.revma.sql("DROP FUNCTION linger CASCADE")
         self.revive()
+        self.revma.sql(f"UPDATE pace SET bills = {2 * accounts}")
         wait_until(lambda: self.revma.count("billing_bill") >= accounts, "the last bill", 1800)
         wait_until(lambda: not self.revma.count("billing_batch WHERE finished_at IS NULL"), "every run to end", 1800)
-        self.processes["sender"].wait(1800)
+        self.processes["sender"].join()
         self.revma.run("send_mail", seconds=1800)
 
 
 def soak(folder, kills, accounts, seed, stack):
-    postgres, redis, server = Postgres(durable=False), Redis(), stack.enter_context(MailServer())
+    # A dead worker's session ends at once, so a half-written batch is a living worker's.
+    postgres = Postgres(durable=False, client_connection_check_interval=20)
+    redis, server = Redis(), stack.enter_context(MailServer())
     stack.callback(postgres.close)
     postgres.start()
     stack.callback(redis.start().close)
     calm = stack.enter_context(Installation(folder / "calm", postgres.create_database("calm")))
     calm.run("make_book", accounts, "--seed", seed, seconds=None)
-    variables = {"REVMA_BATCH_SIZE": BATCH, "REVMA_STALL_SECONDS": 2, "EMAIL_URL": server.url}
+    variables = {"REVMA_BATCH_SIZE": BATCH, "REVMA_STALL_SECONDS": 3, "EMAIL_URL": server.url}
     revma = Installation(folder / "struck", postgres.create_database("struck", "calm"), redis.url, **variables)
     stack.enter_context(revma)
     calm.run(*BILL, seconds=None)
-    revma.sql(LINGER)
+    revma.sql(PACE)
 
     storm = Soak(revma, postgres, redis, Random(seed))
+    stack.callback(storm.close)
     while storm.kills.total() < kills:
-        storm.strike(accounts)
-        if sys.stderr.isatty():
-            print(f"\rKills: {storm.kills.total()} of {kills}", end="", file=sys.stderr)
-    print(f"\rKills: {kills} ({', '.join(f'{name} {count}' for name, count in storm.kills.most_common())}).")
-    print(f"With a batch half written: {storm.inside}. Bills by the last kill: {revma.count('billing_bill'):,}.")
+        storm.strike((accounts - 1) * (storm.kills.total() + 1) // kills)
+        print(f"\r{storm.kills.total()} of {kills} kills", end="", file=sys.stderr)
+    print(file=sys.stderr)
+    print(f"Kills: {kills} ({', '.join(f'{name} {count}' for name, count in storm.kills.most_common())}).")
+    print(f"Each came while a batch was half written. Bills by the last kill: {revma.count('billing_bill'):,}.")
     storm.settle(accounts)
 
     assert_sound(revma, calm.bills(), send=False)
@@ -120,6 +157,7 @@ def main():
     parser.add_argument("--accounts", type=int, help=f"({ACCOUNTS_A_KILL} for each kill)")
     parser.add_argument("--seed", type=int, default=0, help="chooses the book and the victims")
     options = parser.parse_args()
+    signal.signal(signal.SIGTERM, lambda *_signal: sys.exit("Stopped."))  # so that the servers are stopped too
     folder = Path(tempfile.mkdtemp(prefix="revma-soak-"))
     print(f"The logs are in {folder}, and are kept if a check fails.", file=sys.stderr)
     with contextlib.ExitStack() as stack:

@@ -64,9 +64,16 @@ def test_metrics_count_runs_holds_and_alerts():
         Hold.objects.create(account=open_account(), cause="gap", facts={}, cut_off=DAY, since=DAY)
     raise_alert("daily", "It failed.")
     expected = {
-        "runs_total": 1, "runs_unfinished": 1, "runs_stuck": 1, "oldest_run_age_seconds": 7200,
-        "batches_waiting": 2, "accounts_waiting": 18, "batches_failed": 1,
-        "holds gap": 2, "holds prices": 0, "alerts_open": 1,
+        "runs_total": 1,
+        "runs_unfinished": 1,
+        "runs_stuck": 1,
+        "oldest_run_age_seconds": 7200,
+        "batches_waiting": 2,
+        "accounts_waiting": 18,
+        "batches_failed": 1,
+        "holds gap": 2,
+        "holds prices": 0,
+        "alerts_open": 1,
     }
     assert expected.items() <= samples(metrics_text(now)).items()
     assert failing() == {"billing runs"}

@@ -8,7 +8,7 @@ from revma.config.settings.environment import env
 
 
 def _choice(name: str, *allowed: str) -> str:
-    value = env.str(name, "").strip().lower()
+    value: str = env.str(name, "").strip().lower()
     if value and value not in allowed:
         raise ImproperlyConfigured(f"{name} is “{value}”, and must be one of: {', '.join(allowed)}.")
     return value

@@ -1,4 +1,4 @@
-import subprocess
+import os
 import sys
 from pathlib import Path
 
@@ -13,4 +13,5 @@ class Command(BaseCommand):
     def run_from_argv(self, argv: list[str]) -> None:
         if not (CHECKOUT / "tests" / "faults").is_dir():
             sys.exit("The soak test comes with a checkout of Revma, not with the installed package.")
-        sys.exit(subprocess.run([sys.executable, "-m", "tests.faults.soak", *argv[2:]], cwd=CHECKOUT).returncode)
+        os.chdir(CHECKOUT)
+        os.execv(sys.executable, [sys.executable, "-m", "tests.faults.soak", *argv[2:]])
