@@ -33,6 +33,8 @@ WORDINGS = {
     "contract.renewed": Wording(_("The term ran out, and %(tariff)s took over")),
     "account.terminated": Wording(_("Last day of supply"), "warn"),
     "account.amended": Wording(_("Details changed: %(fields)s")),
+    "customer.exported": Wording(_("The customer's personal data was exported")),
+    "customer.erased": Wording(_("The customer's personal data was erased"), "warn"),
     "account.held": Wording(_("Billing held. %(why)s"), "warn"),
     "hold.released": Wording(_("The hold was released"), "good"),
     "use.accepted": Wording(_("Use of %(kwh)s kWh accepted as real")),
