@@ -39,6 +39,8 @@ def cancel_bill(*, bill: Bill, reason: str, on: date) -> list[Bill]:
     basis = current_basis()
     with transaction.atomic():
         lock_account(account := bill.account)
+        if account.customer.erased_on:
+            raise Refused(_("The customer's data has been erased, so their bills can no longer be issued again."))
         live = list(account.bills.live().order_by("-pk"))
         if bill not in live:
             raise Refused(_("%(number)s is not a live bill, so it cannot be cancelled.") % {"number": bill.number})

@@ -54,7 +54,7 @@ def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "") -> N
     for path in paths:
         try:
             versions = TariffVersion.objects.count()
-            version, changed = add_tariff(source=_text_of(path), cause=cause)
+            version, changed = add_tariff(source=read_tariff_file(path), cause=cause)
         except Refused as refusal:
             for problem in str(refusal).splitlines():
                 report.problems.add(path.name, None, "", "%(problem)s", problem=problem)
@@ -69,7 +69,7 @@ def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "") -> N
             report.note(_("%(version)s gives no cause for the change; notices will say none.") % {"version": version})
 
 
-def _text_of(path: Path) -> str:
+def read_tariff_file(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)

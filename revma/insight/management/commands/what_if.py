@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from revma.billing.labels import CAUSES
-from revma.contracts.tariffs import _text_of
+from revma.contracts.tariffs import read_tariff_file
 from revma.core.refusals import Refused
 from revma.documents.figures import money
 from revma.insight.management.answering import QuestionCommand, add_days, decimal, text_table
@@ -36,7 +36,7 @@ class Command(QuestionCommand):
                 raise Refused(f"There is no study {options['study']}.")
             return study_state(study)
         try:
-            draft = _text_of(options["tariff"]) if options["tariff"] else ""
+            draft = read_tariff_file(options["tariff"]) if options["tariff"] else ""
         except Refused as refusal:
             raise Refused(f"{options['tariff']} {refusal}") from None
         if options["tariff"] and not draft:
