@@ -16,6 +16,7 @@ app.autodiscover_tasks()
 @signals.setup_logging.connect
 def _keep_our_logging(**_arguments: Any) -> None:
     """With a receiver here Celery installs no handlers, which would write errors with the data that they quote."""
+    logging.getLogger("multiprocessing").propagate = True  # it reports the death of a worker's child
     for name in ("revma", "celery"):
         logging.getLogger(name).setLevel(settings.REVMA_LOG_LEVEL or "INFO")
 

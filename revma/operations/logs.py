@@ -17,7 +17,7 @@ from celery import current_task
 from django.http import HttpRequest
 
 WITHHELD = "…"
-TRUSTED = ("revma.", "celery.", "kombu.")
+TRUSTED = ("revma.", "celery.", "kombu.", "multiprocessing")
 """Loggers whose strings name code, tasks and servers. Revma's own messages give ids, never customers' details."""
 TASK_DATA = frozenset({"exc", "return_value", "args", "kwargs", "traceback"})
 LAST_NET = re.compile(

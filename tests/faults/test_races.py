@@ -116,7 +116,9 @@ def test_changes_during_a_run_count_as_wholly_before_or_after_each_bill(install)
 
 def assert_no_day_is_cleared_after_the_end(revma, launcher):
     """The account is ended on the 20th while a batch that clears it through the 31st has not yet committed."""
-    command, gate = stop_inside_third_batch(revma, lambda: revma.start(*BILL, launcher=launcher))
+    gate = gates.Gate(revma, gates.BEFORE_NUMBERING)
+    command = revma.start(*BILL, launcher=launcher, REVMA_BATCH_SIZE=ACCOUNTS)
+    assert "billing_billline" in gates.written_by(revma, gate.arrival())
     ending = revma.start(*changes(revma, IN_THIRD_BATCH)[2], launcher=launcher)
     wait_until(lambda: gates.waiting(revma) == 2 or not ending.running, "the termination to wait or to end")
     gate.open()
