@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pytest
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
+from django_otp.plugins.otp_totp.models import TOTPDevice
 from prometheus_client.parser import text_string_to_metric_families
 from redis import Redis
 
@@ -83,8 +84,8 @@ def test_metrics_count_runs_holds_and_alerts():
 @pytest.mark.parametrize(
     ("secret", "header", "status"),
     [
-        *[("", "", 302), ("", "Bearer ", 401), ("right", "", 302), ("right", "Bearer wrong", 401)],
-        *[("right", "Basic right", 302), ("right", "Bearer σωστό", 401), ("right", "Bearer right", 200)],
+        *[("", "", 401), ("", "Bearer ", 401), ("right", "", 401), ("right", "Bearer wrong", 401)],
+        *[("right", "Basic right", 401), ("right", "Bearer σωστό", 401), ("right", "Bearer right", 200)],
     ],
 )
 def test_the_metrics_route_needs_the_secret_and_is_shut_without_one(client, settings, secret, header, status):
@@ -95,9 +96,12 @@ def test_the_metrics_route_needs_the_secret_and_is_shut_without_one(client, sett
 
 
 @pytest.mark.django_db
-@pytest.mark.parametrize(("role", "status"), [(Role.CLERK, 403), (Role.OPERATOR, 200)])
+@pytest.mark.parametrize(("role", "status"), [(Role.CLERK, 401), (Role.OPERATOR, 200)])
 def test_a_signed_in_operator_reads_the_metrics_without_the_secret(role, status):
-    assert client_of(user_with(role)).get("/metrics").status_code == status
+    client = client_of(user_with(role))
+    assert client.get("/metrics").status_code == status
+    TOTPDevice.objects.create(user=client.user, confirmed=True)
+    assert client.get("/metrics").status_code == 401, "a session from before the second step was set up"
 
 
 def test_health_and_metrics_follow_the_queue_the_workers_and_the_servers(install, redis):

@@ -17,7 +17,6 @@ MIDDLEWARE = [
     "revma.access.loopback.waive_https",
     "django.middleware.security.SecurityMiddleware",
     "revma.access.loopback.restore_scheme",
-    "revma.operations.scraping.answer_scraper",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
