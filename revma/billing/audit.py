@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Max, Min, Q, Sum
+from django.db.models import Count, Exists, Max, Min, OuterRef, Q, Sum
 
 from revma.billing.basis import catalogues_by_basis
 from revma.billing.books import amounts_by_book
@@ -48,6 +48,10 @@ def check_entries() -> Iterator[str]:
         for pk, amount, debited, credited in entries.values_list("pk", "amount", "debited", "credited"):
             if amount != debited - credited:
                 yield f"Ledger entry {pk} is for {euros(amount)}, but its postings come to {euros(debited - credited)}."
+    for model, owner, name in ((Posting, Entry, "entry_id"), (BillLine, Bill, "bill_id")):
+        strays = model._default_manager.filter(~Exists(owner._default_manager.filter(pk=OuterRef(name))))
+        for pk in strays.values_list("pk", flat=True):
+            yield f"The {model._meta.verbose_name} with id {pk} belongs to no {owner._meta.verbose_name}."
     orphans = Entry.objects.filter(kind__in=[Entry.Kind.BILL, Entry.Kind.CANCELLATION], bill=None)
     yield from (f"Ledger entry {pk} is for a bill that does not exist." for pk in orphans.values_list("pk", flat=True))
 

@@ -17,7 +17,7 @@ from revma.contracts.models import TariffVersion
 from revma.contracts.standing import write_standings
 from revma.core.bulk import insert_rows, reserve_ids
 from revma.core.events import record_many
-from revma.ledger.posting import NewEntry, charged, post
+from revma.ledger.posting import NewEntry, charged, write_entries, write_postings
 from revma.pricing.bill import PricedBill
 from revma.pricing.carried import carry_forward
 from revma.pricing.catalogue import Catalogue
@@ -62,6 +62,7 @@ def store_bills(
         charged(amounts_by_book(bill.facts.kind, [(line.code, line.amount) for line in bill.lines]))
         for _, bill in drafts
     ]
+    amounts = write_postings(transfers)
     used = _versions_used(drafts, catalogue)
 
     numbers = next_numbers(basis, on, len(drafts))
@@ -72,7 +73,7 @@ def store_bills(
         events.append(
             ("bill.issued", account.id, on, {"bill": number, "kind": bill.facts.kind, "total": euros(bill.total)})
         )
-    headed = zip(ids, numbers, post(entries), rows, strict=True)
+    headed = zip(ids, numbers, write_entries(entries, amounts), rows, strict=True)
     insert_rows(
         Bill, BILL_COLUMNS, [(pk, *number, entry, basis.pk, run_id, through, *row) for pk, number, entry, row in headed]
     )

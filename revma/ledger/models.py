@@ -80,7 +80,10 @@ class Entry(Immutable):
 class Posting(Immutable):
     """An amount debited to one book and credited to another. A row is both sides, so the ledger must balance."""
 
-    entry = models.ForeignKey(Entry, models.PROTECT, related_name="postings", verbose_name=_("ledger entry"))
+    # Unchecked by the database, for speed: an entry cannot be deleted, and the audit looks for postings without one.
+    entry = models.ForeignKey(
+        Entry, models.PROTECT, related_name="postings", verbose_name=_("ledger entry"), db_constraint=False
+    )
     debit = models.CharField(_("debit"), max_length=20, choices=Book.choices)
     credit = models.CharField(_("credit"), max_length=20, choices=Book.choices)
     amount = models.BigIntegerField(_("amount (cents)"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -12,6 +13,8 @@ Transfer = tuple[str, str, int]
 """The book debited, the book credited, and the amount; a negative amount swaps the two."""
 
 CUSTOMERS = Book.CUSTOMERS.value
+ENTRY_FIELDS = ("account_id", "kind", "day", "due_on", "reference", "reason", "key", "settles", "reverses")
+_values_of = attrgetter(*ENTRY_FIELDS)
 
 
 class NewEntry(Struct, frozen=True, gc=False):
@@ -38,20 +41,27 @@ def undoing(entry: Entry) -> list[Transfer]:
 
 def post(entries: Sequence[NewEntry]) -> Sequence[int]:
     """Post entries in the caller's transaction, and give their ids."""
-    ids = reserve_ids(Entry, len(entries))
-    rows, postings = [], []
-    for pk, entry in zip(ids, entries, strict=True):
+    return write_entries(entries, write_postings([entry.transfers for entry in entries]))
+
+
+def write_postings(transfers: Sequence[Sequence[Transfer]]) -> dict[int, int]:
+    """The first half of `post`, which billing does before it has numbers. Gives each entry's id and amount."""
+    amounts, postings = {}, []
+    for pk, of_entry in zip(reserve_ids(Entry, len(transfers)), transfers, strict=True):
         owed = 0
-        for debit, credit, amount in entry.transfers:
+        for debit, credit, amount in of_entry:
             owed += amount if debit == CUSTOMERS else -amount if credit == CUSTOMERS else 0
             if amount:
                 postings.append((pk, debit, credit, amount) if amount > 0 else (pk, credit, debit, -amount))
-        what = (entry.reference, entry.reason, entry.key, entry.settles, entry.reverses)
-        rows.append((pk, entry.account_id, entry.kind, entry.day, owed, entry.due_on, *what))
-    columns = ("id", "account_id", "kind", "day", "amount", "due_on", "reference", "reason", "key")
-    insert_rows(Entry, (*columns, "settles_id", "reverses_id"), rows)
+        amounts[pk] = owed
     insert_rows(Posting, ("entry_id", "debit", "credit", "amount"), postings)
-    return ids
+    return amounts
+
+
+def write_entries(entries: Sequence[NewEntry], amounts: dict[int, int]) -> Sequence[int]:
+    rows = [(pk, amount, *_values_of(entry)) for (pk, amount), entry in zip(amounts.items(), entries, strict=True)]
+    insert_rows(Entry, ("id", "amount", *ENTRY_FIELDS[:-2], "settles_id", "reverses_id"), rows)
+    return list(amounts)
 
 
 def post_one(entry: NewEntry) -> Entry:

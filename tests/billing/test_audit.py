@@ -51,6 +51,8 @@ DAMAGE = {
     "but its lines come to": lambda: BillLine.objects.filter(bill__sequence=2, code="ert").delete(),
     "does not agree with its ledger entry": lambda: Posting.objects.filter(credit="vat").update(credit="supply"),
     "but its postings come to": lambda: Posting.objects.filter(debit="bank").update(amount=1),
+    "belongs to no bill": lambda: BillLine.objects.filter(code="ert").update(bill_id=0),
+    "belongs to no ledger entry": lambda: Posting.objects.filter(credit="ert").update(entry_id=0),
     "neither live nor cancelled": lambda: LiveBill.objects.filter(bill__sequence=2).delete(),
     "the guarantee is 0.01 on the account": lambda: Standing.objects.update(guarantee_held=1),
     "has 201 points": lambda: Award.objects.filter(points=200).update(points=201),

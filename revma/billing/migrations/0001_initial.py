@@ -247,6 +247,7 @@ class Migration(migrations.Migration):
                     "bill",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
+                        db_constraint=False,
                         related_name="lines",
                         to="billing.bill",
                         verbose_name="bill",

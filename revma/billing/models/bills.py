@@ -96,7 +96,9 @@ class Bill(Immutable):
 
 
 class BillLine(Immutable):
-    bill = models.ForeignKey(Bill, models.PROTECT, related_name="lines", verbose_name=_("bill"))
+    # Checking this key for every line would take a quarter of a run, all of it under the numbering lock. A bill cannot
+    # be deleted, and the audit looks for lines without one.
+    bill = models.ForeignKey(Bill, models.PROTECT, related_name="lines", verbose_name=_("bill"), db_constraint=False)
     code = models.CharField(_("code"), max_length=20, choices=LINES)
     first_day = models.DateField(_("first day"))
     last_day = models.DateField(_("last day"))

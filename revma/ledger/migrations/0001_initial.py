@@ -159,6 +159,7 @@ class Migration(migrations.Migration):
                     "entry",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
+                        db_constraint=False,
                         related_name="postings",
                         to="ledger.entry",
                         verbose_name="ledger entry",
