@@ -15,8 +15,10 @@ def run_daily() -> None:
 
 @shared_task
 def run_cycles() -> None:
+    # Planned first: if trying the holds fails, the runs are still there to be resumed.
+    runs = cycles.plan_cycles(on=today())
     retry_holds(on=today())
-    for run in cycles.plan_cycles(on=today()):
+    for run in runs:
         dispatch(run)
 
 

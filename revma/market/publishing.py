@@ -26,5 +26,5 @@ def publish_tea(*, month: date, eur_per_mwh: Decimal, on: date) -> MonthFigure:
     if in_force and in_force.eur_per_mwh == eur_per_mwh:
         return in_force
     figure = MonthFigure.objects.create(month=month, cents_per_mwh=cents(eur_per_mwh), known_from=on)
-    announce("tea_published", on, month=f"{month:%Y-%m}", eur_per_mwh=figure.eur_per_mwh)
+    announce("tea.published", on, month=f"{month:%Y-%m}", eur_per_mwh=figure.eur_per_mwh)
     return figure

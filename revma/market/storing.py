@@ -63,14 +63,14 @@ def take_prices(deliveries: Iterable[Delivery[DayPrices]], report: Report, *, re
         load = None if values.load is None else pack(values.load)
         return PriceDay(minutes=values.minutes, prices=pack(values.prices), load=load)
 
-    _Shelf(PriceDay, row, overlay, report, restore).take(deliveries, "prices_stored")
+    _Shelf(PriceDay, row, overlay, report, restore).take(deliveries, "prices.stored")
 
 
 def take_uplift(deliveries: Iterable[Delivery[DayUplift]], report: Report, *, restore: bool = False) -> None:
     def row(values: DayUplift) -> UpliftDay:
         return UpliftDay(total=values.total, periods=values.periods)
 
-    _Shelf(UpliftDay, row, lambda _under, over: over, report, restore).take(deliveries, "uplift_stored")
+    _Shelf(UpliftDay, row, lambda _under, over: over, report, restore).take(deliveries, "uplift.stored")
 
 
 @dataclass

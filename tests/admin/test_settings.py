@@ -138,7 +138,7 @@ def test_a_months_figure_is_published_once_and_a_slip_is_refused(operator):
         assert operator.post(path, form | {"price": "112.36"}).status_code == 302
     figure = MonthFigure.objects.get()
     assert (figure.month, figure.eur_per_mwh) == (date(2026, 1, 1), Decimal("112.36"))
-    assert Event.objects.get(kind="tea_published").actor == operator.user.username
+    assert Event.objects.get(kind="tea.published").actor == operator.user.username
 
 
 def test_a_profile_is_checked_as_a_layout_and_can_be_used(operator):

@@ -54,7 +54,7 @@ def test_an_entered_figure_wins_from_its_date():
     publish("102", date(2026, 2, 9))
     publish("101.5", date(2026, 2, 5))
     assert [str(january_on(date(2026, 2, day))) for day in (4, 5, 9)] == ["100.00", "101.50", "102.00"]
-    assert MonthFigure.objects.count() == Event.objects.filter(kind="tea_published").count() == 2
+    assert MonthFigure.objects.count() == Event.objects.filter(kind="tea.published").count() == 2
 
 
 @pytest.mark.parametrize("value", ["0.11236", "11236", "NaN", "Infinity"])
@@ -96,7 +96,7 @@ def test_only_a_change_sends_the_follow_up_and_only_on_commit(settings, django_c
         publish("1", JANUARY.stop)
         assert not sent
     assert len(sent) == 2
-    assert Event.objects.get(kind="prices_stored").data["days"] == 31
+    assert Event.objects.get(kind="prices.stored").data["days"] == 31
 
 
 def test_a_broker_that_is_down_does_not_fail_the_import(settings, django_capture_on_commit_callbacks):

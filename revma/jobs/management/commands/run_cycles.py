@@ -23,8 +23,9 @@ class Command(RevmaCommand):
 
     def handle(self, *, on: date, **options: Any) -> None:
         resume_runs()
+        runs = plan_cycles(on=on)
         outcomes, failed = [retry_holds(on=on)], 0
-        for run in plan_cycles(on=on):
+        for run in runs:
             failed += deque(follow(run), maxlen=1)[0].failed
             outcomes.append(outcome_of(run))
         self.stdout.write("\n".join(describe(combined(outcomes))))
