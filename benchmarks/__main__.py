@@ -13,9 +13,10 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
-from benchmarks import billing
+from benchmarks import billing, comparisons, corrections, imports, memory, reading
 from benchmarks.bench import SERVER_SETTINGS, Bench
 from benchmarks.report import Row, Unmeasured
 from revma.config.settings.environment import DATA_DIR
@@ -23,19 +24,31 @@ from tests.servers import Postgres, Redis, postgres_programs
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "billing": billing.billing,
+    "tryton": comparisons.tryton,
     "scale": billing.scale,
+    "history": billing.history,
+    "memory": memory.memory,
+    "rating": comparisons.rating,
+    "corrections": corrections.corrections,
+    "pdf": reading.pdf,
+    "pages": reading.pages,
 }
+IMPORTS = {f"import-{kind}": partial(imports.scaling, kind) for kind in imports.STORED}
+SECTIONS |= IMPORTS
 FEWEST_ACCOUNTS, MOST_ACCOUNTS = 100, 900_000
 
 
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="revma benchmark", description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (all)")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)}, or imports (all)")
     parser.add_argument(
         "--accounts", type=int, default=100_000, metavar="N", help="(100000) other sizes are N × 10 and N ÷ 10"
     )
+    parser.add_argument("--patience", type=float, default=10, metavar="MINUTES", help="(10) for any one import")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the results here, after each section")
     options = parser.parse_intermixed_args()
+    named = (each for name in options.sections for each in (IMPORTS if name == "imports" else [name]))
+    options.sections = list(dict.fromkeys(named) or SECTIONS)
     if unknown := [name for name in options.sections if name not in SECTIONS]:
         parser.error(f"there is no section “{unknown[0]}”; choose from {', '.join(SECTIONS)}")
     if not FEWEST_ACCOUNTS <= options.accounts <= MOST_ACCOUNTS:
@@ -95,8 +108,8 @@ def main() -> None:
         postgres, redis = Postgres(**SERVER_SETTINGS), Redis()
         stack.callback(postgres.close)
         stack.callback(redis.start().close)
-        bench = Bench(folder, postgres.start(), redis, options.accounts, DATA_DIR / "benchmark-peers")
-        rows = measure(bench, list(dict.fromkeys(options.sections or SECTIONS)), options.json)
+        bench = Bench(folder, postgres.start(), redis, DATA_DIR / "benchmark-peers", options.accounts, options.patience)
+        rows = measure(bench, options.sections, options.json)
     verdicts = [row.verdict for row in rows]
     unmeasured = verdicts.count("NOT MEASURED")
     print(f"\nTargets met: {verdicts.count('met')}. Missed: {verdicts.count('MISSED')}. Not measured: {unmeasured}.")

@@ -1,7 +1,6 @@
 """The servers and books that the sections share."""
 
 import json
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -23,9 +22,12 @@ WORKERS = 2
 class Bench:
     """Every size follows from `accounts`: the large book has ten times as many, and the small one a tenth."""
 
-    def __init__(self, folder: Path, postgres: Postgres, redis: Redis, accounts: int, peers: Path) -> None:
+    def __init__(
+        self, folder: Path, postgres: Postgres, redis: Redis, peers: Path, accounts: int, patience: float
+    ) -> None:
         self.folder, self.postgres, self.redis, self.peers = folder, postgres, redis, peers
         self.small, self.accounts, self.large = accounts // 10, accounts, accounts * 10
+        self.patience = patience
         self._numbers = count(1)
         self._kept: dict[str, Any] = {}
 
@@ -35,8 +37,8 @@ class Bench:
         kept: T = self._kept[name]
         return kept
 
-    def sql(self, statement: str) -> list[tuple[Any, ...]]:
-        with psycopg.connect(self.postgres.url(), autocommit=True) as connection:
+    def sql(self, statement: str, database: str = "postgres") -> list[tuple[Any, ...]]:
+        with psycopg.connect(self.postgres.url(database), autocommit=True) as connection:
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else []
 
@@ -67,9 +69,8 @@ class Bench:
 
     def settle(self, database: str) -> None:
         """As after a quiet night, so that no measurement pays for the work before it."""
-        with psycopg.connect(self.postgres.url(database), autocommit=True) as connection:
-            connection.execute("VACUUM ANALYZE")
-            connection.execute("CHECKPOINT")
+        self.sql("VACUUM ANALYZE", database)
+        self.sql("CHECKPOINT")
 
     def made(self, template: str, fill: Callable[[Installation], object]) -> str:
         """A new database: a copy of the template with something done to it."""
@@ -97,9 +98,3 @@ class Bench:
 def probe(revma: Installation, name: str, *arguments: object, **variables: str) -> Any:
     process = revma.run(name, *arguments, launcher="benchmarks.probes", seconds=None, **variables)
     return json.loads(process.output.splitlines()[-1])
-
-
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start

@@ -1,7 +1,9 @@
-"""What Linux knows of a process."""
+"""Time and memory, as Linux counts them."""
 
 import os
 import re
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 
@@ -22,3 +24,9 @@ def cpu_seconds(pid: int) -> float:
         return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_seconds, children(pid)))
     except (FileNotFoundError, ProcessLookupError):
         return 0
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start

@@ -38,5 +38,5 @@ class Row:
 
     def __str__(self) -> str:
         figure = "" if self.value is None else f"{self.value:,.{0 if self.value >= 100 else 2}f} {self.unit}"
-        line = f"  {self.measure:<68} {figure:>15}  {self.target:<10} {self.verdict}".rstrip()
+        line = f"  {self.measure:<72} {figure:>15}  {self.target:<10} {self.verdict}".rstrip()
         return "\n".join([line, *(f"      {each}" for each in self.detail.splitlines())])
