@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role
@@ -14,11 +14,14 @@ from revma.billing.models import Batch, Hold, PendingCorrection
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Contract, Mandate
 from revma.documents.printing import waiting_to_print
+from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
+from revma.payments.models import BankLine, Debit, Plan, Reminder
 from revma.pricing.period import Period
 
 ENDING_WITHIN = timedelta(days=31)
+LATELY = timedelta(days=31)
 PRICE_DAYS = 60
 
 
@@ -36,6 +39,15 @@ def requested_mandates() -> QuerySet[Mandate]:
 
 def new_awards(on: date) -> QuerySet[Award]:
     return Award.objects.filter(status=Award.Status.GRANTED, file=None, member__isnull=False, day__lte=on)
+
+
+def unheeded_warnings(on: date) -> QuerySet[Reminder]:
+    """A sign to open the list for disconnection, which reads the whole book and is too slow for this page."""
+    since = {"account": OuterRef("account")}
+    credited = Entry.objects.filter(**since, day__gte=OuterRef("on"), amount__lt=0)
+    planned = Plan.objects.filter(**since, agreed_on__gte=OuterRef("on"))
+    warnings = Reminder.objects.filter(warned_of_disconnection=True, pay_by__lt=on, pay_by__gte=on - LATELY)
+    return warnings.filter(~Exists(credited), ~Exists(planned))
 
 
 def recent_days(on: date) -> Period:
@@ -68,6 +80,25 @@ CHECKS = [
         _("Ended accounts waiting for their last reading"),
         lambda on: waiting_for_last_reading(on).count(),
         "staff:last-readings",
+        "warn",
+    ),
+    Check(_("Bank lines to assign"), lambda on: BankLine.objects.waiting().count(), "staff:bank", "warn"),
+    Check(
+        _("Direct debits that failed within a month"),
+        lambda on: Debit.objects.filter(failed_on__gte=on - LATELY).count(),
+        "staff:failed-debits",
+        "warn",
+    ),
+    Check(
+        _("Instalment plans broken within a month"),
+        lambda on: Plan.objects.filter(state=Plan.State.BROKEN, ended_on__gte=on - LATELY).count(),
+        "staff:plans",
+        "warn",
+    ),
+    Check(
+        _("Warnings of disconnection that ran out within a month"),
+        lambda on: unheeded_warnings(on).count(),
+        "staff:disconnections",
         "warn",
     ),
     Check(_("Applications to decide or start"), lambda on: open_applications().count(), "staff:applications", "warn"),

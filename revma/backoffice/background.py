@@ -19,7 +19,11 @@ def after_commit(work: Callable[[], object], *, accounts: int) -> None:
     if accounts <= settings.REVMA_BATCH_SIZE:
         transaction.on_commit(work)
     else:
-        transaction.on_commit(Thread(target=_run, args=[work], name="billing", daemon=True).start)
+        in_background(work)
+
+
+def in_background(work: Callable[[], object]) -> None:
+    transaction.on_commit(Thread(target=_run, args=[work], name="background", daemon=True).start)
 
 
 def _run(work: Callable[[], object]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import accumulate, pairwise
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ class Point(NamedTuple):
     """None where data is missing."""
     estimate: Decimal = Decimal(0)
     """The part of the value that is not measured."""
+    style: str = "measured"
+    """Or `rise` or `fall`."""
 
 
 class Shape(NamedTuple):
@@ -36,10 +39,12 @@ class Shape(NamedTuple):
 
 
 class Chart:
-    def __init__(self, title: str, unit: str, points: Sequence[Point]) -> None:
+    def __init__(self, title: str, unit: str, points: Sequence[Point], least_step: int = 0) -> None:
         self.title, self.unit, self._points = title, unit, points
         values = [point.value for point in points if point.value is not None]
-        self._low, self._high, step = _scale(min([Decimal(0), *values]), max([Decimal(0), *values]))
+        self._low, self._high, step = _scale(
+            min([Decimal(0), *values]), max([Decimal(least_step * MOST_STEPS), *values])
+        )
         ticks = (self._low + step * count for count in range(int((self._high - self._low) / step) + 1))
         self.grid = [(f"{self._y(tick):.1f}", formats.number(plain(tick))) for tick in ticks]
         every = ceil(len(points) / MOST_LABELS) or 1
@@ -64,7 +69,7 @@ class Chart:
             spans = [(self._low, self._high, "missing")]
         else:
             measured = point.value - point.estimate
-            spans = [(Decimal(0), measured, "measured"), (measured, point.value, "estimate")]
+            spans = [(Decimal(0), measured, point.style), (measured, point.value, "estimate")]
         width, title = min(0.72, len(self._points) / 12), f"{point.name}: {self._worded(point)}"
         return [
             Shape(
@@ -82,7 +87,7 @@ class Chart:
     def _worded(self, point: Point) -> str:
         if point.value is None:
             return _("missing")
-        text = f"{formats.number(point.value)} {self.unit}"
+        text = f"{formats.number(point.value)} {self.unit}".strip()
         return _("%(amount)s, with estimates") % {"amount": text} if point.estimate else text
 
 
@@ -92,6 +97,27 @@ def _scale(low: Decimal, high: Decimal) -> tuple[Decimal, Decimal, Decimal]:
     step = next(step for factor in (1, 2, 5, 10) if (step := Decimal(factor).scaleb(least.adjusted())) >= least)
     bottom = floor(low / step) * step
     return bottom, max(ceil(high / step) * step, bottom + step), step
+
+
+class Step(NamedTuple):
+    x: str
+    width: str
+    style: str
+
+
+def waterfall(start: int, changes: Sequence[int]) -> list[Step]:
+    """For `parts/bar.html`: the first sum, each change from where the one before ended, and the last sum."""
+    levels = list(accumulate(changes, initial=start))
+    low, high = min(0, *levels), max(0, *levels)
+    moves = [(old, new, "rise" if new > old else "fall") for old, new in pairwise(levels)]
+
+    def share(amount: int) -> str:
+        return f"{100 * amount / (high - low or 1):.2f}%"
+
+    return [
+        Step(share(min(old, new) - low), share(abs(new - old)), style)
+        for old, new, style in ((0, start, "measured"), *moves, (0, levels[-1], "measured"))
+    ]
 
 
 def day_point(day: date, value: Decimal | None, estimate: Decimal = Decimal(0)) -> Point:

@@ -13,6 +13,7 @@ from revma.contracts.models import Account, Contract, GasContract, Mandate, Stan
 from revma.ledger.balances import position_of
 from revma.loyalty.members import member_of, points_of
 from revma.loyalty.models import Member
+from revma.payments.models import Plan
 from revma.pricing.settlement import Position
 from revma.pricing.tariff import Tariff
 
@@ -101,6 +102,11 @@ class Dossier:
     @property
     def mandate(self) -> Mandate | None:
         return next((each for each in self.mandates if each.confirmed_on), None)
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """The instalment plan that is being kept."""
+        return self.account.plans.filter(state=Plan.State.KEPT).first()
 
     @cached_property
     def gas(self) -> GasContract | None:

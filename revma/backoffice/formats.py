@@ -35,6 +35,22 @@ def euros(cents: int) -> str:
     return f"{number(money.euros(cents))}\u00a0€"
 
 
+def money_in(cents: int, currency: str) -> str:
+    return euros(cents) if currency == "EUR" else f"{number(money.euros(cents))}\u00a0{currency}"
+
+
+def difference(cents: int) -> str:
+    return f"{'+' if cents > 0 else ''}{euros(cents)}"
+
+
+def percent(change: Decimal | int) -> str:
+    return f"{'+' if change > 0 else ''}{number(change)}%"
+
+
+def whole_kwh(wh: int) -> str:
+    return number(money.divide(wh, 1000))
+
+
 def kwh(wh: int) -> str:
     return number(money.kwh(wh))
 
@@ -64,7 +80,9 @@ def prose(message: object) -> str:
             return f"{piece['day']}/{piece['month']}/{piece['year']}"
         return number(piece["euros"]) if piece["euros"] else piece[0]
 
-    pieces = r"“[^”]*”|«[^»]*»|\b(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)\b|(?<![\d,.])(?P<euros>\d+\.\d\d)(?= €)"
+    pieces = (
+        r"“[^”]*”|«[^»]*»|\b(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)\b|(?<![\d,.])(?P<euros>\d+\.\d\d)(?= €| EUR)"
+    )
     return re.sub(pieces, rewritten, str(message))
 
 

@@ -22,7 +22,6 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
             Entry(_("New contract"), "staff:new-contract", Role.CLERK),
             Entry(_("Applications"), "staff:applications"),
             Entry(_("Ending contracts"), "staff:ending"),
-            Entry(_("Mandates"), "staff:mandates"),
             Entry(_("Notices"), "staff:notices"),
         ],
     ),
@@ -37,13 +36,29 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         ],
     ),
     (
+        _("Money"),
+        [
+            Entry(_("Bank queue"), "staff:bank"),
+            Entry(_("Direct debits"), "staff:collections"),
+            Entry(_("Arrears"), "staff:arrears"),
+        ],
+    ),
+    (
+        _("Prices and reports"),
+        [
+            Entry(_("Tariffs"), "staff:tariffs"),
+            Entry(_("Market"), "staff:market"),
+            Entry(_("What if"), "staff:studies", Role.OPERATOR),
+            Entry(_("Reports"), "staff:reports", Role.OPERATOR),
+        ],
+    ),
+    (
         _("Data"),
         [
-            Entry(_("Market"), "staff:market"),
             Entry(_("Uploads"), "staff:uploads", Role.OPERATOR),
             Entry(_("Exports"), "staff:exports", Role.OPERATOR),
             Entry(_("ELIN UP awards"), "staff:awards", Role.OPERATOR),
-            Entry(_("Tariffs and settings"), "admin:index", Role.OPERATOR),
+            Entry(_("Settings"), "admin:index", Role.OPERATOR),
         ],
     ),
 ]

@@ -34,7 +34,8 @@ def _key(request: HttpRequest) -> str:
     if not request.POST.get("once"):
         raise BadRequest("The form has no token.")
     typed = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
-    return hashlib.sha256(ascii((request.user.pk, request.path, typed)).encode()).hexdigest()
+    files = [(file.name, file.size) for _name, sent in request.FILES.lists() for file in sent]
+    return hashlib.sha256(ascii((request.user.pk, request.path, typed, files)).encode()).hexdigest()
 
 
 def repeated(request: HttpRequest) -> HttpResponse | None:
@@ -43,6 +44,11 @@ def repeated(request: HttpRequest) -> HttpResponse | None:
         return None
     messages.info(request, _("That was already done, and was not done again."))
     return HttpResponseRedirect(earlier.led_to)
+
+
+def first_time(request: HttpRequest) -> bool:
+    """For a form that is answered with a file. Ask inside the transaction that acts."""
+    return Submission.objects.get_or_create(key=_key(request))[1]
 
 
 def act_once(request: HttpRequest, act: Callable[[], Done]) -> HttpResponse:

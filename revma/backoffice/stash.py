@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from uuid import UUID, uuid4
 
 import msgspec
@@ -14,8 +15,9 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
-from revma.core.importing import BadFiles, run_import
+from revma.core.importing import BadFiles, Report, run_import
 from revma.intake.kinds import KINDS
+from revma.payments.bank.importing import import_files
 
 KEPT_SECONDS = 24 * 60 * 60
 LONGEST_NAME = 60
@@ -42,6 +44,8 @@ class Upload(Struct):
     notes: list[str] = []
     problems: int = 0
     bad_rows: list[BadRow] = []
+    bank_lines: list[dict[str, Any]] = []
+    """The first new lines of each bank file, with what they match."""
 
     @property
     def folder(self) -> Path:
@@ -55,15 +59,32 @@ class Upload(Struct):
     def run(self, *, dry_run: bool) -> None:
         """Import the files, and note what came of it."""
         self.added = self.changed = self.unchanged = self.problems = 0
-        self.notes, self.bad_rows = [], []
+        self.notes, self.bad_rows, self.bank_lines = [], [], []
         try:
-            report = run_import(KINDS[self.kind].loader(self.options), self.paths, dry_run=dry_run)
+            report = run_import(self._load, self.paths, dry_run=dry_run)
         except BadFiles as bad:
             self.problems = bad.count
-            self.bad_rows = [BadRow(each.file, each.row, each.column, each.cause(_)) for each in bad.problems]
+            self.bad_rows = [
+                BadRow(each.file, each.row, each.column, self.reworded(each.cause(_))) for each in bad.problems
+            ]
         else:
             self.added, self.changed, self.unchanged = report.added, report.changed, report.unchanged
             self.notes, self.stored = report.notes, not dry_run
+
+    def _load(self, paths: Sequence[Path], report: Report) -> None:
+        if self.kind == "bank":
+            self.bank_lines = [line for summary in import_files(paths, report) for line in summary.first_lines]
+        else:
+            KINDS[self.kind].loader(self.options)(paths, report)
+
+    def reworded(self, message: str) -> str:
+        """An importer names a command's flag where the page has a field. What it quotes stays as it is."""
+        labels = {f"--{option.name.replace('_', '-')}": option.label for option in KINDS[self.kind].options}
+
+        def named(piece: re.Match[str]) -> str:
+            return _("the option “%(label)s”") % {"label": labels[piece[0]]} if piece[0] in labels else piece[0]
+
+        return re.sub(r"“[^”]*”|«[^»]*»|--[a-z-]+", named, message)
 
     def save(self) -> None:
         draft = self.folder / f"{uuid4()}.json"

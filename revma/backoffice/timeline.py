@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.utils.html import conditional_escape, format_html
@@ -10,11 +11,13 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
-from revma.backoffice.listing import link, url
+from revma.backoffice.listing import bill_link
+from revma.backoffice.views.debits import debit_reason
 from revma.billing.labels import KINDS
 from revma.contracts.models import Account, Customer, Notice, SupplyPoint, Tariff
 from revma.core.models import Event
 from revma.loyalty.models import Award
+from revma.pricing.money import cents
 
 
 class Wording(NamedTuple):
@@ -44,6 +47,21 @@ WORDINGS = {
     "payment.reversed": Wording(_("Payment of %(amount)s reversed"), "bad"),
     "credit.refunded": Wording(_("Credit of %(amount)s refunded")),
     "balance.adjusted": Wording(_("Balance adjusted by %(amount)s")),
+    "bank_line.assigned": Wording(_("Money from the bank queue assigned: %(money)s")),
+    "bank_line.set_aside": Wording(_("Money in the bank queue set aside: %(money)s")),
+    "bank_line.waiting": Wording(_("Money put back in the bank queue: %(money)s"), "warn"),
+    "debit.sent": Wording(_("Direct debit %(debit)s sent, for %(amount)s")),
+    "debit.rejected": Wording(_("Direct debit %(debit)s rejected, for %(amount)s"), "bad"),
+    "debit.returned": Wording(_("Direct debit %(debit)s returned, for %(amount)s"), "bad"),
+    "debit.allowed_again": Wording(_("Direct debit %(debit)s may be presented again")),
+    "collection.withdrawn": Wording(_("Direct-debit file %(collection)s withdrawn"), "warn"),
+    "interest.charged": Wording(_("Interest of %(amount)s"), "warn"),
+    "debt.written_off": Wording(_("Debt of %(amount)s written off"), "bad"),
+    "debt.reinstated": Wording(_("The write-off of %(amount)s was taken back"), "warn"),
+    "plan.agreed": Wording(_("Instalment plan agreed for %(amount)s. Instalments: %(instalments)s")),
+    "plan.completed": Wording(_("The instalment plan was completed"), "good"),
+    "plan.broken": Wording(_("The instalment plan was broken"), "bad"),
+    "plan.cancelled": Wording(_("The instalment plan was cancelled"), "warn"),
     "reading.recorded": Wording(_("%(reading)s: %(counts)s")),
     "reading.corrected": Wording(_("%(reading)s corrected to %(counts)s"), "warn"),
     "reading.accepted": Wording(_("The reading of %(taken_on)s stands for the last day")),
@@ -61,15 +79,18 @@ WORDINGS = {
     "points.granted": Wording(_("%(points)s points granted"), "good"),
     "points.lost": Wording(_("%(points)s points lost"), "warn"),
     "points.cancelled": Wording(_("%(points)s points cancelled"), "warn"),
+    "run.started": Wording(_("Billing run started, up to %(through)s")),
+    "tariff.stored": Wording(_("A version of %(tariff)s was stored")),
+    "prices.stored": Wording(_("Day-ahead prices stored for %(first_day)s – %(last_day)s")),
+    "uplift.stored": Wording(_("Uplift charges stored for %(first_day)s – %(last_day)s")),
+    "tea.published": Wording(_("The ΤΕΑ of %(month)s was published: %(eur_per_mwh)s €/MWh")),
+    "origin.free": Wording(_("Guarantees of Origin allocated free for %(year)s: %(count)s")),
+    "origin.cancelled": Wording(_("Guarantees of Origin cancelled for %(year)s: %(count)s")),
 }
 
 
 def _euros(value: str) -> str:
     return format_html("<b>{}\u00a0€</b>", formats.number(value))
-
-
-def _bill(number: str) -> str:
-    return link(number, url("bill", number), "tight")
 
 
 def _fields(names: list[str]) -> str:
@@ -79,9 +100,9 @@ def _fields(names: list[str]) -> str:
 
 FACTS: dict[str, Callable[[Any], object]] = {
     **dict.fromkeys(("amount", "total"), _euros),
-    **dict.fromkeys(("kwh", "points", "old", "new"), formats.number),
-    **dict.fromkeys(("first_day", "last_day", "taken_on"), formats.prose),
-    **dict.fromkeys(("bill", "by"), _bill),
+    **dict.fromkeys(("kwh", "points", "old", "new", "count", "eur_per_mwh"), formats.number),
+    **dict.fromkeys(("first_day", "last_day", "taken_on", "through"), formats.prose),
+    **dict.fromkeys(("bill", "by"), bill_link),
     "kind": lambda kind: KINDS.get(kind, kind),
     "notice": lambda kind: dict(Notice.Kind.choices).get(kind, kind),
     "fields": _fields,
@@ -105,6 +126,8 @@ def _happening(event: Event, tariffs: Mapping[str, str]) -> Happening:
     data, remark = event.data, event.data.get("reason", "")
     if event.kind.startswith("points."):
         remark = dict(Award.Reason.choices).get(remark, remark)
+    elif event.kind.startswith("debit."):
+        remark = debit_reason(remark)
     try:
         wording = WORDINGS[event.kind]
         facts = {name: conditional_escape(str(fact)) for name, fact in _facts(event, tariffs).items()}
@@ -122,6 +145,8 @@ def _facts(event: Event, tariffs: Mapping[str, str]) -> dict[str, object]:
     facts = {name: FACTS[name](value) if name in FACTS and value else value for name, value in data.items()}
     if "tariff" in data:
         facts["tariff"] = tariffs.get(data["tariff"], data["tariff"])
+    if "currency" in data:
+        facts["money"] = formats.money_in(cents(Decimal(data["amount"])), data["currency"])
     if "cause" in data and "facts" in data:
         facts["why"] = formats.why_held(data["cause"], data["facts"])
     if "certified" in data:

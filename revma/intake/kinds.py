@@ -20,6 +20,7 @@ from revma.metering.intervals.curves import RESOLUTIONS
 from revma.metering.intervals.layout import BLANKS, STAMPS, UNITS
 from revma.metering.intervals.profiles import layout_named, save_profile
 from revma.metering.reading_files import load_readings
+from revma.payments.bank.importing import load_bank
 from revma.payments.payment_files import load_payments
 
 if TYPE_CHECKING:
@@ -114,6 +115,12 @@ KINDS = {
             LAYOUT,
         ),
         ImportKind("payments", _("Payments"), _("A table of date, supply, amount and reference."), load_payments),
+        ImportKind(
+            "bank",
+            _("Bank files"),
+            _("Statements as camt or as a Greek bank's export, and pain.002 answers to direct debits."),
+            load_bank,
+        ),
         ImportKind(
             "events",
             _("Events"),

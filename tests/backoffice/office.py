@@ -3,11 +3,19 @@
 from datetime import date
 from uuid import uuid4
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+from lxml import html
 
 from revma.access.roles import Role
 from revma.access.users import create_user
+from revma.backoffice.listing import url
 from revma.billing.holds import bill_account
+from revma.contracts.lifecycle import terminate_account
+from revma.contracts.mandates import confirm_mandate, request_mandate
+from revma.contracts.models import Supplier
+from revma.ledger.actions import record_payment
+from revma.ledger.balances import position_of
 from revma.market.days import DayPrices, quarters_in
 from revma.market.storing import store_prices
 from revma.metering.readings import record_reading
@@ -46,3 +54,36 @@ def billed_account(kwh=300, tariff="home-easy", **fields):
 def flat_prices(period, cents_per_mwh=10_000):
     days = [DayPrices.of(day, [cents_per_mwh] * quarters_in(day), [1000] * quarters_in(day)) for day in period]
     store_prices(days=days, source="made up")
+
+
+def debited_account(**fields):
+    """With January's bill and a mandate, at a supplier that can collect."""
+    Supplier.objects.update(name="Sample supplier", iban=IBAN, creditor_id="DE98ZZZ09999999999")
+    account = billed_account(**fields)
+    confirm_mandate(mandate=request_mandate(account=account, iban=IBAN, on=JANUARY_END), on=JANUARY_END)
+    return account
+
+
+def former_account(**fields):
+    """Ended, finally billed and paid for."""
+    account = open_account(**fields)
+    terminate_account(account=account, last_day=JANUARY_END)
+    account.refresh_from_db()
+    record_reading(account=account, day=JANUARY_END, day_wh=300_000)
+    bill_account(account=account, through=JANUARY_END, on=JANUARY_END + DAY)
+    record_payment(account=account, amount=position_of(account, TODAY).balance, on=FEBRUARY_END)
+    return account
+
+
+def import_bank(client, text):
+    """Upload a bank file and confirm it. Gives the page of its preview."""
+    preview = send(client, url("upload", "bank"), upload=SimpleUploadedFile("bank.xml", text.encode()))
+    assert not preview.context["upload"].bad_rows
+    send(client, url("confirm-upload", preview.context["upload"].id))
+    return preview
+
+
+def cells(response):
+    """The rows of the page's tables, as text."""
+    rows = html.fromstring(response.text).xpath("//main//tbody/tr | //main//tfoot/tr")
+    return [[" ".join(cell.text_content().split()) for cell in row] for row in rows]

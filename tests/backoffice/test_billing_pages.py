@@ -5,7 +5,7 @@ from threading import enumerate as threads
 import pytest
 
 from revma.backoffice.fixes import fixes_for
-from revma.backoffice.listing import url
+from revma.backoffice.listing import url, working
 from revma.backoffice.use import monthly_use
 from revma.billing.holds import bill_account
 from revma.billing.models import Bill, Hold, Run
@@ -54,7 +54,7 @@ def test_a_big_run_does_not_keep_the_request_waiting(
         send(operator, url("new-run"), **DATES)
     answered.set()
     for thread in threads():
-        if thread.name == "billing":
+        if thread.name == "background":
             thread.join()
     assert waited == [True]
 
@@ -128,7 +128,7 @@ def test_a_bill_shows_every_line_and_the_prices_it_used_beside_their_revision(op
     bill = billed_account(tariff="home-index").bills.get()
     flat_prices(Period.month_of(JANUARY_END), 12_000)
     response = operator.get(url("bill", bill.number))
-    assert all(line.explanation in response.text for line in bill.lines.all())
+    assert all(working(line.explanation) in response.text for line in bill.lines.all())
     assert sum(group.total for group in response.context["groups"]) == bill.total
     (price,) = response.context["prices"]
     assert (str(price.value), str(price.now), len(price.chart.figures)) == ("100.00", "120.00", 31)

@@ -12,6 +12,7 @@ from revma.access.users import create_user
 from revma.contracts.models import Account
 from tests.backoffice.office import IBAN, PASSWORD
 from tests.making import made_up_tax_id
+from tests.payments.files import camt, entry, tx
 
 
 @pytest.fixture
@@ -31,6 +32,10 @@ def press(page, name, role="button"):
     page.locator("main").get_by_role(role, name=name, exact=True).first.click()
 
 
+def go_to(page, section):
+    page.locator(".side").get_by_role("link", name=section, exact=True).click()
+
+
 def journey(page):
     page.locator("[name=username]").fill("operator")
     page.locator("[name=password]").fill(PASSWORD)
@@ -41,6 +46,7 @@ def journey(page):
     fill(page, {"Use in a year": "3650", "First day": "01/02/2026"})
     page.get_by_label("Tariff", exact=True).select_option(label="Home Index")
     expect(page.locator("#quote")).to_contain_text("Guarantee, paid once50.00")
+    expect(page.get_by_role("link", name="Open its pre-contract sheet")).to_be_visible()
     press(page, "Sign the customer up")
     expect(page.locator("#id_tax_id")).to_be_focused()
     fill(page, {"ΑΦΜ": made_up_tax_id(90001)})
@@ -50,7 +56,7 @@ def journey(page):
     fill(page, {"Date": "28/02/2026", "Day register": "280"})
     press(page, "Enter a reading")
 
-    page.get_by_role("link", name="Billing runs").click()
+    go_to(page, "Billing runs")
     press(page, "New billing run", "link")
     press(page, "Preview")
     press(page, "Issue the bills")
@@ -86,8 +92,40 @@ def journey(page):
     expect(page.locator(".tiles")).to_contain_text("Active")
 
 
-def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(site):
-    complaints = []
+def money_and_questions(page, bank_file):
+    press(page, "Best tariff", "link")
+    expect(page.locator("tbody")).to_contain_text("Home Index current")
+    press(page, "Personal data", "link")
+    with page.expect_download() as download:
+        press(page, "Download the data")
+    assert "Νοικοκυριού" in download.value.path().read_text()
+
+    go_to(page, "Bank queue")
+    press(page, "Upload bank files", "link")
+    page.get_by_label("Files").set_input_files(bank_file)
+    press(page, "Check the files")
+    press(page, "Import")
+    press(page, "Bank queue", "link")
+    press(page, "Assign", "link")
+    fill(page, {"Find the account": "δειγμ"})
+    press(page, "Search")
+    press(page, "Choose", "link")
+    page.get_by_role("button", name="Assign the money").dblclick()
+    expect(page.locator("main")).to_contain_text("No money is waiting.")
+
+    go_to(page, "What if")
+    press(page, "New study", "link")
+    fill(page, {"Move ΤΕΑ by": "20"})
+    press(page, "Start the study")
+    expect(page.locator("#live .chart")).to_be_visible(timeout=30_000)
+    for section in ("Direct debits", "Arrears", "Tariffs", "Reports"):
+        go_to(page, section)
+        expect(page.locator("h1")).to_have_text(section)
+
+
+def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(site, tmp_path):
+    complaints, bank_file = [], tmp_path / "bank.xml"
+    bank_file.write_text(camt(entry("7.00", tx(text="For the light"))))
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(locale="en-GB")
@@ -98,8 +136,9 @@ def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(site):
         page.on("pageerror", lambda error: complaints.append(str(error)))
         assert "default-src 'self'" in page.goto(site).headers["content-security-policy"]
         journey(page)
+        money_and_questions(page, bank_file)
         browser.close()
     account = Account.objects.get()
     assert complaints == []
-    assert [entry.amount for entry in account.entries.filter(kind="payment")] == [-123_456]
+    assert sorted(each.amount for each in account.entries.filter(kind="payment")) == [-123_456, -700]
     assert account.mandates.get().state == "confirmed"

@@ -3,6 +3,8 @@
 import csv
 import io
 from datetime import date
+from decimal import Decimal
+from xml.sax.saxutils import escape
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,6 +13,7 @@ from django.test.utils import CaptureQueriesContext
 from lxml import html
 from python_calamine import CalamineWorkbook
 
+from revma.access.roles import Role
 from revma.backoffice import urls
 from revma.backoffice.listing import url
 from revma.backoffice.timeline import happenings
@@ -27,18 +30,39 @@ from revma.core.alerts import raise_alert
 from revma.core.events import record
 from revma.core.models import Event
 from revma.documents.printing import make_bundle
+from revma.insight.models import Study
+from revma.insight.origin import record_origin_guarantees
+from revma.insight.reports import REPORTS
+from revma.insight.what_if import make_scenario, start_study, studies
 from revma.ledger.actions import adjust_balance, record_payment
 from revma.loyalty.awards import make_award_file
 from revma.loyalty.members import join_loyalty
 from revma.metering.readings import record_reading
+from revma.payments.arrears.plans import agree_plan
+from revma.payments.arrears.write_offs import write_off
+from revma.payments.bank.queue import assign_line, set_line_aside
+from revma.payments.debits.collecting import collect_debits
+from revma.payments.debits.failures import fail_debit
+from revma.payments.models import BankLine, Collection, ReminderStep
 from revma.pricing.period import DAY
-from tests.backoffice.office import IBAN, JANUARY_END, TODAY, billed_account, send
+from tests.backoffice.office import (
+    IBAN,
+    JANUARY_END,
+    TODAY,
+    billed_account,
+    debited_account,
+    former_account,
+    import_bank,
+    send,
+    signed_in,
+)
 from tests.making import open_account
+from tests.payments.files import camt, entry, tx
 
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
-BUTTONS |= {"confirm-upload", "discard-upload"}
-DOWNLOADS = {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export"}
+BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
+DOWNLOADS = {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 
 
 class Book:
@@ -48,6 +72,7 @@ class Book:
         self.client, self.rounds = client, 0
         self.account = billed_account(tariff="home-index", name=AWKWARD, address=AWKWARD)
         self.member = join_loyalty(mobile="6940000001", on=JANUARY_END)
+        self.former = former_account(name=AWKWARD)
         self.grow()
 
     def grow(self):
@@ -63,7 +88,10 @@ class Book:
         open_account(start=date(2025, 3, 20), tariff="home-index", billed_through=day, **named)
         terminate_account(account=open_account(**named), last_day=JANUARY_END)
         request_mandate(account=open_account(**named), iban=IBAN, on=day)
+        self.grow_debts(named)
         dispatch(plan_run(through=day, on=day))
+        studies.dispatch(start_study(scenario=make_scenario(on=TODAY, tea_percent=Decimal(20)), on=TODAY))
+        record_origin_guarantees(year=2025, kind="free", count=1, reference=f"{AWKWARD} {day}", on=day)
         bill = account.bills.latest("pk")
         PendingCorrection.objects.bulk_create(
             PendingCorrection(bill=each, account=account, amount=5, explanation="0.05", as_of=day)
@@ -74,23 +102,51 @@ class Book:
         table = SimpleUploadedFile("a.csv", ("supply,date,day\n" + "<marquee>,1/1/2026,5\n" * self.rounds).encode())
         self.upload = send(self.client, url("upload", "readings"), upload=table).context["upload"]
 
+    def grow_debts(self, named):
+        listed, planned, forgiven, debited = *(billed_account(**named) for _ in range(3)), debited_account(**named)
+        for account in (listed, planned):
+            warning = {"days_overdue": 45, "amount": 1, "pay_by": TODAY - DAY, "warned_of_disconnection": True}
+            account.reminders.create(on=TODAY - 2 * DAY, **warning)
+        ReminderStep.objects.filter(warns_of_disconnection=True).update(days_overdue=2)
+        agree_plan(account=planned, instalments=3, first_due=TODAY, on=TODAY)
+        write_off(account=forgiven, reason=AWKWARD, on=TODAY)
+        debit = collect_debits(on=TODAY).debits.get(mandate__account=debited)
+        fail_debit(debit, "rejected", "MS02", TODAY)
+        credits = (entry("5.00", tx(text=escape(AWKWARD)), ref=f"{self.rounds}-{each}") for each in range(3))
+        import_bank(self.client, camt(*credits))
+        first, second = BankLine.objects.order_by("-pk")[:2]
+        set_line_aside(line=first, reason=AWKWARD, on=TODAY), assign_line(line=second, account=self.account, on=TODAY)
+
     def pages(self):
-        keys = {"run": Run.objects.latest("pk").pk, "notice": Notice.objects.latest("pk").pk}
+        latest = {
+            Run: ["run"],
+            Notice: ["notice"],
+            Study: ["study"],
+            Collection: ["collection", "withdraw-collection"],
+            BankLine: ["assign-line", "set-line-aside", "put-line-back"],
+        }
+        keys = {name: model.objects.latest("pk").pk for model, names in latest.items() for name in names}
+        keys["erase"] = self.former.pk
         given = {"number": self.account.bills.earliest("pk").number, "key": self.upload.id, "kind": "intervals"}
+        given |= {"code": "home-index", "name": "revenue"}
+        yield from ((name, url("report", name)) for name in REPORTS)
+        yield "split", f"{url('assign-line', keys['assign-line'])}?account={self.account.pk}&account={self.former.pk}"
+        later = self.account.bills.latest("pk").number
+        yield "changed", f"{url('bill-change', given['number'])}?against={later}"
         for route in urls.urlpatterns:
             if route.name not in BUTTONS | DOWNLOADS:
                 values = given | {"pk": keys.get(route.name, self.account.pk)}
                 yield route.name, url(route.name, *(values[name] for name in route.pattern.regex.groupindex))
 
     def open(self, address):
-        response = self.client.get(address, {"q": "sample"})
+        response = self.client.get(f"{address}{'&' if '?' in address else '?'}q=sample")
         assert response.status_code == 200, address
         return response
 
 
 @pytest.fixture
-def book(operator):
-    return Book(operator)
+def book(prices):
+    return Book(signed_in(Role.ADMINISTRATOR))
 
 
 def test_no_pages_query_count_grows_with_its_rows(book):
@@ -114,7 +170,7 @@ def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline
         page = html.fromstring(book.open(address).text)
         assert not page.xpath("//marquee | //style | //*[@style] | //script[not(@src)]"), name
         labelled = set(page.xpath("//label/@for"))
-        boxes = page.xpath("//input[@type != 'hidden'][not(ancestor::label)] | //select")
+        boxes = page.xpath("//input[@type != 'hidden'][not(ancestor::label)] | //select | //textarea")
         assert [box.name for box in boxes if box.get("id") not in labelled] == [], name
         assert len(ids := page.xpath("//@id")) == len(set(ids)), name
         if AWKWARD in page.text_content():
@@ -130,6 +186,8 @@ def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline
         "holds",
         "run",
         "notice",
+        *("arrears", "plans", "write-offs", "disconnections", "spared", "collection", "failed-debits", "bank-done"),
+        *("split", "aged-debt", "origin", "study", "erase", "changed", "best-tariff"),
     } <= naming
 
 
@@ -137,16 +195,18 @@ def test_no_page_fails_on_an_empty_book_or_an_odd_address(operator):
     odd = [
         {},
         {"page": "9" * 30, "to": "x", "run": "9" * 30, "cause": "\0"},
+        {"state": "\0", "month": "0001-01-01", "language": "x", "format": "pdf"},
         {"page": "²", "q": "\0", "to": "1/1/2000"},
     ]
     for route in urls.urlpatterns:
         if not route.pattern.regex.groupindex and route.name not in BUTTONS:
             assert {operator.get(url(route.name), query).status_code for query in odd} == {200}, route.name
-    assert {operator.get(url(name, 10**22)).status_code for name in ("account", "run", "notice", "bill")} == {404}
+    missing = ("account", "run", "notice", "bill", "study", "collection", "assign-line", "sheet", "report")
+    assert {operator.get(url(name, 10**22)).status_code for name in missing} == {404}
 
 
 def test_a_name_that_looks_like_a_formula_stays_text_in_spreadsheets(book):
-    for address in (url("export", "bills"), url("statement", book.account.pk)):
+    for address in (url("export", "bills"), url("report", "aged-debt"), url("statement", book.account.pk)):
         text = book.client.get(address, {"format": "csv"}).getvalue().decode("utf-8-sig")
         assert any(f"'{AWKWARD}" in row for row in csv.reader(io.StringIO(text)))
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(book.client.get(address, {"format": "xlsx"}).getvalue()))

@@ -92,3 +92,14 @@ def test_files_go_when_discarded_or_a_day_old(operator, settings):
 )
 def test_a_files_name_cannot_lead_anywhere(given, safe):
     assert safe_name(given) == safe
+
+
+@pytest.mark.parametrize("language", ["el", "en"])
+def test_a_problem_names_the_pages_field_and_not_a_commands_flag(operator, language):
+    operator.cookies["django_language"] = language
+    open_account(supply="300000002", interval_meter=True)
+    response = check(operator, "intervals", "supply,start,kwh\n300000002,2026-01-05 00:00,1\n")
+    upload, labels = response.context["upload"], {each.name: str(each.label) for each in KINDS["intervals"].options}
+    assert labels["minutes"] in upload.bad_rows[0].cause
+    assert labels["unit"] in errors(check(operator, "intervals", "a", value_column="Load (kW)"))["unit"]
+    assert upload.reworded("“--unit” is no number") == "“--unit” is no number"

@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import has_role
-from revma.backoffice.actions import agreements, contract, metering, money
+from revma.backoffice.actions import agreements, arrears, contract, metering, money
 from revma.backoffice.actions.base import AccountAction
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.formats import Text
@@ -36,6 +36,7 @@ MENU: list[tuple[Text, list[type[AccountAction]]]] = [
         ],
     ),
     (_("Money"), [money.RecordPayment, money.BillNow, money.ReversePayment, money.Refund, money.Adjust]),
+    (_("Arrears"), [arrears.AgreePlan, arrears.CancelPlan, arrears.WriteOff, arrears.Reinstate]),
     (
         _("Agreements"),
         [

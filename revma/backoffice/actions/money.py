@@ -48,14 +48,14 @@ class ReversePayment(AccountAction):
         # The statement links here for any payment, however old.
         asked = self.request.GET.get("entry", "")[:18]
         payments = payments.filter(pk=asked) if asked.isascii() and asked.isdigit() else payments[:PAYMENTS_OFFERED]
-        self.offer("entry", [(each.pk, _payment(each.day, each.amount, each.reference)) for each in payments])
+        self.offer("entry", [(each.pk, payment_label(each.day, each.amount, each.reference)) for each in payments])
 
     def perform(self, **values: Any) -> str:
         reversal = reverse_payment(entry=self.account.entries.get(pk=values.pop("entry")), **values)
         return _("The payment of %(amount)s was reversed.") % {"amount": formats.euros(reversal.amount)}
 
 
-def _payment(day: date, amount: int, reference: str) -> str:
+def payment_label(day: date, amount: int, reference: str) -> str:
     return " · ".join(filter(None, [formats.day(day), formats.euros(-amount), reference]))
 
 

@@ -1,31 +1,22 @@
-import re
 import secrets
 from typing import Any
 
 from django import template
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import escape, format_html
-from django.utils.safestring import mark_safe
+from django.utils.html import format_html
 
 from revma.access.roles import has_role
 from revma.backoffice import formats
-from revma.backoffice.listing import link, url
+from revma.backoffice.listing import name_of, url, with_bill_links, working
 from revma.backoffice.navigation import GROUPS
 
 register = template.Library()
 
 for _format in (formats.number, formats.euros, formats.kwh, formats.moment, formats.in_fours, formats.prose):
     register.filter(_format)
-register.filter(formats.day)
-register.filter(formats.days)
-
-
-@register.filter
-def with_bill_links(text: str) -> str:
-    return mark_safe(
-        re.sub(r"\b[A-Z]{1,5}-\d{4}-\d{7,}\b", lambda found: link(found[0], url("bill", found[0])), escape(text))
-    )
+for _more in (formats.day, formats.days, formats.difference, formats.whole_kwh, name_of, with_bill_links, working):
+    register.filter(_more)
 
 
 @register.simple_tag(takes_context=True)

@@ -17,6 +17,7 @@ from revma.backoffice import formats
 from revma.backoffice.actions import offered
 from revma.backoffice.actions.base import AccountAction
 from revma.backoffice.actions.metering import RegisterAction
+from revma.backoffice.debts import next_instalment
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.downloads import table_download
 from revma.backoffice.fields import DayField
@@ -34,6 +35,7 @@ from revma.core.models import Event
 from revma.ledger.balances import statement_of
 from revma.ledger.models import Entry
 from revma.metering.models import Reading
+from revma.payments.models import Debit
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 
@@ -44,7 +46,8 @@ READINGS_SHOWN = 4
 STATEMENT_HEADER = ("date", "kind", "reference", "reason", "due_on", "amount", "balance")
 
 
-def _heading(request: HttpRequest, dossier: Dossier) -> dict[str, Any]:
+def heading(request: HttpRequest, dossier: Dossier) -> dict[str, Any]:
+    """What `account_base.html` needs."""
     context: dict[str, Any] = {"dossier": dossier, "account": dossier.account, "menu": offered(request, dossier)}
     if hold := dossier.hold:
         context["why_held"] = formats.why_held(hold.cause, hold.facts)
@@ -65,9 +68,11 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "timeline": happenings(events.rows),
         "prices": price_summary(dossier.terms),
         "corrections": account.pending_corrections.select_related("bill").order_by("pk"),
+        "instalment": dossier.plan and next_instalment(dossier.plan, dossier.on),
+        "last_debit": Debit.objects.filter(mandate__account=account).order_by("pk").last(),
         "related": related.select_related("customer", "supply").order_by("-pk")[:RELATED_SHOWN],
     }
-    return render(request, "backoffice/account.html", _heading(request, dossier) | context)
+    return render(request, "backoffice/account.html", heading(request, dossier) | context)
 
 
 @requires(Role.VIEWER)
@@ -75,7 +80,7 @@ def bills(request: HttpRequest, pk: int) -> HttpResponse:
     dossier = Dossier(pk, today())
     table = account_bills(dossier, page_of(request, bills_in(dossier.account.bills.all())))
     context = {"title": _("Bills"), "table": table}
-    return render(request, "backoffice/account_list.html", _heading(request, dossier) | context)
+    return render(request, "backoffice/account_list.html", heading(request, dossier) | context)
 
 
 def _readings(account: Account) -> QuerySet[Reading]:
@@ -114,7 +119,7 @@ def readings(request: HttpRequest, pk: int) -> HttpResponse:
         _readings(account),
         empty=_("No readings yet."),
         template="backoffice/account_list.html",
-        **_heading(request, dossier),
+        **heading(request, dossier),
     )
 
 
@@ -128,7 +133,7 @@ def notices(request: HttpRequest, pk: int) -> HttpResponse:
         dossier.account.notices.defer("body").order_by("-pk"),
         empty=_("No notices yet."),
         template="backoffice/account_list.html",
-        **_heading(request, dossier),
+        **heading(request, dossier),
     )
 
 
@@ -169,7 +174,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
     table = Table(columns, page_of(request, found.rows[::-1]), _("Nothing was posted in these days."))
     context = {"title": _("Statement"), "table": table, "filters": form, "statement": found}
-    return render(request, "backoffice/statement.html", _heading(request, dossier) | context)
+    return render(request, "backoffice/statement.html", heading(request, dossier) | context)
 
 
 def _reference(entry: Entry) -> str:
@@ -182,7 +187,7 @@ def action_view(action: type[AccountAction]) -> Callable[..., HttpResponse]:
     @requires(action.role)
     def view(request: HttpRequest, pk: int) -> HttpResponse:
         dossier = Dossier(pk, today())
-        form, account, context = action(request, dossier), dossier.account, _heading(request, dossier)
+        form, account, context = action(request, dossier), dossier.account, heading(request, dossier)
         if isinstance(form, RegisterAction):
             context["readings"] = Table(_reading_columns(account), _readings(account)[:READINGS_SHOWN])
         return form_page(form, cancel=url("account", pk), template="backoffice/account_form.html", **context)

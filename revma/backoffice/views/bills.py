@@ -36,7 +36,6 @@ from revma.market.indices import UPLIFT_LAG_DAYS
 from revma.market.prices import market_on
 from revma.market.summary import daily_means
 from revma.pricing.holds import Held
-from revma.pricing.money import divide
 from revma.pricing.period import Period
 from revma.pricing.quotes import Index, Quote, Quotes
 from revma.pricing.settlement import Position
@@ -51,7 +50,7 @@ INDICES = {
 NUMBER = Column(_("Bill"), lambda bill: link(bill.number, url("bill", bill.number)), "tight")
 KIND = Column(_("Kind"), lambda bill: bill.get_kind_display(), "minor")
 DAYS = Column(_("Period"), lambda bill: formats.days(bill.period), "tight minor")
-USE = Column("kWh", lambda bill: formats.number(divide(bill.wh, 1000)), "figure minor")
+USE = Column("kWh", lambda bill: formats.whole_kwh(bill.wh), "figure minor")
 TOTAL = Column(_("Total"), lambda bill: formats.euros(bill.total), "figure")
 
 

@@ -10,7 +10,8 @@ from revma.access.roles import Role, has_role, requires
 from revma.backoffice import attention, formats
 from revma.backoffice.actions import agreements, contract
 from revma.backoffice.actions.base import AccountAction
-from revma.backoffice.listing import Column, account_columns, link, list_page, pill, url
+from revma.backoffice.listing import Column, account_columns, bill_link, link, list_page, pill, url, working
+from revma.backoffice.views import debits
 from revma.billing.models import PendingCorrection
 from revma.contracts.models import Contract, Notice
 from revma.contracts.summary import localized
@@ -20,7 +21,7 @@ WITH_ACCOUNT = ("account__customer", "account__supply")
 TARIFF = Column(_("Tariff"), lambda row: row.tariff.name)
 
 
-def _button(request: HttpRequest, action: type[AccountAction], account_id: int) -> str:
+def action_button(request: HttpRequest, action: type[AccountAction], account_id: int) -> str:
     if not has_role(request.user, action.role):
         return ""
     return link(action.title, f"{url(action.slug, account_id)}?next={request.path}", "button small")
@@ -34,7 +35,7 @@ def applications(request: HttpRequest) -> HttpResponse:
         TARIFF._replace(style="minor"),
         Column(_("Signed"), lambda row: formats.day(row.signed), "tight minor"),
         Column(_("State"), lambda row: pill(row.get_state_display())),
-        Column("", lambda row: _button(request, steps[row.state], row.account_id), "buttons"),
+        Column("", lambda row: action_button(request, steps[row.state], row.account_id), "buttons"),
     )
     rows = attention.open_applications().select_related(*WITH_ACCOUNT, "tariff").order_by("signed", "pk")
     return list_page(request, _("Applications"), columns, rows, empty=_("No application is waiting."))
@@ -46,7 +47,7 @@ def ending(request: HttpRequest) -> HttpResponse:
         *account_columns(),
         TARIFF._replace(style="minor"),
         Column(_("Last day"), lambda row: formats.day(row.last_day), "tight"),
-        Column("", lambda row: _button(request, contract.ChangeTariff, row.account_id), "buttons"),
+        Column("", lambda row: action_button(request, contract.ChangeTariff, row.account_id), "buttons"),
     )
     return list_page(
         request,
@@ -64,18 +65,18 @@ def mandates(request: HttpRequest) -> HttpResponse:
         *account_columns(),
         Column(_("Mandate"), lambda row: row.reference, "tight minor"),
         Column(_("Requested"), lambda row: formats.day(row.requested_on), "tight"),
-        Column("", lambda row: _button(request, agreements.ConfirmMandate, row.account_id), "buttons"),
+        Column("", lambda row: action_button(request, agreements.ConfirmMandate, row.account_id), "buttons"),
     )
     rows = attention.requested_mandates().select_related(*WITH_ACCOUNT).order_by("requested_on", "pk")
-    return list_page(request, _("Mandates waiting for the bank"), columns, rows, empty=_("No mandate is waiting."))
+    return list_page(request, debits.TITLE, columns, rows, empty=_("No mandate is waiting."), tabs=debits.TABS)
 
 
 @requires(Role.VIEWER)
 def corrections(request: HttpRequest) -> HttpResponse:
     columns = (
         *account_columns(),
-        Column(_("Bill"), lambda row: link(row.bill.number, url("bill", row.bill.number)), "tight"),
-        Column(_("Explanation"), lambda row: localized(row.explanation), "minor working"),
+        Column(_("Bill"), lambda row: bill_link(row.bill.number), "tight"),
+        Column(_("Explanation"), lambda row: working(localized(row.explanation)), "minor working"),
         Column(_("Amount"), lambda row: formats.euros(row.amount), "figure"),
     )
     total = PendingCorrection.objects.aggregate(total=Sum("amount", default=0))["total"]

@@ -29,6 +29,7 @@ from revma.ledger.management.commands import export_balances
 from revma.loyalty.awards import AWARD_FILE_HEADER, award_file_rows, make_award_file
 from revma.loyalty.management.commands import export_points
 from revma.loyalty.models import AwardFile
+from revma.payments.management.commands import export_bank_queue, export_disconnections
 from revma.pricing.period import month_start
 
 MADE = Column(_("Made"), lambda row: formats.moment(row.made_at), "tight minor")
@@ -139,6 +140,10 @@ EXPORTS = {
     "points": Export(_("Points"), _("The ELIN UP points granted."), export_points.Command, WithLost),
     "holds": Export(_("Holds"), _("Held accounts, each with what to do."), export_holds.Command),
     "corrections": Export(_("Corrections"), _("What the next bills will carry."), export_corrections.Command),
+    "bank-queue": Export(_("Bank queue"), _("Money that waits to be assigned."), export_bank_queue.Command),
+    "disconnections": Export(
+        _("For disconnection"), _("Warned, and out of time to pay."), export_disconnections.Command, AsAt
+    ),
 }
 
 

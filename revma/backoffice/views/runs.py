@@ -120,15 +120,10 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
     return press(request, lambda: _set_going(run, gettext("The run goes on.")), url("run", pk))
 
 
-def _difference(change: Change) -> str:
-    return f"{'+' if change.after > change.before else ''}{formats.euros(change.after - change.before)}"
-
-
 def _share(change: Change) -> str:
     if change.before <= 0:
         return formats.NOTHING
-    percent = divide(100 * (change.after - change.before), change.before)
-    return f"{'+' if percent > 0 else ''}{formats.number(percent)}%"
+    return formats.percent(divide(100 * (change.after - change.before), change.before))
 
 
 @requires(Role.VIEWER)
@@ -145,7 +140,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         *account,
         Column(_("Last bill"), lambda change: formats.euros(change.before), "figure minor"),
         Column(_("This bill"), lambda change: formats.euros(change.after), "figure"),
-        Column(_("Change"), _difference, "figure"),
+        Column(_("Change"), lambda change: formats.difference(change.after - change.before), "figure"),
         Column("%", _share, "figure minor"),
     )
     held = (*account, Column(_("Reason"), lambda row: formats.why_held(row.cause, row.facts)))

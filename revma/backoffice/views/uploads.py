@@ -1,5 +1,6 @@
 """Importing a file in two steps: a dry run that names every bad row, then the import itself."""
 
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from uuid import UUID
@@ -23,16 +24,27 @@ from revma.backoffice.listing import Column, Table, page_of, url
 from revma.backoffice.once import Done, press
 from revma.backoffice.stash import Upload, find_upload, keep_files
 from revma.backoffice.tasks import tidy_up
+from revma.backoffice.views.bank import state_pill
 from revma.billing.models import Hold
 from revma.core.refusals import Refused
 from revma.intake.kinds import KINDS, ImportKind, Option
 from revma.metering.models import IntervalProfile
+from revma.payments.models import BankLine
+from revma.pricing.money import cents
 from revma.tables import BadFile, raw_rows
 from revma.tables.kinds import shown
 
 ROWS_SHOWN, CELLS_SHOWN = 6, 12
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 UNFOLDED_OPTIONS = 2
+BANK_LINE = (
+    Column(_("Value date"), lambda line: formats.prose(line["value_date"]), "tight minor"),
+    Column(_("Text"), lambda line: line["text"] or line["reference"]),
+    Column(_("Amount"), lambda line: formats.money_in(cents(Decimal(line["amount"])), line["currency"]), "figure"),
+    Column(_("State"), lambda line: state_pill(line["state"])),
+    Column(_("Supply"), lambda line: line["supply"] or "", "tight minor"),
+    Column(_("Reason"), lambda line: dict(BankLine.Why.choices).get(line["why"], ""), "working minor"),
+)
 
 
 def _field(option: Option) -> forms.Field:
@@ -82,7 +94,7 @@ class UploadForm(ActionForm):
             upload.run(dry_run=True)
         except Refused as refusal:
             self.keep(upload)
-            self.refuse(refusal)
+            self.refuse(Refused(upload.reworded(str(refusal)), field=refusal.field))
         upload.save()
         return None if self.errors else upload
 
@@ -144,8 +156,9 @@ def checked(request: HttpRequest, key: UUID) -> HttpResponseBase:
         "upload": upload,
         "kind": KINDS[upload.kind],
         "table": Table(columns, page_of(request, upload.bad_rows)),
+        "bank_lines": Table(BANK_LINE, [] if upload.problems else upload.bank_lines),
         "first_rows": [] if upload.stored else _first_rows(upload.paths[0]),
-        "has_holds": upload.stored and Hold.objects.exists(),
+        "has_holds": upload.stored and upload.kind != "bank" and Hold.objects.exists(),
     }
     return render(request, "backoffice/upload.html", context)
 

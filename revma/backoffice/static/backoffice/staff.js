@@ -57,7 +57,7 @@ for (const kind of ["click", "focusin"]) {
 
 // The server acts once whatever happens here; this only shows that the first click was heard.
 document.addEventListener("submit", (event) => {
-  if (event.target.method === "post") event.target.setAttribute("aria-busy", "true");
+  if (event.target.method === "post" && !("download" in event.target.dataset)) event.target.setAttribute("aria-busy", "true");
 });
 addEventListener("pageshow", () => {
   for (const form of document.querySelectorAll("form[aria-busy]")) form.removeAttribute("aria-busy");

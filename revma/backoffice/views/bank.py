@@ -1,0 +1,208 @@
+"""The queue of money that named no account, and what staff do with each line of it."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.html import format_html
+from django.utils.http import urlencode
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from revma.access.roles import Role, has_role, requires
+from revma.backoffice import formats
+from revma.backoffice.actions.base import one_of, reason_field
+from revma.backoffice.actions.money import PAYMENTS_OFFERED, payment_label
+from revma.backoffice.fields import EuroField
+from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.listing import Column, Table, account_columns, link, list_page, pill, url
+from revma.backoffice.once import Done
+from revma.billing.search import search
+from revma.contracts.models import Account
+from revma.core.refusals import Refused
+from revma.ledger.balances import balances_of
+from revma.ledger.models import Entry
+from revma.payments.bank import queue
+from revma.payments.models import BankLine
+from revma.payments.models.bank import EURO
+
+State = BankLine.State
+
+TITLE = _("Bank queue")
+TABS = ((_("Waiting"), "staff:bank"), (_("Dealt with"), "staff:bank-done"))
+TONES: dict[str, str] = {State.MATCHED: "good", State.ASSIGNED: "good", State.WAITING: "warn"}
+MOST_SHARES = 20
+MATCHES_SHOWN = 10
+
+
+def _amount(line: BankLine) -> str:
+    return formats.money_in(line.amount, line.entry.currency)
+
+
+def state_pill(state: str) -> str:
+    return pill(State(state).label, TONES.get(state, ""))
+
+
+LINE = (
+    Column(_("Value date"), lambda line: formats.day(line.entry.value_on), "tight minor"),
+    Column(
+        _("Payer and text"),
+        lambda line: format_html('<b class="remark">{}</b> {}', line.payer, line.text or line.reference),
+    ),
+    Column(_("Amount"), _amount, "figure"),
+)
+
+
+def _button(request: HttpRequest, label: formats.Text, view: str, line: BankLine) -> str:
+    return link(label, url(view, line.pk), "button small") if has_role(request.user, Role.OPERATOR) else ""
+
+
+@requires(Role.VIEWER)
+def waiting(request: HttpRequest) -> HttpResponse:
+    def buttons(line: BankLine) -> str:
+        assign = _button(request, _("Assign"), "assign-line", line) if line.entry.currency == EURO else ""
+        return format_html("{} {}", assign, _button(request, _("Set aside"), "set-line-aside", line))
+
+    lines = queue.waiting_lines()
+    total = lines.filter(entry__currency=EURO).aggregate(total=Sum("amount", default=0))["total"]
+    return list_page(
+        request,
+        TITLE,
+        (*LINE, Column(_("Why it waits"), BankLine.get_why_display, "minor working"), Column("", buttons, "buttons")),
+        lines,
+        empty=_("No money is waiting."),
+        about=_("Money not yet assigned: %(total)s.") % {"total": formats.euros(total)} if total else "",
+        tabs=TABS,
+        links=[(_("Upload bank files"), url("upload", "bank"))] if has_role(request.user, Role.OPERATOR) else [],
+    )
+
+
+class LineFilters(forms.Form):
+    state = forms.ChoiceField(
+        label=_("State"),
+        required=False,
+        choices=[("", _("by staff")), *((each.value, each.label) for each in State if each != State.WAITING)],
+    )
+
+
+@requires(Role.VIEWER)
+def dealt_with(request: HttpRequest) -> HttpResponse:
+    def undo(line: BankLine) -> str:
+        final = line.debit_id or line.state == State.REPLACED or (line.amount < 0 and line.account_id)
+        return "" if final else _button(request, _("Put back"), "put-line-back", line)
+
+    form, (customer, _supply) = LineFilters(request.GET, label_suffix=""), account_columns()
+    state = form.cleaned_data["state"] if form.is_valid() else ""
+    columns = (
+        *LINE,
+        Column(_("State"), lambda line: state_pill(line.state), "minor"),
+        Column(_("Customer or reason"), lambda line: customer.cell(line) if line.account else line.note, "minor"),
+        Column("", undo, "buttons"),
+    )
+    lines = BankLine.objects.filter(state__in=[state] if state else [State.ASSIGNED, State.SET_ASIDE])
+    rows = lines.select_related("entry", "account__customer").order_by("-pk")
+    return list_page(request, TITLE, columns, rows, empty=_("No such lines."), tabs=TABS, filters=form)
+
+
+class LineForm(ActionForm):
+    def __init__(self, request: HttpRequest, pk: int) -> None:
+        self.line = get_object_or_404(BankLine.objects.select_related("entry", "file"), pk=pk)
+        super().__init__(request)
+
+    def page(self, template: str = "backoffice/bank_line.html", **context: Any) -> HttpResponse:
+        shown = {"line": self.line, "amount": _amount(self.line), "state": state_pill(self.line.state)}
+        return form_page(self, cancel=url("bank"), template=template, **shown, **context)
+
+
+class Assign(LineForm):
+    """The accounts are chosen in the address, one search at a time, so that it works without scripts."""
+
+    title = _("Assign the money")
+
+    def prepare(self) -> None:
+        asked = [int(each) for each in self.request.GET.getlist("account") if each.isdecimal() and len(each) < 18]
+        found = Account.objects.select_related("customer", "supply").in_bulk(asked[:MOST_SHARES])
+        self.chosen = [found[pk] for pk in dict.fromkeys(asked) if pk in found]
+        if self.line.amount < 0:
+            self.title = _("Name the payment that was returned")
+            choices = [(each.pk, payment_label(each.day, each.amount, each.reference)) for each in self._payments()]
+            field = self.fields["entry"] = one_of(_("Payment"))
+            field.choices = choices
+            return
+        self.intro = _("The payment keeps the bank's value date. To split it, choose another account too.")
+        for account in self.chosen:
+            label = f"{account.customer.name} · {account.supply.number}"
+            self.fields[f"share_{account.pk}"] = EuroField(label, required=False)
+        if len(self.chosen) == 1:
+            self.initial[f"share_{self.chosen[0].pk}"] = self.line.amount
+
+    def _payments(self) -> QuerySet[Entry]:
+        payments = Entry.objects.filter(account__in=self.chosen, kind=Entry.Kind.PAYMENT, amount__gte=self.line.amount)
+        return payments.order_by("-day", "-pk")[:PAYMENTS_OFFERED]
+
+    def act(self) -> Done:
+        values = self.cleaned_data
+        if not self.chosen:
+            raise Refused(gettext("Choose an account first."))
+        if "entry" in values:
+            queue.assign_return(line=self.line, entry=Entry.objects.get(pk=values["entry"]), on=self.today)
+            return Done(gettext("The payment was reversed."), url("bank"))
+        shares = [(each, amount) for each in self.chosen if (amount := values[f"share_{each.pk}"])]
+        queue.split_line(line=self.line, shares=shares, on=self.today)
+        return Done(_("%(amount)s was assigned.") % {"amount": _amount(self.line)}, url("bank"))
+
+
+@requires(Role.OPERATOR)
+def assign(request: HttpRequest, pk: int) -> HttpResponse:
+    form = Assign(request, pk)
+    text, chosen = request.GET.get("q", form.line.payer), [each.pk for each in form.chosen]
+    accounts = [*form.chosen, *(each for each in search(text)[:MATCHES_SHOWN] if each.pk not in chosen)]
+    balances = balances_of([each.pk for each in accounts], date.max)
+
+    def choice(account: Account) -> str:
+        others = [each for each in chosen if each != account.pk]
+        label, ids = (_("Remove"), others) if account.pk in chosen else (_("Choose"), [*others, account.pk])
+        return link(label, f"?{urlencode([('q', text), *(('account', each) for each in ids)])}", "button small")
+
+    columns = (
+        *account_columns(lambda account: account),
+        Column(_("Balance"), lambda account: formats.euros(balances[account.pk]), "figure"),
+        Column("", choice, "buttons"),
+    )
+    table = Table(columns, accounts, _("Search by name, ΑΦΜ, supply number, mobile, bill or RF code."))
+    return form.page("backoffice/bank_assign.html", table=table, text=text, chosen=chosen)
+
+
+class SetAside(LineForm):
+    title = _("Set the money aside")
+    intro = _("It is no customer's money, or is counted elsewhere. It leaves these books, and can be put back.")
+
+    reason = reason_field()
+
+    def act(self) -> Done:
+        queue.set_line_aside(line=self.line, on=self.today, **self.cleaned_data)
+        return Done(_("%(amount)s was set aside.") % {"amount": _amount(self.line)}, url("bank"))
+
+
+@requires(Role.OPERATOR)
+def set_aside(request: HttpRequest, pk: int) -> HttpResponse:
+    return SetAside(request, pk).page()
+
+
+class PutBack(LineForm):
+    title, grave = _("Put the money back in the queue"), True
+    intro = _("Any payments that it made are reversed.")
+
+    reason = reason_field()
+
+    def act(self) -> Done:
+        queue.put_line_back(line=self.line, on=self.today, **self.cleaned_data)
+        return Done(_("%(amount)s is waiting again.") % {"amount": _amount(self.line)}, url("bank"))
+
+
+@requires(Role.OPERATOR)
+def put_back(request: HttpRequest, pk: int) -> HttpResponse:
+    return PutBack(request, pk).page()

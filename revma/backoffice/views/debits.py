@@ -1,0 +1,210 @@
+"""Direct-debit collections: making a file, handing it over, and what the bank said of each debit."""
+
+from tempfile import TemporaryFile
+from typing import Any
+
+from django import forms
+from django.db.models import Count, Q, QuerySet, Sum
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.template.loader import render_to_string
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from revma.access.roles import Role, has_role, requires
+from revma.backoffice import formats
+from revma.backoffice.actions.base import reason_field
+from revma.backoffice.fields import DayField
+from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.listing import (
+    Column,
+    Page,
+    Table,
+    account_columns,
+    bill_link,
+    link,
+    list_page,
+    page_of,
+    pill,
+    url,
+)
+from revma.backoffice.once import Done, press
+from revma.core.clock import today
+from revma.core.refusals import Refused
+from revma.payments.debits import collecting
+from revma.payments.debits.failures import ENDS_MANDATE
+from revma.payments.debits.pain008 import file_name, write_pain008
+from revma.payments.models import Collection, Debit
+
+State = Debit.State
+
+TITLE = _("Direct debits")
+TABS = (
+    (_("Collections"), "staff:collections"),
+    (_("Rejected or returned"), "staff:failed-debits"),
+    (_("Mandates waiting for the bank"), "staff:mandates"),
+)
+TONES: dict[str, str] = {State.COLLECTED: "good", State.REJECTED: "bad", State.RETURNED: "bad"}
+REASONS = ENDS_MANDATE | {
+    "AM04": _("there is not enough money in the account"),
+    "AM05": _("the bank took it for a duplicate"),
+    "MD06": _("the customer asked for the money back"),
+    "MS02": _("the customer refused it"),
+    "SL01": _("the customer has blocked or limited such debits"),
+}
+COLLECTIONS_SHOWN = 25
+
+
+def debit_reason(code: str) -> str:
+    return f"{code}: {REASONS[code]}" if code in REASONS else code
+
+
+def _state(debit: Debit) -> str:
+    why = debit_reason(debit.reason_code)
+    return format_html("{} <small>{}</small>", pill(debit.get_state_display(), TONES.get(debit.state, "")), why)
+
+
+def debit_columns(request: HttpRequest) -> tuple[Column, ...]:
+    may_act = has_role(request.user, Role.OPERATOR)
+
+    def again(debit: Debit) -> str:
+        if not (may_act and debit.failed_on) or debit.may_repeat:
+            return ""
+        context = {"address": url("present-again", debit.pk), "label": gettext("Present again")}
+        return render_to_string("backoffice/parts/press.html", context, request)
+
+    return (
+        Column(_("Bill"), lambda debit: bill_link(debit.bill.number), "tight minor"),
+        Column(_("Collection date"), lambda debit: formats.day(debit.day), "tight minor"),
+        Column(_("Amount"), lambda debit: formats.euros(debit.amount), "figure"),
+        Column(_("State"), _state),
+        Column("", again, "buttons"),
+    )
+
+
+def _of_customers(request: HttpRequest, debits: QuerySet[Debit]) -> tuple[tuple[Column, ...], QuerySet[Debit]]:
+    columns = (*account_columns(lambda debit: debit.bill.account), *debit_columns(request))
+    return columns, debits.select_related("bill__account__customer", "bill__account__supply").defer("bill__inputs")
+
+
+def _summed(ids: list[int]) -> QuerySet[Collection]:
+    states = {state: Count("debits", filter=Q(debits__state=state)) for state in State.values}
+    return Collection.objects.filter(pk__in=ids).annotate(total=Sum("debits__amount", default=0), **states)
+
+
+def _states(collection: Any) -> str:
+    counts = ((state, getattr(collection, state)) for state in State)
+    pills = [pill(f"{state.label}: {formats.number(count)}", TONES.get(state, "")) for state, count in counts if count]
+    return format_html_join(" ", "{}", zip(pills))
+
+
+@requires(Role.VIEWER)
+def collections(request: HttpRequest) -> HttpResponse:
+    ids = page_of(request, Collection.objects.order_by("-pk").values_list("pk", flat=True), COLLECTIONS_SHOWN)
+    columns = (
+        Column(_("File"), lambda each: link(each.message_id, url("collection", each.pk)), "tight"),
+        Column(_("Date"), lambda each: formats.day(each.on), "tight minor"),
+        Column(_("Total"), lambda each: formats.euros(each.total), "figure"),
+        Column(_("Debits"), _states),
+    )
+    page = Page(list(_summed(ids.rows).order_by("-pk")), ids.previous, ids.next)
+    links = [(Collect.title, url("new-collection"))] if has_role(request.user, Role.OPERATOR) else []
+    context = {"title": TITLE, "table": Table(columns, page, _("No collections yet.")), "tabs": TABS, "links": links}
+    return render(request, "backoffice/list.html", context)
+
+
+@requires(Role.VIEWER)
+def failed(request: HttpRequest) -> HttpResponse:
+    columns, rows = _of_customers(request, Debit.objects.exclude(failed_on=None).order_by("-failed_on", "-pk"))
+    about = _("A bill that failed twice, or that the customer refused, waits until you let it be presented again.")
+    return list_page(request, TITLE, columns, rows, empty=_("No direct debit has failed."), about=about, tabs=TABS)
+
+
+@requires(Role.VIEWER)
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    collection = get_object_or_404(Collection, pk=pk)
+    sums = {state: rest for state, *rest in collection.debits.values_list("state").annotate(Count("pk"), Sum("amount"))}
+    state = request.GET.get("state", "")
+    debits = collection.debits.filter(state=state) if state in sums else collection.debits.all()
+    columns, rows = _of_customers(request, debits.order_by("pk"))
+    context = {
+        "collection": collection,
+        "sums": [(each, *sums[each]) for each in State if each in sums],
+        "state": state if state in sums else "",
+        "withdrawn": State.WITHDRAWN in sums,
+        "unanswered": set(sums) == {State.SENT},
+        "table": Table(columns, page_of(request, rows)),
+    }
+    return render(request, "backoffice/collection.html", context)
+
+
+@requires(Role.OPERATOR)
+def download(request: HttpRequest, pk: int) -> HttpResponseBase:
+    collection = get_object_or_404(Collection, pk=pk)
+    if collection.debits.filter(state=State.WITHDRAWN).exists():
+        raise Http404  # its bills may be in a later file
+    file = TemporaryFile()  # noqa: SIM115 - the response closes it
+    write_pain008(collection, file)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=file_name(collection))
+
+
+class Collect(ActionForm):
+    title, button = _("New collection"), _("Make the file")
+    intro = _("One debit for what is unpaid of each bill that falls due. No bill is collected twice.")
+
+    through = DayField(_("Bills due up to"), required=False, help_text=_("Empty: a week from today."))
+    lead_days = forms.IntegerField(label=_("Banking days that the bank needs"), initial=collecting.LEAD_DAYS)
+    dias_sender = forms.CharField(
+        label=_("Sender's code at DIAS"), required=False, help_text=_("Empty: the file has no DIAS wrapper.")
+    )
+
+    def prepare(self) -> None:
+        self.initial["dias_sender"] = Collection.objects.order_by("pk").values_list("dias_sender", flat=True).last()
+
+    def act(self) -> Done:
+        if not (collection := collecting.collect_debits(on=self.today, **self.cleaned_data)):
+            raise Refused(gettext("No bill is due for collection."))
+        return Done(
+            gettext("The file is ready. Download it, and hand it to the bank."), url("collection", collection.pk)
+        )
+
+
+@requires(Role.OPERATOR)
+def collect(request: HttpRequest) -> HttpResponse:
+    return form_page(Collect(request), cancel=url("collections"))
+
+
+class Withdraw(ActionForm):
+    button, grave = _("Withdraw the file"), True
+    intro = _("Only for a file that never reached the bank. Its bills go into the next one.")
+
+    reason = reason_field()
+
+    def __init__(self, request: HttpRequest, collection: Collection) -> None:
+        self.collection, self.title = collection, _("Withdraw %(file)s") % {"file": collection}
+        super().__init__(request)
+
+    def act(self) -> Done:
+        count = collecting.withdraw_collection(collection=self.collection, on=self.today, **self.cleaned_data)
+        return Done(_("Direct debits withdrawn: %(count)s.") % {"count": count}, url("collection", self.collection.pk))
+
+
+@requires(Role.OPERATOR)
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    return form_page(Withdraw(request, get_object_or_404(Collection, pk=pk)), cancel=url("collection", pk))
+
+
+@requires(Role.OPERATOR)
+@require_POST
+def present_again(request: HttpRequest, pk: int) -> HttpResponse:
+    debit, page = get_object_or_404(Debit, pk=pk), url("failed-debits")
+
+    def allow() -> Done:
+        collecting.present_again(debit=debit, on=today())
+        return Done(gettext("The bill goes into the next file, if it is still unpaid and the mandate stands."), page)
+
+    return press(request, allow, page)

@@ -1,0 +1,133 @@
+"""Every report, on screen a page at a time or as a file, and the record of Guarantees of Origin."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils.http import urlencode
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from revma.access.roles import Role, requires
+from revma.backoffice import formats
+from revma.backoffice.downloads import written_download
+from revma.backoffice.fields import DayField
+from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.listing import PAGE_SIZE, Column, Page, Table, link, page_number, url
+from revma.backoffice.once import Done
+from revma.core.clock import today
+from revma.core.refusals import Refused
+from revma.insight import reports
+from revma.insight.models import OriginRecord
+from revma.insight.origin import record_origin_guarantees
+
+ABOUT = {
+    "revenue": _("Fixed charges, energy, discounts and corrections, as the ledger has them."),
+    "owed": _("VAT, ΕΦΚ, and what is due to the operators, municipalities and ΕΡΤ."),
+    "vat": _("Each rate with its taxable amount."),
+    "aged-debt": _("Each account's balance, by how long it has been overdue."),
+    "guarantees": _("Each account's guarantee."),
+    "unbilled": _("Use since the last bills, valued at supply charges."),
+    "expiring": _("Terms that end soon, and the tariff that follows each."),
+    "origin": _("A year's duty, those recorded, and what is left to cancel by 31 March."),
+}
+FIGURES: dict[str, Callable[[Any], str]] = {
+    "cents": formats.euros,
+    "wh": formats.whole_kwh,
+    "count": formats.number,
+    "number": formats.number,
+}
+
+
+@requires(Role.OPERATOR)
+def listing(request: HttpRequest) -> HttpResponse:
+    shown = [(name, report.title, ABOUT.get(name, "")) for name, report in reports.REPORTS.items()]
+    return render(request, "backoffice/reports.html", {"reports": shown})
+
+
+class Days(forms.Form):
+    """It keeps the fields that the report has a use for, and begins with the report's own days."""
+
+    first_day = DayField(_("From"), required=False)
+    last_day = DayField(_("To"), required=False)
+    year = forms.IntegerField(label=_("Year of use"), min_value=2000, max_value=2100, required=False)
+
+    def __init__(self, request: HttpRequest, name: str) -> None:
+        report = reports.REPORTS[name]
+        days = report.days(today(), None, None)
+        usual = {"first_day": formats.day(days.start), "last_day": formats.day(days.last_day), "year": days.start.year}
+        super().__init__(usual | request.GET.dict(), label_suffix="")
+        kept = {"year": ["year"], "day": ["last_day"]}.get(report.covers, ["first_day", "last_day"])
+        self.fields = {each: self.fields[each] for each in kept}
+        if report.covers == "day":
+            self.fields["last_day"].label = _("At the end of")
+
+    def chosen(self) -> dict[str, Any]:
+        days = dict(self.cleaned_data)
+        return {"last_day": date(year, 12, 31)} if (year := days.pop("year", None)) else days
+
+
+def _cell(column: reports.Column, value: Any) -> object:
+    if value is None:
+        return ""
+    if column.key == "supply":
+        return link(value, f"{url('search')}?{urlencode({'q': value})}")
+    return formats.day(value) if column.kind == "date" else FIGURES.get(column.kind, str)(value)
+
+
+def _column(at: int, column: reports.Column) -> Column:
+    style = "figure" if column.kind in FIGURES else "text" if column.key in ("name", "item") else "tight"
+    return Column(column.heading if column.kind == "wh" else column.label, lambda row: _cell(column, row[at]), style)
+
+
+@requires(Role.OPERATOR)
+def report(request: HttpRequest, name: str) -> HttpResponseBase:
+    if name not in reports.REPORTS:
+        raise Http404
+    form = Days(request, name)
+    context: dict[str, Any] = {"title": reports.REPORTS[name].title, "intro": ABOUT.get(name), "filters": form}
+    if name == "origin":
+        context["links"] = [(RecordOrigin.title, url("record-origin"))]
+    try:
+        made = reports.make_report(name=name, on=today(), **form.chosen()) if form.is_valid() else None
+    except Refused as refusal:
+        form.add_error(refusal.field if refusal.field in form.fields else next(iter(form.fields)), str(refusal))
+        made = None
+    if made and "format" in request.GET:
+        return written_download(request, f"{name}-{made.last_day}", made.write)
+    if made:
+        number = page_number(request)
+        found = made.page(offset=(number - 1) * PAGE_SIZE, limit=PAGE_SIZE)
+        columns = [_column(at, column) for at, column in enumerate(found.columns)]
+        page = Page(found.rows, number - 1 or None, number + 1 if found.more else None)
+        context |= {"table": Table(columns, page, _("Nothing to report."), found.totals), "notes": found.notes}
+    return render(request, "backoffice/report.html", context)
+
+
+class RecordOrigin(ActionForm):
+    title, button = _("Record Guarantees of Origin"), _("Record them")
+    intro = _("Each stands for one MWh. Giving a reference again replaces its count.")
+
+    kind = forms.ChoiceField(label=_("Kind"), choices=OriginRecord.Kind.choices, widget=forms.RadioSelect)
+    year = forms.IntegerField(label=_("Year of use"), initial=lambda: today().year - 1)
+    count = forms.IntegerField(label=_("Number of guarantees"), widget=forms.TextInput({"class": "short"}))
+    reference = forms.CharField(label=_("Reference in the registry"), max_length=100)
+
+    def clean_count(self) -> int:
+        # Django reads 1.000 as one, and here it may well mean a thousand.
+        if not self.data["count"].strip().isdecimal():
+            raise forms.ValidationError(gettext("Write it in digits alone, like 1200."))
+        return int(self.cleaned_data["count"])
+
+    def act(self) -> Done:
+        entry = record_origin_guarantees(on=self.today, **self.cleaned_data)
+        return Done(gettext("The guarantees are recorded."), f"{url('report', 'origin')}?year={entry.year}")
+
+
+@requires(Role.OPERATOR)
+def record_origin(request: HttpRequest) -> HttpResponse:
+    return form_page(RecordOrigin(request), cancel=url("report", "origin"))
