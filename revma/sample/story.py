@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 from django.db import transaction
 from msgspec.structs import replace
@@ -17,6 +19,7 @@ from revma.contracts.lifecycle import apply_for_contract, change_tariff, termina
 from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
 from revma.contracts.models import Account, Promotion, Rate, Subsidy
 from revma.contracts.opening import Application
+from revma.core.importing import run_import
 from revma.core.refusals import Refused
 from revma.jobs.daily import run_daily
 from revma.jobs.models import JobMark
@@ -27,7 +30,11 @@ from revma.market.prices import market_on
 from revma.market.publishing import publish_tea
 from revma.metering.intervals import store_days
 from revma.metering.readings import record_reading, replace_meter
+from revma.payments.arrears.plans import agree_plan
+from revma.payments.bank.importing import load_bank
+from revma.payments.debits.collecting import collect_debits
 from revma.pricing.facts import Counts
+from revma.pricing.money import euros
 from revma.pricing.period import DAY, Period, month_start
 from revma.pricing.site import CustomerClass
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
@@ -44,6 +51,9 @@ EARLIEST = date(2026, 3, ISSUE_DAY)
 WITH_GAS, PAYS_LATE, SOCIAL, HOURLY_CLASS = 2, 4, 6, 13
 CHANGES_TARIFF, MOVES_OUT, NEW_METER, MISREAD = 9, 10, 11, 14
 STOPS_PAYING, PAYMENT_RETURNED, READS_BACKWARDS, USES_TOO_MUCH, AWAITS_LAST_READING = 17, 18, 19, 22, 25
+PAYS_IN_INSTALMENTS = 23
+
+UNMATCHED = ((84_20, "ΡΕΥΜΑ ΣΠΙΤΙΟΥ"), (250_00, "ΔΥΟ ΛΟΓΑΡΙΑΣΜΟΙ ΡΕΥΜΑΤΟΣ"), (1_200_00, "ΕΝΟΙΚΙΟ ΑΠΟΘΗΚΗΣ"))
 
 
 def play_story(*, today: date) -> Iterator[date]:
@@ -77,6 +87,13 @@ class Story:
             self._after_billing(number, month, issued_on)
             yield month.start
         self._open(replace(made_up_application(ACCOUNTS + 2, self.today, self.random), start=None))
+        self._receive_unmatched_money()
+        agree_plan(
+            account=self.accounts[PAYS_IN_INSTALMENTS],
+            instalments=4,
+            first_due=month_start(self.today, 1),
+            on=self.today,
+        )
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
 
@@ -184,14 +201,16 @@ class Story:
             publish_tea(month=month.start, eur_per_mwh=computed + Decimal("0.85"), on=min(issued_on + DAY, self.today))
         if number == 5:
             adjust_balance(account=self.accounts[1], amount=-1000, reason="Πίστωση καλής θέλησης", on=issued_on)
+        debited = self._collect(month) if number == MONTHS - 2 else set()
         for each, account in self.accounts.items():
-            if bill := account.bills.live().filter(cut_off=month.last_day).first():
+            if account.pk not in debited and (bill := account.bills.live().filter(cut_off=month.last_day).first()):
                 self._settle(each, number, bill)
 
     def _settle(self, number: int, month_number: int, bill: Bill) -> None:
         late = number == PAYS_LATE and month_number % 3 == 1
         day = bill.due_on + timedelta(4 if late else -(number % 12))
-        if day > self.today or (number == STOPS_PAYING and month_number >= MONTHS - 4):
+        months_unpaid = {STOPS_PAYING: 4, PAYS_IN_INSTALMENTS: 3}.get(number, 0)
+        if day > self.today or month_number >= MONTHS - months_unpaid:
             return
         owed = position_of(bill.account, day).balance
         if owed < 0 and bill.kind == "final":
@@ -200,3 +219,53 @@ class Story:
             payment = record_payment(account=bill.account, amount=owed, on=day, reference=f"DEMO-{bill.sequence}")
             if number == PAYMENT_RETURNED and month_number == 6:
                 reverse_payment(entry=payment, reason="Επιστροφή από την τράπεζα", on=day + 2 * DAY)
+
+    def _collect(self, month: Period) -> set[int]:
+        """One file of direct debits, of which the bank rejects one for lack of funds. Says whose they were."""
+        due_on = self.accounts[1].bills.live().get(cut_off=month.last_day).due_on
+        if not (collection := collect_debits(on=due_on - timedelta(6))):
+            return set()
+        rejected = collection.debits.latest("pk")
+        status = _xml("OrgnlEndToEndId", rejected.end_to_end), _xml("TxSts", "RJCT"), _xml("StsRsnInf/Rsn/Cd", "AM04")
+        _from_the_bank("pain.002", "CstmrPmtStsRpt", rejected.day, _xml("OrgnlPmtInfAndSts/TxInfAndSts", *status))
+        paid = collection.debits.exclude(pk=rejected.pk)
+        _notify(rejected.day, [(each.amount, _xml("Refs/EndToEndId", each.end_to_end)) for each in paid])
+        return set(collection.debits.values_list("bill__account", flat=True))
+
+    def _receive_unmatched_money(self) -> None:
+        credits = [
+            (amount, _xml("RltdPties/Dbtr/Nm", f"Δοκιμαστικός πληρωτής {number}") + _xml("RmtInf/Ustrd", text))
+            for number, (amount, text) in enumerate(UNMATCHED, 1)
+        ]
+        _notify(self.today - DAY, credits)
+
+
+def _xml(path: str, *content: object) -> str:
+    text = "".join(map(str, content))
+    for name in reversed(path.split("/")):
+        text = f"<{name}>{text}</{name}>"
+    return text
+
+
+def _notify(day: date, credits: list[tuple[int, str]]) -> None:
+    """The bank's notice of these amounts, each with its details."""
+    booked = _xml("CdtDbtInd", "CRDT") + _xml("Sts", "BOOK") + _xml("BookgDt/Dt", day) + _xml("ValDt/Dt", day)
+    entries = (
+        _xml(
+            "Ntry",
+            f'<Amt Ccy="EUR">{euros(amount)}</Amt>{booked}',
+            _xml("AcctSvcrRef", f"DEMO-{day:%y%m%d}-{number}"),
+            _xml("NtryDtls/TxDtls", details),
+        )
+        for number, (amount, details) in enumerate(credits, 1)
+    )
+    notice = _xml("Ntfctn", _xml("Acct/Id/IBAN", made_up_iban(0)), *entries)
+    _from_the_bank("camt.054", "BkToCstmrDbtCdtNtfctn", day, notice)
+
+
+def _from_the_bank(message: str, root: str, day: date, content: str) -> None:
+    body = _xml(root, _xml("GrpHdr/CreDtTm", f"{day}T18:00:00"), content)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"made-up-{message}-{day}.xml")
+        path.write_text(f'<Document xmlns="urn:iso:std:iso:20022:tech:xsd:{message}.001.03">{body}</Document>', "utf-8")
+        run_import(load_bank, [path])
