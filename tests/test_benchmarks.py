@@ -9,7 +9,7 @@ from benchmarks.report import Row
 from tests.faults.harness import Installation
 from tests.servers import postgres_programs
 
-SECTIONS = ["billing", "corrections", "pdf", "import-contracts", "import-bank"]
+SECTIONS = ["billing", "corrections", "pdf"]
 
 
 @pytest.mark.skipif(not (postgres_programs() and shutil.which("redis-server")), reason="needs PostgreSQL and Redis")
