@@ -13,7 +13,7 @@ from revma.billing.models import LiveBill, PendingCorrection
 from revma.billing.models.bills import read_facts
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.models import Account
-from revma.core.bulk import id_pages, insert_rows
+from revma.core.bulk import collector_paused, id_pages, insert_rows
 from revma.market.prices import market_on
 from revma.pricing.corrections import EarlierBill, correct, correction_line
 from revma.pricing.holds import Held
@@ -59,6 +59,7 @@ def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
             yield sorted(found)
 
 
+@collector_paused()
 @transaction.atomic
 def price_corrections(*, account_ids: Sequence[int], on: date) -> int:
     """Work out again what these accounts' next bills will carry, and say for how many earlier bills."""

@@ -15,7 +15,7 @@ from revma.billing.models import Basis, Hold, LiveBill
 from revma.billing.outcome import MOST_LISTED, Change, HeldAccount, Outcome, largest
 from revma.billing.storing import Draft, store_bills
 from revma.contracts.accounts import lock_accounts
-from revma.core.bulk import insert_rows
+from revma.core.bulk import collector_paused, insert_rows
 from revma.core.events import record_many
 from revma.core.refusals import Refused
 from revma.market.prices import market_on
@@ -33,6 +33,7 @@ def check_dates(through: date, on: date) -> None:
         raise Refused(message % {"through": through, "on": on}, field="through")
 
 
+@collector_paused()
 @transaction.atomic(savepoint=False)
 def bill_accounts(
     ids: Sequence[int], *, through: date, on: date, basis: Basis, run_id: int | None = None, dry_run: bool = False
@@ -42,7 +43,7 @@ def bill_accounts(
         lock_accounts(ids)
     billed = set(LiveBill.objects.filter(account_id__in=ids, cut_off=through).values_list("account_id", flat=True))
     catalogue, market = catalogue_in(basis), market_on(on)
-    accounts = load_accounts([pk for pk in ids if pk not in billed], through, on, market)
+    accounts = load_accounts([pk for pk in ids if pk not in billed], through, on, catalogue, market)
     drafts, held, waiting = price_accounts(accounts, through, on, catalogue, market)
     if not dry_run:
         _update_holds(accounts, held, through, on)

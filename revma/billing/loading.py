@@ -16,6 +16,7 @@ from revma.contracts.standing import read_carried
 from revma.ledger.balances import balances_of, movements_of
 from revma.metering.models import IntervalDay, Reading, Restart
 from revma.pricing import metered
+from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import Counts
 from revma.pricing.period import DAY, Period
 from revma.pricing.plan import AccountFacts, needs_movements
@@ -41,7 +42,7 @@ class Loaded(Struct):
     balance: int = 0
 
 
-def load_accounts(ids: Sequence[int], through: date, on: date, market: Market) -> list[Loaded]:
+def load_accounts(ids: Sequence[int], through: date, on: date, catalogue: Catalogue, market: Market) -> list[Loaded]:
     """Those of the accounts whose supply has started, in order of id."""
     loaded = _accounts(ids)
     facts = {each.id: each.facts for each in loaded}
@@ -56,7 +57,7 @@ def load_accounts(ids: Sequence[int], through: date, on: date, market: Market) -
         facts[pk].gas += (Period.inclusive(start, last_day),)
     for pk in Mandate.objects.active_on(on).filter(account_id__in=ids).values_list("account_id", flat=True):
         facts[pk].mandate = True
-    for pk, movements in movements_of([pk for pk in ids if needs_movements(facts[pk])]).items():
+    for pk, movements in movements_of([pk for pk in ids if needs_movements(facts[pk], catalogue)]).items():
         facts[pk].movements = movements
     for pk, bills in changed_bills(ids, market).items():
         facts[pk].changed_bills = [bill for _id, bill in bills]

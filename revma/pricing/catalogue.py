@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 
 from msgspec import Struct
 
@@ -43,6 +44,15 @@ class Catalogue:
         for tariff in sorted(map(parse_tariff, data.tariffs), key=lambda tariff: tariff.valid_from):
             tariffs[tariff.code].append(tariff)
         self.tariffs: dict[str, list[Tariff]] = dict(tariffs)
+
+    @cached_property
+    def watching_arrears(self) -> set[str]:
+        """The tariffs under which, or under whose fallbacks, unpaid bills can bring a guarantee back."""
+        versions = [version for versions in self.tariffs.values() for version in versions]
+        codes = {each.code for each in versions if each.guarantee and each.guarantee.despite_mandate}
+        while more := {each.code for each in versions if each.fallback in codes} - codes:
+            codes |= more
+        return codes
 
     def version(self, code: str, day: date) -> Tariff:
         for tariff in reversed(self.tariffs.get(code, ())):

@@ -110,9 +110,11 @@ def draft_bill(
     return price_bill(facts, catalogue, market)
 
 
-def needs_movements(account: AccountFacts) -> bool:
+def needs_movements(account: AccountFacts, catalogue: Catalogue) -> bool:
     """Whether how the customer has paid can matter to the next bill."""
-    return account.mandate or bool(account.carried.claims)
+    if account.carried.claims:
+        return True
+    return account.mandate and any(each.tariff in catalogue.watching_arrears for each in account.contracts)
 
 
 def _conduct(account: AccountFacts, on: date) -> Conduct:

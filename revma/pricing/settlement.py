@@ -6,6 +6,7 @@ the same answer as if it had been known all along.
 
 from collections.abc import Iterable
 from datetime import date
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -48,7 +49,7 @@ class Position:
 
     def __init__(self, movements: Iterable[Movement], on: date) -> None:
         self.on = on
-        known = sorted((each for each in movements if each.day <= on), key=lambda each: (each.day, each.id))
+        known = sorted([each for each in movements if each.day <= on], key=attrgetter("day", "id"))
         self.balance = sum(each.amount for each in known)
         undone = {each.reverses for each in known if each.reverses}
         live = [each for each in known if not each.reverses and each.id not in undone]

@@ -8,16 +8,19 @@ from revma.billing.cancelling import cancel_and_rebill, cancel_bill, rebill_esti
 from revma.billing.models import PendingCorrection
 from revma.billing.tasks import find_corrections
 from revma.contracts.lifecycle import terminate_account
+from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.standing import read_carried
+from revma.contracts.tariffs import add_tariff
 from revma.core.refusals import Refused
 from revma.ledger.actions import reverse_payment
 from revma.ledger.balances import guarantees_of, position_of
 from revma.market.publishing import publish_tea
 from revma.metering.intervals import fill_gap, store_days
 from revma.pricing.period import Period
-from revma.sample.people import made_up_curves
+from revma.sample.people import made_up_curves, made_up_iban
 from tests.billing.running import assert_books_in_order, d, eur, last_bill, line, pay, read, run, steady_prices
 from tests.making import open_account, site
+from tests.pricing.pure import flat_tariff
 
 pytestmark = pytest.mark.django_db
 MONTH_ENDS = ("2026-01-31", "2026-02-28", "2026-03-31", "2026-04-30")
@@ -210,3 +213,12 @@ def test_a_filled_gap_is_marked_and_rebilled_when_real_data_comes():
         False,
         sum(each.wh.sum() for each in curves),
     )
+
+
+def test_arrears_bring_the_guarantee_back_under_a_fallback_that_was_never_stored():
+    add_tariff(source=flat_tariff(more='term_months = 1\nfallback = "home-index"'))
+    account = open_account("flat")
+    confirm_mandate(mandate=request_mandate(account=account, iban=made_up_iban(1), on=account.start), on=account.start)
+    for day in MONTH_ENDS[:3]:
+        run(day)
+    assert [line(bill, "guarantee") for bill in account.bills.order_by("pk")] == [0, 0, eur("50.00")]

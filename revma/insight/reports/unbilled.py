@@ -45,7 +45,7 @@ def unbilled(period: Period) -> Content:
         market = market_on(period.stop)  # on a month's last day, its index is known once the day is over
         sums: dict[str, Counter[str]] = defaultdict(Counter)
         for ids in id_pages(Account.objects.filter(start__lte=on), 500):
-            for account, days in _with_unbilled_days(ids, on, market):
+            for account, days in _with_unbilled_days(ids, on, catalogue, market):
                 contracts = catalogue.renewed(account.contracts, days.stop)
                 tariff = next((each for each in contracts if days.last_day in each.period), contracts[-1]).tariff
                 sums[tariff].update(_figures(account, days, catalogue, market))
@@ -55,9 +55,11 @@ def unbilled(period: Period) -> Content:
     return Content([Column("tariff", _("Tariff")), *figures], rows, [note])
 
 
-def _with_unbilled_days(ids: Sequence[int], on: date, market: Market) -> list[tuple[AccountFacts, Period]]:
+def _with_unbilled_days(
+    ids: Sequence[int], on: date, catalogue: Catalogue, market: Market
+) -> list[tuple[AccountFacts, Period]]:
     then, found = _carried_on(ids, on), {}
-    for each in load_accounts(ids, date.min, on, market):
+    for each in load_accounts(ids, date.min, on, catalogue, market):
         account = each.facts
         account.carried = then.get(each.id, account.carried)
         if days := account.supplied & Period.inclusive(account.carried.billed_until, on):
