@@ -126,6 +126,11 @@ def test_a_report_is_paged_with_the_totals_of_every_row(operator, monkeypatch):
     assert (len(first), len(second), first[-1][-1], second[-1][-1]) == (3, 2, owed, owed)
 
 
+def test_a_report_says_yes_or_no_in_words(operator):
+    open_account("home-index")
+    assert cells(operator.get(url("report", "expiring"), {"last_day": "31/1/2027"}))[0][5] == "no"
+
+
 def test_every_report_downloads_and_explains_wrong_days(operator):
     for name in REPORTS:
         assert operator.get(url("report", name), {"format": "xlsx"}).getvalue().startswith(b"PK"), name

@@ -74,6 +74,8 @@ class Days(forms.Form):
 def _cell(column: reports.Column, value: Any) -> object:
     if value is None:
         return ""
+    if isinstance(value, bool):
+        return gettext("yes") if value else gettext("no")
     if column.key == "supply":
         return link(value, f"{url('search')}?{urlencode({'q': value})}")
     return formats.day(value) if column.kind == "date" else FIGURES.get(column.kind, str)(value)
