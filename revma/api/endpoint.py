@@ -12,6 +12,7 @@ from rest_framework.views import APIView
 
 from revma.api import idempotency
 from revma.api.authentication import authenticate
+from revma.api.erasing import account_behind
 from revma.api.errors import Failure, failure_for, refused
 from revma.api.fields import argument_names
 from revma.api.models import Token
@@ -45,7 +46,7 @@ class Endpoint(APIView):
     def get(self, request: Request, **path: int | str) -> HttpResponseBase:
         operation, data = self.operation, data_of(request._request, self.operation)
         if not operation.gives:
-            response: HttpResponseBase = self._act(path, data)
+            response: HttpResponseBase = self._act(self._find(path), data)
             return response
         key, replayed = request.headers.get(idempotency.HEADER), False
         with acting_as(self.token.actor):
@@ -55,22 +56,30 @@ class Endpoint(APIView):
                 body = transaction.atomic(self._answer)(path, data)
             else:
                 fingerprint = idempotency.fingerprint_of(operation.method, request.path, data)
-                body, replayed = idempotency.once(self.token, key, fingerprint, lambda: self._answer(path, data))
+                body, replayed = idempotency.once(self.token, key, fingerprint, lambda: self._to_keep(path, data))
         headers = {idempotency.REPLAYED: "true"} if replayed else {}
         return HttpResponse(body, JSON, operation.status, headers=headers)
 
     post = patch = get
 
     def _answer(self, path: Mapping[str, int | str], data: Any) -> str:
-        assert self.operation.gives
-        shown = self.operation.gives(self._act(path, data))
-        return str(JSONRenderer().render(shown.data).decode())
+        return self._show(self._act(self._find(path), data))
 
-    def _act(self, path: Mapping[str, int | str], data: Any) -> Any:
+    def _to_keep(self, path: Mapping[str, int | str], data: Any) -> tuple[str, int | None]:
+        records = self._find(path)
+        result = self._act(records, data)
+        return self._show(result), account_behind([result, *records.values()])
+
+    def _show(self, result: Any) -> str:
+        assert self.operation.gives
+        return str(JSONRenderer().render(self.operation.gives(result).data).decode())
+
+    def _find(self, path: Mapping[str, int | str]) -> dict[str, Any]:
+        records = {name: self.operation.find(name, value) for name, value in path.items()}
+        return records | {"caller": self.token} if self.operation.wants_caller else records
+
+    def _act(self, records: Mapping[str, Any], data: Any) -> Any:
         operation = self.operation
-        records = {name: operation.find(name, value) for name, value in path.items()}
-        if operation.wants_caller:
-            records["caller"] = self.token
         given = operation.takes(data=data, context={"text": operation.method == "GET" or operation.consumes == FORM})
         given.is_valid(raise_exception=True)
         values = dict(given.validated_data)

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Model
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
@@ -149,6 +150,21 @@ class Whole(serializers.IntegerField):
         if isinstance(data, str) and not (_from_text(self) and re.fullmatch("-?[0-9]+", data)):
             self.fail("invalid")
         return super().to_internal_value(data)
+
+
+class Existing(Whole):
+    """An id, as its record."""
+
+    def __init__(self, model: type[Model], **options: Any) -> None:
+        super().__init__(**options)
+        self.model = model
+
+    def run_validation(self, data: Any = empty) -> Any:
+        pk = super().run_validation(data)
+        if not (found := self.model._default_manager.filter(pk=pk).first()):
+            facts = {"what": self.model._meta.verbose_name, "key": pk}
+            raise ValidationError(_("Not found: %(what)s %(key)s.") % facts, "refused")
+        return found
 
 
 class Flag(serializers.BooleanField):

@@ -34,15 +34,20 @@ def _file(upload: UploadedFile) -> list[str | None]:
 
 
 @transaction.atomic
-def once(token: Token, key: str, fingerprint: str, act: Callable[[], str]) -> tuple[str, bool]:
-    """The answer, and whether it is an earlier one. A write that fails takes its key back with it."""
+def once(token: Token, key: str, fingerprint: str, act: Callable[[], tuple[str, int | None]]) -> tuple[str, bool]:
+    """The answer, and whether it is an earlier one. A write that fails takes its key back with it.
+
+    `act` gives the answer, and the account that it is about.
+    """
     if not re.fullmatch(KEY, key):
         raise ValidationError({HEADER: [_("Give 1 to 255 ASCII characters, without spaces.")]})
     # A twin in flight waits here, at the unique index, until the first commits or rolls back.
     answer, first = Answer.objects.get_or_create(token=token, key=key, defaults={"fingerprint": fingerprint})
     if first:
-        answer.body = act()
-        answer.save(update_fields=["body"])
+        answer.body, answer.account_id = act()
+        answer.save(update_fields=["body", "account_id"])
+    elif not answer.fingerprint:
+        raise Failure("key_reused", _("This Idempotency-Key was used, and its answer was erased with the customer."))
     elif answer.fingerprint != fingerprint:
         raise Failure("key_reused", _("This Idempotency-Key was used for a different request."))
     return answer.body, not first

@@ -48,9 +48,12 @@ class Answer(models.Model):
     key = models.CharField(max_length=255)
     fingerprint = models.CharField(max_length=64)
     body = models.TextField()
+    account_id = models.BigIntegerField(null=True, help_text="Whose data the body holds.")
     given_at = models.DateTimeField(db_default=Now(), db_index=True)
 
     class Meta:
+        verbose_name = _("stored API answer")
+        verbose_name_plural = _("stored API answers")
         constraints = [models.UniqueConstraint(fields=["token", "key"], name="one_answer_per_key")]
 
     def __str__(self) -> str:

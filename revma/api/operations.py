@@ -8,7 +8,7 @@ A path's parameter arrives as the record that its annotation names, and the fiel
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, get_type_hints
@@ -25,7 +25,12 @@ from revma.api.scopes import Scope
 JSON = "application/json"
 FORM = "multipart/form-data"
 # The column that a `<slug:…>` parameter is looked up by, where that is not the primary key.
-NATURAL_KEYS = {"billing.Bill": "number", "contracts.Mandate": "reference"}
+NATURAL_KEYS = {
+    "billing.Bill": "number",
+    "contracts.Mandate": "reference",
+    "payments.Collection": "message_id",
+    "payments.Debit": "end_to_end",
+}
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 Shape = type[BaseSerializer[Any]]
@@ -48,6 +53,8 @@ class Operation:
     paged: bool = False
     consumes: str = JSON
     produces: str = JSON
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The parameters of the path that are not records, each with the words that it may be."""
 
     @property
     def name(self) -> str:
@@ -55,16 +62,21 @@ class Operation:
 
     @cached_property
     def parameters(self) -> dict[str, tuple[type[Model], str]]:
-        """For each parameter of the path, its model and its converter."""
+        """For each record in the path, its model and its converter."""
         hints = get_type_hints(self.action)
-        return {name: (hints[name], converter) for converter, name in re.findall(r"<(\w+):(\w+)>", self.path)}
+        found = re.findall(r"<(\w+):(\w+)>", self.path)
+        return {name: (hints[name], converter) for converter, name in found if name not in self.choices}
 
     @cached_property
     def wants_caller(self) -> bool:
         """An action with a parameter named `caller` is given the token."""
         return "caller" in get_type_hints(self.action)
 
-    def find(self, parameter: str, value: int | str) -> Model:
+    def find(self, parameter: str, value: int | str) -> Model | str:
+        if words := self.choices.get(parameter):
+            if value not in words:
+                raise Failure("not_found", _("Give one of: %(choices)s.") % {"choices": ", ".join(words)})
+            return str(value)
         model, converter = self.parameters[parameter]
         column = NATURAL_KEYS.get(model._meta.label, "pk") if converter == "slug" else "pk"
         too_large = isinstance(value, int) and value > LARGEST_ID

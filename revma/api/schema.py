@@ -80,6 +80,7 @@ class Described(AutoSchema):
             OpenApiParameter(name, self._key(converter), "path")
             for name, (_model, converter) in self.operation.parameters.items()
         ]
+        parameters += [OpenApiParameter(name, str, "path", enum=each) for name, each in self.operation.choices.items()]
         if self.method == "GET" and self.operation.takes is not Input:
             parameters.append(self.operation.takes)
         if self.operation.writes:

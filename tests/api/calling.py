@@ -1,7 +1,9 @@
 """Calling the API as another system would, and a small made-up book to call it on."""
 
-from datetime import date
+from datetime import date, timedelta
 from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import jsonschema_rs
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -17,22 +19,31 @@ from revma.billing.models import PendingCorrection
 from revma.billing.runs import plan_run
 from revma.contracts.gas import start_gas
 from revma.contracts.lifecycle import terminate_account
-from revma.contracts.mandates import request_mandate
-from revma.contracts.models import Notice
+from revma.contracts.mandates import confirm_mandate, request_mandate
+from revma.contracts.models import Notice, Supplier
 from revma.contracts.notices import write_notice
 from revma.core.alerts import raise_alert
+from revma.core.importing import run_import
 from revma.documents.printing import make_bundle
+from revma.insight.origin import record_origin_guarantees
+from revma.insight.what_if import make_scenario, start_study
 from revma.ledger.actions import record_payment
 from revma.loyalty.awards import make_award_file
 from revma.loyalty.members import join_loyalty
 from revma.market.publishing import publish_tea
 from revma.metering.intervals import fill_gap
 from revma.metering.readings import record_reading, replace_meter
+from revma.payments.arrears.plans import agree_plan
+from revma.payments.bank.importing import load_bank
+from revma.payments.bank.queue import assign_line
+from revma.payments.debits.collecting import collect_debits
+from revma.payments.models import BankLine
 from revma.pricing.facts import Counts
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from tests.making import open_account
+from tests.payments.files import camt, entry
 
 IBAN = "GR1601101250000000012300695"
 JANUARY = Period(date(2026, 1, 1), date(2026, 2, 1))
@@ -132,6 +143,31 @@ def hourly_account():
     return account
 
 
+def debited_account():
+    account = billed_account()
+    _allow_debits(account)
+    return account
+
+
+def _allow_debits(account):
+    Supplier.objects.update(iban=IBAN, creditor_id="DE98ZZZ09999999999")
+    confirm_mandate(mandate=request_mandate(account=account, iban=IBAN, on=ISSUED), on=ISSUED)
+
+
+def _add_money_matters(account, number):
+    due = account.bills.get().due_on
+    _allow_debits(account)
+    collect_debits(on=due - timedelta(5))
+    with TemporaryDirectory() as folder:
+        statement = Path(folder, "statement.xml")
+        statement.write_text(camt(*(entry("1.00", ref=f"{side}{number}", day=str(ISSUED)) for side in "AB")))
+        run_import(load_bank, [statement])
+    assign_line(line=BankLine.objects.latest("pk"), account=account, on=ISSUED)
+    late = due + timedelta(7)
+    account.reminders.create(on=late, days_overdue=7, amount=1000, pay_by=late, warned_of_disconnection=False)
+    agree_plan(account=account, instalments=2, first_due=late, on=late)
+
+
 def add_one_of_everything(account):
     """One more row for every list, including those of this account."""
     number = next(_numbers)
@@ -139,7 +175,9 @@ def add_one_of_everything(account):
     other = billed_account(mobile=f"69{number:08}")
     bill = other.bills.get()
     PendingCorrection.objects.create(bill=bill, account=other, amount=123, explanation="made up", as_of=day)
-    request_mandate(account=other, iban=IBAN, on=day)
+    _add_money_matters(other, number)
+    record_origin_guarantees(year=2025, kind="free", count=1, reference=f"Sample allocation {number}", on=day)
+    start_study(scenario=make_scenario(on=day), on=day)
     member = join_loyalty(mobile=other.mobile, on=JANUARY.start)
     other.awards.create(member=member, key="made up", day=day, points=100, status="granted", reason="month")
     make_award_file(on=day)

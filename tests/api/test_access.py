@@ -82,7 +82,7 @@ def test_a_scope_opens_its_own_routes_and_no_others(scope):
     for path, operation in operations():
         response = client.generic(operation.method, path)
         if operation.scope in (scope, None):
-            assert response.status_code in (200, 400, 404, 422), operation.name
+            assert response.status_code in (200, 202, 400, 404, 422), operation.name
             opened += operation.scope == scope
         else:
             assert (response.status_code, response.json()["code"]) == (403, "forbidden"), operation.name

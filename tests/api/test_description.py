@@ -69,6 +69,8 @@ def real_values():
         "tax_id": [made_up_tax_id(number) for number in (1, 2)],
         "tariff": ["home-easy", "home-index", "special-home", "business-3-zero", "happy-hour-business-l"],
         "iban": [IBAN],
+        "account": [each.pk for each in accounts],
+        "entry": list(account.entries.values_list("pk", flat=True)),
         "mobile": ["6940000001"],
         "email": ["sample@example.com"],
     } | dict.fromkeys(

@@ -61,6 +61,7 @@ class Migration(migrations.Migration):
                 ("key", models.CharField(max_length=255)),
                 ("fingerprint", models.CharField(max_length=64)),
                 ("body", models.TextField()),
+                ("account_id", models.BigIntegerField(help_text="Whose data the body holds.", null=True)),
                 ("given_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True)),
                 (
                     "token",
@@ -73,6 +74,8 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
+                "verbose_name": "stored API answer",
+                "verbose_name_plural": "stored API answers",
                 "constraints": [models.UniqueConstraint(fields=("token", "key"), name="one_answer_per_key")],
             },
         ),

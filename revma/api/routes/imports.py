@@ -26,6 +26,7 @@ SCOPES = {
     "readings": Scope.METERING,
     "intervals": Scope.METERING,
     "payments": Scope.PAYMENTS,
+    "bank": Scope.PAYMENTS,
     "prices": Scope.PRICING,
     "uplift": Scope.PRICING,
     "tariffs": Scope.PRICING,

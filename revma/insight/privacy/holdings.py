@@ -119,7 +119,7 @@ def _supply_points(subject: Subject) -> Q:
 
 
 # Erasure goes in this order, so rows that are found through an account's details come before the account.
-HOLDINGS = (
+HOLDINGS = [
     Holding("core.Event", _events, NAMELESS, cleared={"data": {}}, withheld=("actor",)),
     Holding("admin.LogEntry", _staff_log, NAMELESS, cleared={"object_repr": ""}, withheld=("user_id",)),
     Holding("contracts.GasContract", _gas),
@@ -169,4 +169,10 @@ HOLDINGS = (
     ),
     Holding("contracts.NameWord", lambda subject: Q(customer=subject.customer)),
     Holding("contracts.Customer", _customers, NAMELESS, cleared={"name": "—", "tax_id": None}),
-)
+]
+
+
+def add_holding(holding: Holding) -> None:
+    """For a package above this one, from its `AppConfig.ready`. It comes first, before any details are emptied."""
+    if holding not in HOLDINGS:
+        HOLDINGS.insert(0, holding)
