@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import httpx
@@ -24,11 +24,12 @@ from lxml import html
 CHECKOUT = Path(__file__).resolve().parents[1]
 NOT_INHERITED = ("REVMA_", "DJANGO_", "PYTHON", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
 PATIENCE_SECONDS = 600
+SUPPLY_CHARGES = "Χρεώσεις προμήθειας"
 
 
-def expect(holds: object, what: str) -> None:
+def expect(holds: object, what: str, culprits: Sequence[str] = ()) -> None:
     if not holds:
-        sys.exit(f"FAILED  {what}")
+        sys.exit("\n".join([f"FAILED  {what}", *culprits]))
     print(f"ok      {what}", flush=True)
 
 
@@ -44,7 +45,7 @@ def build_wheel(folder: Path) -> Path:
     with zipfile.ZipFile(wheel) as archive:
         packed = {name for name in archive.namelist() if ".dist-info/" not in name}
     differing = packed ^ {name for name in sources if not name.endswith(".po") and (CHECKOUT / name).exists()}
-    expect(not differing, f"the wheel has the package's files and no others {sorted(differing) or ''}")
+    expect(not differing, "the wheel has the package's files and no others", sorted(differing))
     return wheel
 
 
@@ -98,7 +99,7 @@ def visit(client: httpx.Client, path: str) -> str:
     expect(page.is_success and page.url.path == path, f"{path} answers")
     files = {link for _tag, _name, link, _at in html.fromstring(page.text).iterlinks() if link.startswith("/static/")}
     missing = sorted(link for link in files if not client.get(link).is_success)
-    expect(files and not missing, f"its {len(files)} static files are served {missing or ''}")
+    expect(files and not missing, f"its {len(files)} static files are served", missing)
     return page.text
 
 
@@ -107,11 +108,10 @@ def use_the_site(client: httpx.Client, password: str) -> None:
     landed = client.post("/sign-in/", data={"username": "demo", "password": password, "csrfmiddlewaretoken": token})
     expect(landed.is_success and landed.url.path == "/", "the printed password signs in")
     bills = visit(client, "/bills/")
-    expect(re.search("[α-ω]{3}", html.fromstring(bills).findtext(".//h1")), "the staff page is in Greek")
     visit(client, "/admin/")
     visit(client, "/api/v1/docs")
     bill = re.findall(r"/bills/[A-Z0-9-]+/", bills)[0]
-    visit(client, bill)
+    expect(SUPPLY_CHARGES.casefold() in visit(client, bill).casefold(), "it is in Greek, from Revma's own catalogue")
     expect(client.get(f"{bill}pdf/").content.startswith(b"%PDF-"), "a bill comes as a PDF")
 
 
