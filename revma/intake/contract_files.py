@@ -1,5 +1,6 @@
 """Contracts from a table, each with its customer, supply point and account."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -51,6 +52,13 @@ def _vat_rate(percent: Decimal) -> Decimal:
     return percent
 
 
+def plain_digits(text: str) -> str:
+    """A mobile or an ΑΦΜ that a program took for a number, and saved as 6900000001.0 or 6,900,000,001."""
+    number = re.fullmatch(r"([0-9]{7,}|[0-9]{1,3}(?:,[0-9]{3}){2,})(?:[.,]00?)?", text)
+    return number[1].replace(",", "") if number else text
+
+
+MOBILE = cells.text(30).then(plain_digits).then(identifiers.mobile)
 COLUMNS = (
     SUPPLY,
     Column("tax_id", TAX_ID, required=True, aliases=TAX_ID_ALIASES),
@@ -70,7 +78,7 @@ COLUMNS = (
     Column("opening_reactive", COUNT, aliases=("αρχική ένδειξη αέργων",)),
     Column("address", cells.text(300), default="", aliases=("διεύθυνση",)),
     Column("email", cells.text(254).then(identifiers.email), default="", aliases=("e-mail", "ηλεκτρονικό ταχυδρομείο")),
-    Column("mobile", cells.text(30).then(identifiers.mobile), default="", aliases=("κινητό", "κινητό τηλέφωνο")),
+    Column("mobile", MOBILE, default="", aliases=("κινητό", "κινητό τηλέφωνο")),
     Column("language", cells.choice({"el": "el", "en": "en"}), default="el", aliases=("γλώσσα",)),
     Column("cycle_day", cells.integer(1, 31), default=31, aliases=("ημέρα κύκλου",)),
     Column("vat_rate", cells.number(0, 30, 4).then(_vat_rate), default=Decimal(6), aliases=("ΦΠΑ", "συντελεστής ΦΠΑ")),

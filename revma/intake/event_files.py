@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from revma.contracts import identifiers
@@ -17,6 +16,7 @@ from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_ma
 from revma.contracts.models import Account
 from revma.core.importing import Report
 from revma.core.refusals import Refused, checked
+from revma.intake.contract_files import plain_digits
 from revma.loyalty.members import join_loyalty
 from revma.loyalty.models import Member
 from revma.pricing.catalogue import Catalogue
@@ -97,7 +97,7 @@ COLUMNS = (
     DATE,
     SUPPLY,
     Column("event", EVENT, required=True, aliases=("γεγονός", "συμβάν")),
-    Column("value", cells.text(200), default="", aliases=("τιμή", "στοιχείο")),
+    Column("value", cells.text(200).then(plain_digits), default="", aliases=("τιμή", "στοιχείο")),
 )
 
 
@@ -111,8 +111,7 @@ def load_events(paths: Sequence[Path], report: Report) -> None:
                     continue
                 apply: Callable[[Account, date, str], bool] = getattr(events, row["event"])
                 try:
-                    with transaction.atomic():
-                        new = apply(account_on(accounts, row["date"]), row["date"], row["value"])
+                    new = apply(account_on(accounts, row["date"]), row["date"], row["value"])
                 except Refused as refusal:
                     column = (
                         "date"

@@ -2,6 +2,7 @@ import pytest
 
 from revma.contracts.models import Account, Customer
 from revma.core.models import Event
+from revma.loyalty.models import Member
 from revma.metering.models import Reading
 from revma.sample.people import made_up_iban, made_up_tax_id
 from tests.billing.running import assert_books_in_order, d, last_bill, line, run, steady_prices
@@ -171,3 +172,14 @@ def test_events_are_applied_in_order_of_date_and_only_once(accounts, file):
 def test_a_bad_event_is_named_and_nothing_is_stored(accounts, file, row, message):
     assert message in refusal("import_events", file("date,supply,event,value", "2026-01-31,300000001,ended,", row))
     assert not Account.objects.exclude(last_day=None).exists()
+
+
+@pytest.mark.parametrize("saved", ["{}.0", "{},00", "{:,}", "{:,}.00"])
+def test_a_mobile_or_tax_id_saved_as_a_number_keeps_its_digits(file, saved):
+    mobile, tax_id = saved.format(6940000001), saved.format(int(made_up_tax_id(1)))
+    command("import_contracts", file(f"{HEADER},mobile", f'{ONE},"{mobile}"'))
+    events = (f'2026-01-01,300000001,loyalty_joined,"{mobile}"', f'2026-01-01,300000001,gas_started,"{tax_id}"')
+    command("import_events", file("date,supply,event,value", *events))
+    account = Account.objects.get()
+    assert account.mobile == Member.objects.get().mobile == "+306940000001"
+    assert account.supply.gas_contracts.get().tax_id == made_up_tax_id(1)
