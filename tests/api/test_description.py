@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from revma.api.routes import OPERATIONS
+from revma.api.routes import ALL, OPERATIONS
 from revma.api.schema import openapi
 from revma.api.scopes import Scope
 from tests.api.calling import IBAN, add_one_of_everything, billed_account, hourly_account, secret_for
@@ -138,10 +138,11 @@ def test_the_page_works_under_the_sites_policy_without_other_hosts(live_server, 
         page.locator(".modal-ux input").fill(secret)
         page.locator(".modal-ux button.authorize").click()
         page.locator(".modal-ux .btn-done").click()
+        page.locator('.opblock-tag[data-tag="System"]').click()
         page.get_by_text("Show the token that is calling").click()
         page.locator(".try-out__btn").click()
         page.locator(".execute").click()
         assert '"crm"' in page.locator(".live-responses-table .highlight-code").inner_text()
-        assert page.locator(".opblock").count() == len(OPERATIONS)
+        assert page.locator(".opblock-tag").count() == len(ALL)
     assert "default-src 'self'" in policy and "unsafe" not in policy and complaints == []
     assert all(url.startswith((live_server.url, "data:")) for url in requests)
