@@ -65,7 +65,11 @@ class Entry(Immutable):
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger entries")
         # With the amount in the index, a balance is summed without visiting the table.
-        indexes = [models.Index(fields=["account", "day", "amount"], name="entry_balance")]
+        indexes = [
+            models.Index(fields=["account", "day", "amount"], name="entry_balance"),
+            # SQLite looks here for rows that await each new entry, and would otherwise read the whole table.
+            models.Index(fields=["settles"], condition=models.Q(settles__isnull=False), name="entry_settles"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["key"], condition=models.Q(key__isnull=False), name="entry_posted_once"),
             models.UniqueConstraint(

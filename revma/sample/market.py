@@ -14,7 +14,8 @@ SOURCE = "made up"
 
 
 def bump(hours: np.ndarray, centre: float, width: float) -> np.ndarray:
-    return np.exp(-(((hours - centre) / width) ** 2))
+    curve: np.ndarray = np.exp(-(((hours - centre) / width) ** 2))
+    return curve
 
 
 def winter(day: date) -> float:

@@ -33,7 +33,7 @@ def summary(today: date) -> Group:
         facts.add_row(name, value)
     heading = Text("Revma demo. Every customer, meter reading and market price here is made up.\n", style="bold")
     bill = Bill.objects.live().filter(tariff="home-index", kind="clearing", lines__code="dual_energy").last()
-    return Group(heading, *([_bill_table(bill), ""] if bill else []), facts)
+    return Group(heading, _bill_table(bill) if bill else "", "", facts)
 
 
 def _bill_table(bill: Bill) -> Table:

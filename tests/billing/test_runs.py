@@ -12,6 +12,7 @@ from revma.billing.models import Bill, Hold
 from revma.contracts.accounts import rename_customer
 from revma.contracts.lifecycle import terminate_account
 from revma.contracts.models import Account, Rate
+from revma.ledger.models import Entry
 from revma.metering.readings import accept_final_reading, record_rollover, replace_meter
 from revma.pricing.facts import Counts
 from revma.sample.book import make_book
@@ -197,3 +198,14 @@ def test_names_stay_text_in_exports():
     (exported,) = command("export_bills").splitlines()
     assert json.loads(exported)["name"] == '=HYPERLINK("x")\u2028\n, "Co"'
     assert ",\"'=HYPERLINK" in command("export_bills", "--format=csv")
+
+
+def test_sqlite_has_an_index_for_every_key_into_a_table_that_billing_writes():
+    """While a deferred key is open, SQLite searches each referring column for every row inserted."""
+    for model in (Bill, Entry, Account):
+        for relation in model._meta.get_fields(include_hidden=True):
+            if relation.auto_created and not relation.concrete:
+                key, table = relation.field, relation.related_model._meta
+                declared = (*table.indexes, *table.constraints)
+                leading = {each.fields[0] for each in declared if getattr(each, "fields", None)}
+                assert key.db_index or key.unique or key.name in leading, key

@@ -175,6 +175,12 @@ class Migration(migrations.Migration):
             model_name="entry",
             index=models.Index(fields=["account", "day", "amount"], name="entry_balance"),
         ),
+        migrations.AddIndex(
+            model_name="entry",
+            index=models.Index(
+                condition=models.Q(("settles__isnull", False)), fields=["settles"], name="entry_settles"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="entry",
             constraint=models.UniqueConstraint(

@@ -52,9 +52,7 @@ class Debit(models.Model):
     day = models.DateField(_("collection date"))
     sequence = models.CharField(_("sequence type"), max_length=4)
     state = models.CharField(_("state"), max_length=10, choices=State.choices, db_default="sent")
-    payment = models.ForeignKey(
-        Entry, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("payment")
-    )
+    payment = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+", verbose_name=_("payment"))
     failed_on = models.DateField(_("failed on"), null=True)
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
