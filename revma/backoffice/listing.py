@@ -95,7 +95,7 @@ def with_bill_links(text: str) -> str:
 
 def working(explanation: str) -> str:
     """A formula, with each remark on a line of its own: the Greek semicolon between numbers reads as "times"."""
-    formula, *remarks = map(with_bill_links, re.split("[;·] ", explanation))
+    formula, *remarks = map(with_bill_links, re.split(r"; | \| ", explanation))
     return format_html("{}{}", formula, format_html_join("", ' <small class="remark">{}</small>', zip(remarks)))
 
 

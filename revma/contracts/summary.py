@@ -25,7 +25,7 @@ def formula_text(formula: Formula) -> str:
         moves = f"{term(formula.alpha)} × (ΤΕΑ₁ − L) + {term(formula.alpha)} × (ΤΕΑ₁ − ΤΕΑ₂)"
         return f"{term(formula.base)} + [{moves}] (L = {term(formula.lower)} … {term(formula.upper)})"
     if isinstance(formula, Threshold):
-        return f"{term(formula.base)} + {term(formula.slope)} × max(0 | ΤΕΑ − {term(formula.threshold)})"
+        return f"{term(formula.base)} + {term(formula.slope)} × max(0, ΤΕΑ − {term(formula.threshold)})"
     return f"{term(formula.slope)} × {'(ΤΕΑ + uplift)' if formula.plus_uplift else 'ΤΕΑ'} + {term(formula.base)}"
 
 

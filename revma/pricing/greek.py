@@ -50,8 +50,8 @@ _PIECE = re.compile(
 
 
 def in_greek(explanation: str) -> str:
-    """Greek words and numbers. The Greek semicolon is a raised dot; ours would read as a question mark."""
-    return _PIECE.sub(_translate, explanation).replace("; ", "· ")
+    """Greek words and numbers. A semicolon would read as a question mark, and a raised dot as multiplication."""
+    return _PIECE.sub(_translate, explanation).replace("; ", " | ")
 
 
 def _translate(piece: re.Match[str]) -> str:

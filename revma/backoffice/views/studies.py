@@ -30,13 +30,11 @@ from revma.backoffice.once import Done, press
 from revma.billing.labels import CAUSES
 from revma.contracts.models import Account, Tariff
 from revma.contracts.tariffs import LARGEST_FILE, read_tariff_file
-from revma.core.events import current_actor
 from revma.core.refusals import Refused
 from revma.insight.models import Study, StudyBatch
 from revma.insight.what_if import Outcome, Scenario, make_scenario, study_state
 from revma.insight.what_if.outcome import Bar
-from revma.insight.what_if.studies import dispatch, stalled_studies
-from revma.insight.what_if.trying import account_batches
+from revma.insight.what_if.studies import dispatch, plan_study, stalled_studies
 
 DRAFTS = {
     "": _("“%(draft)s” instead of %(tariff)s"),
@@ -147,14 +145,7 @@ class NewStudy(ActionForm):
         if uploaded := values.pop("upload"):
             values["draft"], self.field_of = uploaded, {"draft": "upload"}
         values["replaces"] = values["replaces"].code if values["replaces"] else ""
-        scenario = msgspec.to_builtins(make_scenario(on=self.today, **values))
-        # Not `start_study`: without Redis it would work through the whole book before the page could answer.
-        study = Study.objects.create(scenario=scenario, on=self.today, started_by=current_actor())
-        StudyBatch.objects.bulk_create(
-            StudyBatch(study=study, first_account=ids[0], last_account=ids[-1], accounts=len(ids))
-            for ids in account_batches()
-        )
-        return _set_going(study)
+        return _set_going(plan_study(scenario=make_scenario(on=self.today, **values), on=self.today))
 
 
 @requires(Role.OPERATOR)

@@ -33,12 +33,18 @@ class StudyState(Struct, frozen=True):
 
 
 @transaction.atomic
-def start_study(*, scenario: Scenario, on: date) -> Study:
+def plan_study(*, scenario: Scenario, on: date) -> Study:
+    """Record a study and its batches; `dispatch` sets them going."""
     study = Study.objects.create(scenario=msgspec.to_builtins(scenario), on=on, started_by=current_actor())
     StudyBatch.objects.bulk_create(
         StudyBatch(study=study, first_account=ids[0], last_account=ids[-1], accounts=len(ids))
         for ids in account_batches()
     )
+    return study
+
+
+def start_study(*, scenario: Scenario, on: date) -> Study:
+    study = plan_study(scenario=scenario, on=on)
     transaction.on_commit(lambda: dispatch(study))
     return study
 

@@ -59,7 +59,7 @@ def notes_on(summary: Summary) -> Iterator[str]:
     for group in summary.groups:
         what = BankLine.State(group.state).label
         why = f" ({BankLine.Why(group.why).label})" if group.why else ""
-        yield f"{what}{why}: {group.count}, {euros(group.amount)} {group.currency}"
+        yield f"{what}{why}: {group.count} ({euros(group.amount)} {group.currency})"
     if summary.figures.unbalanced:
         yield _("The entries of a statement do not lead from its opening balance to its closing one.")
     if count := summary.statuses.get("rejected"):
