@@ -16,6 +16,7 @@ from revma.admin.base import Page
 from revma.admin.columns import column, energy, number, table
 from revma.admin.customers import SupplyRecord
 from revma.core.refusals import Refused
+from revma.intake.kinds import CHOICE_LABELS
 from revma.metering.intervals.curves import RESOLUTIONS, first_minute
 from revma.metering.intervals.layout import BLANKS, STAMPS, UNITS, Layout
 from revma.metering.models import IntervalDay, IntervalProfile, Reading, Restart
@@ -68,7 +69,7 @@ def _text(label: Any, help_text: Any = "", *, lines: bool = False) -> forms.Char
 
 
 def _choice(label: Any, values: Any) -> forms.ChoiceField:
-    choices = [(value, value or "–") for value in values]
+    choices = [(value, CHOICE_LABELS.get(value, value or "–")) for value in values]
     return forms.ChoiceField(label=label, choices=choices, required="" not in values, widget=UnfoldAdminSelectWidget)
 
 

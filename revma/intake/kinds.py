@@ -26,6 +26,9 @@ from revma.payments.payment_files import load_payments
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
+CHOICE_LABELS = {"start": _("start"), "end": _("end"), "missing": _("missing"), "zero": _("zero")}
+"""What a form shows for those choices of an option that are words."""
+
 
 @dataclass(frozen=True)
 class Option:

@@ -57,8 +57,12 @@ class Entry(Immutable):
     reference = models.CharField(_("reference"), max_length=140, blank=True)
     reason = models.CharField(_("reason"), max_length=500, blank=True)
     key = models.CharField(max_length=64, null=True, help_text="Its identity in a file, so it is posted only once.")  # noqa: DJ001
-    settles = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
-    reverses = models.ForeignKey("self", models.PROTECT, null=True, related_name="reversals", db_index=False)
+    settles = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("settles")
+    )
+    reverses = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="reversals", db_index=False, verbose_name=_("reverses")
+    )
     recorded_at = models.DateTimeField(_("recorded at"), db_default=Now())
 
     class Meta:
@@ -102,4 +106,4 @@ class Posting(Immutable):
         ]
 
     def __str__(self) -> str:
-        return f"{self.debit} / {self.credit}"
+        return f"{self.get_debit_display()} / {self.get_credit_display()}"

@@ -82,7 +82,7 @@ class BillFilters(forms.Form):
     issued_on__gte = DayField(_("Issued from"), required=False)
     issued_on__lte = DayField(_("Issued to"), required=False)
     kind = forms.ChoiceField(label=_("Kind"), choices=[("", _("any")), *KINDS.items()], required=False)
-    run = forms.IntegerField(label=_("Run"), min_value=1, max_value=10**12, required=False)
+    run = forms.IntegerField(label=_("Billing run"), min_value=1, max_value=10**12, required=False)
 
 
 @requires(Role.VIEWER)

@@ -11,7 +11,7 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -140,7 +140,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         *account,
         Column(_("Last bill"), lambda change: formats.euros(change.before), "figure minor"),
         Column(_("This bill"), lambda change: formats.euros(change.after), "figure"),
-        Column(_("Change"), lambda change: formats.difference(change.after - change.before), "figure"),
+        Column(
+            pgettext("in an amount", "Change"),
+            lambda change: formats.difference(change.after - change.before),
+            "figure",
+        ),
         Column("%", _share, "figure minor"),
     )
     held = (*account, Column(_("Reason"), lambda row: formats.why_held(row.cause, row.facts)))

@@ -15,7 +15,7 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -191,7 +191,7 @@ def _answer(outcome: Outcome) -> dict[str, Any]:
     movers = (
         Column(_("Customer"), lambda row: link(name_of(accounts[row.account_id]), url("account", row.account_id))),
         Column(_("Billed"), lambda row: formats.euros(row.before), "figure minor"),
-        Column(_("Change"), lambda row: formats.difference(row.change), "figure"),
+        Column(pgettext("in an amount", "Change"), lambda row: formats.difference(row.change), "figure"),
     )
     by_tariff = (
         Column(_("Tariff"), lambda row: tariffs.get(row[0], row[0])),

@@ -27,7 +27,7 @@ from revma.backoffice.tasks import tidy_up
 from revma.backoffice.views.bank import state_pill
 from revma.billing.models import Hold
 from revma.core.refusals import Refused
-from revma.intake.kinds import KINDS, ImportKind, Option
+from revma.intake.kinds import CHOICE_LABELS, KINDS, ImportKind, Option
 from revma.metering.models import IntervalProfile
 from revma.payments.models import BankLine
 from revma.pricing.money import cents
@@ -55,7 +55,8 @@ def _field(option: Option) -> forms.Field:
         choices = tuple(IntervalProfile.objects.order_by("name").values_list("name", flat=True))
     elif not choices:
         return forms.CharField(label=option.label, help_text=option.help, required=False, max_length=500)
-    listed = [("", formats.NOTHING), *((each, each) for each in choices)]
+    labels = CHOICE_LABELS if option.choices else {}
+    listed = [("", formats.NOTHING), *((each, labels.get(each, each)) for each in choices)]
     return forms.ChoiceField(label=option.label, help_text=option.help, required=False, choices=listed)
 
 

@@ -948,6 +948,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.SET_NULL,
                         related_name="notices",
                         to="contracts.contract",
+                        verbose_name="contract",
                     ),
                 ),
                 (
@@ -958,6 +959,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.SET_NULL,
                         related_name="+",
                         to="contracts.tariffversion",
+                        verbose_name="tariff version",
                     ),
                 ),
             ],

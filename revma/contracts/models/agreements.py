@@ -4,6 +4,7 @@ from datetime import date
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from revma.contracts.models.accounts import Account, SupplyPoint
 from revma.contracts.models.terms import Tariff, TariffVersion
@@ -17,7 +18,7 @@ class Contract(models.Model):
         ACCEPTED = "accepted", _("accepted")
         REJECTED = "rejected", _("rejected")
         WITHDRAWN = "withdrawn", _("withdrawn")
-        ACTIVE = "active", _("active")
+        ACTIVE = "active", pgettext_lazy("state of a contract", "active")
         EXPIRED = "expired", _("expired")
         SWITCHED = "switched", _("tariff changed")
         TERMINATED = "terminated", _("terminated")
@@ -126,8 +127,12 @@ class Notice(models.Model):
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices", verbose_name=_("account"))
     kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices)
     key = models.CharField(max_length=80, unique=True, help_text="What it is about, so that it is written only once.")
-    contract = models.ForeignKey(Contract, models.SET_NULL, null=True, blank=True, related_name="notices")
-    version = models.ForeignKey(TariffVersion, models.SET_NULL, null=True, blank=True, related_name="+")
+    contract = models.ForeignKey(
+        Contract, models.SET_NULL, null=True, blank=True, related_name="notices", verbose_name=_("contract")
+    )
+    version = models.ForeignKey(
+        TariffVersion, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("tariff version")
+    )
     on = models.DateField(_("date"))
     email = models.EmailField(_("e-mail"), blank=True, help_text=_("Empty: it is to be printed."))
     subject = models.CharField(_("subject"), max_length=200)

@@ -200,7 +200,7 @@ class Subsidy(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.month:%Y-%m} {self.customer_class}"
+        return f"{self.month:%Y-%m} {self.get_customer_class_display()}"
 
 
 class FreeHours(models.Model):

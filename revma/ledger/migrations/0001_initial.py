@@ -72,6 +72,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="reversals",
                         to="ledger.entry",
+                        verbose_name="reverses",
                     ),
                 ),
                 (
@@ -82,6 +83,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="ledger.entry",
+                        verbose_name="settles",
                     ),
                 ),
             ],
