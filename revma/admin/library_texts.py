@@ -1,4 +1,4 @@
-"""Texts that our pages show from libraries that ship no Greek. They are marked here to enter our catalogue."""
+"""Texts that we show from libraries that have no Greek for them. They are marked here to enter our catalogue."""
 
 from django.utils.translation import gettext_noop, ngettext_lazy
 
@@ -56,4 +56,19 @@ AXES = (
     gettext_noop("IP Address"),
     gettext_noop("Logout Time"),
     gettext_noop("User Agent"),
+)
+
+DJANGO = (
+    ngettext_lazy(
+        "This password is too short. It must contain at least %d character.",
+        "This password is too short. It must contain at least %d characters.",
+    ),
+)
+
+REST_FRAMEWORK = (
+    gettext_noop("Ensure this field has at least {min_length} elements."),
+    gettext_noop("Ensure this field has no more than {max_length} elements."),
+    gettext_noop("Invalid input."),
+    gettext_noop("Must be a valid boolean."),
+    gettext_noop("Not a valid string."),
 )

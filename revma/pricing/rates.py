@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from msgspec import Struct
 
-from revma.pricing.holds import Cause, Held
+from revma.pricing.holds import Cause, Held, gettext_noop
 from revma.pricing.hours import Mask, Seasons, season_mask
 from revma.pricing.period import Period
 
@@ -36,24 +36,24 @@ def _switch(text: str) -> bool:
 
 KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
     "transmission": (_number, "€/kWh"),
-    "transmission_power": (_number, "€/kW/month"),
+    "transmission_power": (_number, gettext_noop("€/kW/month")),
     "transmission_peak_quarters": (_whole, ""),
-    "distribution_power": (_number, "€/kVA/year"),
+    "distribution_power": (_number, gettext_noop("€/kVA/year")),
     "distribution_energy": (_number, "€/kWh"),
     "etmear": (_number, "€/kWh"),
     "yko": (_number, "€/kWh"),
     **{f"yko_{register}_{tier}": (_number, "€/kWh") for register in ("day", "night") for tier in (1, 2, 3)},
-    "yko_limit_1": (_whole, "kWh/120 days"),
-    "yko_limit_2": (_whole, "kWh/120 days"),
+    "yko_limit_1": (_whole, gettext_noop("kWh/120 days")),
+    "yko_limit_2": (_whole, gettext_noop("kWh/120 days")),
     **{f"social_{level}": (_number, "€/kWh") for level in "abc"},
     "efk": (_number, "€/kWh"),
     "fee_5_per_mille": (_number, ""),
-    "ert": (_number, "€/year"),
+    "ert": (_number, gettext_noop("€/year")),
     "night_hours": (Seasons.parse, ""),
     "system_peak_hours": (Seasons.parse, ""),
     "network_peak_hours": (Seasons.parse, ""),
-    "days_to_pay": (_whole, "days"),
-    "days_to_pay_vulnerable": (_whole, "days"),
+    "days_to_pay": (_whole, gettext_noop("days")),
+    "days_to_pay_vulnerable": (_whole, gettext_noop("days")),
     "round_total": (_switch, ""),
     "guarantee_on_second_bill": (_switch, ""),
 }

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -142,7 +143,7 @@ class Rate(models.Model):
 
     @property
     def unit(self) -> str:
-        return KINDS[self.name][1] if self.name in KINDS else ""
+        return gettext(KINDS[self.name][1]) if self.name in KINDS else ""
 
 
 class Promotion(models.Model):
