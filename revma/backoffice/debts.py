@@ -4,13 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
-from revma.backoffice import formats
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
-from revma.payments.arrears.disconnection import PROTECTED_MONTHS, disconnection_list
 from revma.payments.models import Instalment, Plan, Reminder
 from revma.pricing.settlement import Position
 
@@ -44,33 +40,6 @@ def overdue_accounts(on: date) -> Iterator[Behind]:
     """The book is read only as far as the page that is asked for."""
     for ids in owing_pages(on):
         yield from _behind(ids, on)
-
-
-def spared_accounts(on: date) -> Iterator[tuple[Behind, str]]:
-    """Those warned of a debt that is still unpaid whom the list for disconnection leaves out, each with why."""
-    listed = {each.account.pk for each in disconnection_list(on=on)}
-    for ids in owing_pages(on):
-        warnings = Reminder.objects.filter(account__in=ids, warned_of_disconnection=True, on__lte=on).order_by("on")
-        latest = {each.account_id: each for each in warnings if each.account_id not in listed}
-        for row in _behind(sorted(latest), on):
-            if (warning := latest[row.account.pk]).on > row.oldest_due:
-                yield row, _why_spared(row, warning, on)
-
-
-def _why_spared(row: Behind, warning: Reminder, on: date) -> str:
-    if row.account.last_day and row.account.last_day < on:
-        return _("Supply has already ended.")
-    if row.account.vulnerable and on.month in PROTECTED_MONTHS:
-        return _("A vulnerable customer, protected in November–March and July–August.")
-    if row.planned:
-        return _("An instalment plan is being kept.")
-    if not row.chased:
-        return _("A direct debit is on its way.")
-    if warning not in row.chased.reminders:
-        return _("A plan was agreed after the warning, so a new warning is needed.")
-    if on <= warning.pay_by:
-        return _("The customer has until %(day)s to pay.") % {"day": formats.day(warning.pay_by)}
-    return _("What is overdue is now too little, or too recent.")
 
 
 def next_instalment(plan: Plan, on: date) -> Instalment | None:

@@ -5,16 +5,12 @@ from datetime import date
 import pytest
 
 from revma.access.roles import Role
-from revma.backoffice.debts import spared_accounts
 from revma.backoffice.listing import url
 from revma.backoffice.timeline import happenings
 from revma.core.models import Event
 from revma.jobs.audit import audit
 from revma.ledger.actions import record_payment
 from revma.ledger.balances import position_of
-from revma.payments.arrears.disconnection import disconnection_list
-from revma.payments.arrears.plans import agree_plan
-from revma.payments.arrears.reminders import write_reminders
 from revma.payments.models import BankLine, Collection, Debit, Plan
 from tests.backoffice.office import TODAY, billed_account, cells, debited_account, errors, import_bank, send, signed_in
 from tests.making import open_account
@@ -127,19 +123,3 @@ def test_a_debt_is_written_off_up_to_what_is_overdue_and_taken_back(operator):
     assert balance(account) == owed - 1000
     send(operator, url("reinstate", account.pk), entry=account.entries.get(kind="write_off").pk, reason="Found")
     assert (balance(account), cells(operator.get(url("write-offs")))[0][-1]) == (owed, "undone")
-
-
-def test_everyone_warned_who_still_owes_is_either_listed_or_spared_with_the_reason():
-    listed, planned, nearly, paid = (billed_account() for _ in range(4))
-    vulnerable, warned_on, july = billed_account(vulnerable=True), date(2026, 6, 1), date(2026, 7, 1)
-    write_reminders(on=warned_on)
-    assert {why for _row, why in spared_accounts(warned_on)} == {"The customer has until 22/06/2026 to pay."}
-    agree_plan(account=planned, instalments=2, first_due=july, on=date(2026, 6, 2))
-    record_payment(account=nearly, amount=balance(nearly) - 100, on=warned_on)
-    record_payment(account=paid, amount=balance(paid), on=warned_on)
-    assert [each.account for each in disconnection_list(on=july)] == [listed]
-    assert {row.account: why[:20] for row, why in spared_accounts(july)} == {
-        planned: "An instalment plan i",
-        nearly: "What is overdue is n",
-        vulnerable: "A vulnerable custome",
-    }

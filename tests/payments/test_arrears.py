@@ -17,7 +17,7 @@ from revma.jobs.daily import run_daily
 from revma.ledger.actions import opening_entry, record_payment, reverse_payment
 from revma.ledger.models import Book
 from revma.ledger.posting import NewEntry, charged, post_one
-from revma.payments.arrears.disconnection import disconnection_list
+from revma.payments.arrears.disconnection import disconnection_list, spared_list
 from revma.payments.arrears.interest import charge_interest, set_interest_rate
 from revma.payments.arrears.plans import agree_plan, cancel_plan, review_plans, schedule
 from revma.payments.arrears.reminders import write_reminders
@@ -55,6 +55,10 @@ def letters(account):
 
 def listed(on):
     return [each.account for each in disconnection_list(on=day(on))]
+
+
+def spared(on):
+    return {each.account: each.why for each in spared_list(on=day(on))}
 
 
 def interest(account):
@@ -130,6 +134,35 @@ def test_steps_are_listed_until_confirmed_and_stay_removed():
     ReminderStep.objects.all().delete()
     install_steps()
     assert not ReminderStep.objects.exists()
+
+
+def test_everyone_warned_who_still_owes_is_either_listed_or_spared_with_the_reason():
+    owing, planned, lapsed, nearly, paid, gone = (debtor() for _ in range(6))
+    vulnerable = debtor(vulnerable=True)
+    write_reminders(on=day("06-01"))
+    assert set(spared("06-22").values()) == {"The customer has until 22/06/2026 to pay."}
+    terms = {"instalments": 2, "first_due": day("07-01"), "on": day("06-02")}
+    agree_plan(account=planned, **terms)
+    cancel_plan(plan=agree_plan(account=lapsed, **terms), reason="Asked to", on=day("06-10"))
+    pay(nearly, 999_00, "06-01")
+    pay(paid, 1000_00, "06-01")
+    terminate_account(account=gone, last_day=day("06-30"))
+    assert listed("07-01") == [owing]
+    assert spared("07-01") == {
+        planned: "An instalment plan is being kept.",
+        lapsed: "A plan was agreed after the warning, so a new warning is needed.",
+        nearly: "What is overdue is now too little, or too recent.",
+        gone: "Supply has already ended.",
+        vulnerable: "A vulnerable customer, protected in November–March and July–August.",
+    }
+    assert spared("06-05")[lapsed] == "An instalment plan is being kept."
+
+
+def test_without_a_step_that_warns_nobody_is_listed():
+    account = debtor()
+    write_reminders(on=day("06-01"))
+    ReminderStep.objects.filter(warns_of_disconnection=True).delete()
+    assert (listed("07-01"), spared("07-01")) == ([], {account: "No reminder step warns of disconnection any more."})
 
 
 def test_vulnerable_customers_are_spared_in_winter_and_high_summer():

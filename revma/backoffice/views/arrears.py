@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
 from revma.backoffice.actions.arrears import AgreePlan, Reinstate
-from revma.backoffice.debts import Behind, next_instalment, overdue_accounts, spared_accounts
+from revma.backoffice.debts import Behind, next_instalment, overdue_accounts
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.listing import Column, Table, account_columns, bill_link, list_page, page_of, pill, url
 from revma.backoffice.views.accounts import heading
@@ -19,7 +19,7 @@ from revma.backoffice.views.debits import debit_columns
 from revma.backoffice.views.lists import WITH_ACCOUNT, action_button
 from revma.core.clock import today
 from revma.ledger.models import Entry
-from revma.payments.arrears.disconnection import disconnection_list
+from revma.payments.arrears.disconnection import disconnection_list, spared_list
 from revma.payments.models import Debit, Plan, Reminder
 
 TITLE = _("Arrears")
@@ -125,13 +125,9 @@ def disconnections(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.VIEWER)
 def spared(request: HttpRequest) -> HttpResponse:
-    columns = (
-        *account_columns(lambda row: row[0].account),
-        Column(_("Overdue"), lambda row: formats.euros(row[0].overdue), "figure"),
-        Column(_("Why it is spared"), lambda row: row[1]),
-    )
+    columns = (*account_columns(), OVERDUE, Column(_("Why it is spared"), lambda row: row.why))
     about = _("They were warned of disconnection and still owe the debt, but are not on today's list.")
-    rows = spared_accounts(today())
+    rows = spared_list(on=today())
     return list_page(request, TITLE, columns, rows, empty=_("Nobody is being spared."), about=about, tabs=TABS)
 
 
