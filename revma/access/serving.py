@@ -44,4 +44,5 @@ def _check_free(port: int, bind: str) -> None:
     try:
         socket.create_server((bind, port), family=socket.AF_INET6 if ":" in bind else socket.AF_INET).close()
     except (OSError, OverflowError) as error:
-        raise Refused(f"Cannot listen on {bind}, port {port}: {error}. Choose another with --port or --bind.") from None
+        why = str(error).rstrip(".")
+        raise Refused(f"Cannot listen on {bind}, port {port}: {why}. Choose another with --port or --bind.") from None

@@ -7,6 +7,7 @@ from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from revma.admin.rate_names import rate_name, rate_value
 from revma.contracts.models import Rate, Supplier, TariffVersion
 from revma.core.refusals import Refused
 from revma.documents.mydata.mapping import current_mapping
@@ -23,7 +24,7 @@ def page(request: HttpRequest) -> TemplateResponse:
     placeholders = [name for name in ("tax_id", "address", "rf_prefix") if not getattr(supplier, name).strip("0")]
     context = {
         "title": _("Assumed values"),
-        "rates": Rate.objects.filter(assumed=True),
+        "rates": [(rate, rate_name(rate.name), rate_value(rate)) for rate in Rate.objects.filter(assumed=True)],
         "versions": assumed_versions(TariffVersion.objects.all()),
         "steps": ReminderStep.objects.filter(assumed=True),
         "codes": _mydata_codes(),

@@ -5,10 +5,12 @@ from typing import Any
 from django.contrib import admin
 from django.db import transaction
 from django.http import HttpRequest
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from revma.admin.base import Setting
 from revma.admin.columns import column
+from revma.admin.rate_names import RATE_NAMES, rate_name, rate_value
 from revma.contracts.models import FreeHours, Promotion, Rate, Subsidy
 
 
@@ -28,14 +30,33 @@ class Assumable(Setting):
         self.confirmed_some(request, rows)
 
 
+class RateFilter(admin.ChoicesFieldListFilter):
+    def choices(self, changelist: Any) -> Any:
+        for choice in super().choices(changelist):
+            shown = str(choice["display"])
+            yield {**choice, "display": RATE_NAMES.get(shown) or shown}
+
+
 @admin.register(Rate)
 class RateAdmin(Assumable):
     fields = ("name", "customer_class", "valid_from", "value", "assumed")
-    list_display = ("name", "customer_class", "valid_from", "value", "its_unit", "standing")
-    list_filter = ("assumed", "customer_class", "name")
+    list_display = ("in_words", "customer_class", "valid_from", "with_unit", "standing")
+    list_filter = ("assumed", "customer_class", ("name", RateFilter))
     search_fields = ("name",)
     list_per_page = 100
-    its_unit = column("unit", _("unit"), str)
+
+    @admin.display(description=_("name"), ordering="name")
+    def in_words(self, rate: Rate) -> str:
+        return format_html("{}<br><small>{}</small>", RATE_NAMES.get(rate.name, ""), rate.name)
+
+    @admin.display(description=_("value"))
+    def with_unit(self, rate: Rate) -> str:
+        return rate_value(rate)
+
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "name":
+            kwargs["choices"] = [("", "–"), *((code, rate_name(code)) for code, _label in db_field.choices)]
+        return super().formfield_for_choice_field(db_field, request, **kwargs)
 
 
 @admin.register(Promotion)

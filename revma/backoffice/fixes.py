@@ -4,12 +4,15 @@ from datetime import date
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from revma.access.roles import Role, has_role
 from revma.backoffice import formats
 from revma.backoffice.listing import url
 from revma.billing.models import Hold
+from revma.contracts.models import Account
 from revma.pricing.holds import Cause
 from revma.pricing.period import DAY
 
@@ -22,6 +25,16 @@ class Fix(NamedTuple):
 def account_fix(label: str, account_id: int, action: str, back: str, **initial: str) -> Fix:
     """An account's form, filled in, which bills the account afterwards and then returns to `back`."""
     return Fix(label, f"{url(action, account_id)}?{urlencode(initial | {'then_bill': 'on', 'next': back})}")
+
+
+def last_reading_fixes(request: HttpRequest, account: Account, back: str) -> list[Fix]:
+    """Those that the user may apply to an ended account that has no reading of its last day."""
+    found, day = [], formats.day(account.last_day)
+    if has_role(request.user, Role.CLERK):
+        found.append(account_fix(_("Enter the reading"), account.pk, "reading", back, day=day))
+    if has_role(request.user, Role.OPERATOR):
+        found.append(account_fix(_("Accept a nearby one"), account.pk, "last-reading", back))
+    return found
 
 
 def fixes_for(hold: Hold, back: str, on: date) -> list[Fix]:

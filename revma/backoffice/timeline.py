@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
 from revma.backoffice.listing import bill_link
+from revma.backoffice.outlines import OUTLINES
 from revma.backoffice.views.debits import debit_reason
 from revma.billing.labels import KINDS
 from revma.contracts.models import Account, Customer, Notice, SupplyPoint, Tariff
@@ -124,6 +125,8 @@ def happenings(events: Iterable[Event]) -> list[Happening]:
 
 def _happening(event: Event, tariffs: Mapping[str, str]) -> Happening:
     data, remark = event.data, event.data.get("reason", "")
+    if not data and event.kind in OUTLINES:
+        return Happening(event.on, str(OUTLINES[event.kind]), "", WORDINGS[event.kind].tone, event.actor)
     if event.kind.startswith("points."):
         remark = dict(Award.Reason.choices).get(remark, remark)
     elif event.kind.startswith("debit."):

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from revma.admin.rate_names import RATE_NAMES
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Rate, Supplier, Tariff, TariffVersion
 from revma.core.models import Event
@@ -12,6 +13,7 @@ from revma.market.models import MonthFigure
 from revma.metering.intervals.layout import Layout
 from revma.metering.intervals.profiles import layout_named
 from revma.payments.models import ReminderStep
+from revma.pricing.rates import KINDS
 from tests.making import made_up_tax_id
 
 TARIFFS = "/admin/contracts/tariffversion/"
@@ -106,7 +108,8 @@ def test_a_tariff_goes_with_its_last_version_unless_another_falls_back_on_it(ope
 def test_confirming_what_the_page_lists_takes_it_off_the_page(operator):
     page = operator.get("/admin/assumed/").context
     assert len(page["rates"]) + len(page["versions"]) == len(assumed_values()) and len(page["placeholders"]) == 3
-    for path, rows in (("/admin/contracts/rate/", page["rates"]), (f"{TARIFFS}?assumed=1", page["versions"])):
+    rates = [rate for rate, _name, _value in page["rates"]]
+    for path, rows in (("/admin/contracts/rate/", rates), (f"{TARIFFS}?assumed=1", page["versions"])):
         operator.post(path, {"action": "confirm", "_selected_action": [row.pk for row in rows]})
         assert rows[0].history.latest().history_user == operator.user
     operator.post("/admin/contracts/supplier/1/change/", SUPPLIER | {"tax_id": made_up_tax_id(1)})
@@ -157,3 +160,16 @@ def test_a_profile_is_checked_as_a_layout_and_can_be_used(operator):
         where={"kind": "use"},
     )
     assert "unit: kWh → W" in operator.user.logentry_set.get().change_message
+
+
+def test_rates_are_shown_in_words_with_the_language_s_decimal_mark(operator):
+    assert RATE_NAMES.keys() == KINDS.keys()
+    greek = {"accept-language": "el"}
+    page = operator.get("/admin/contracts/rate/?name__exact=distribution_power", headers=greek).text
+    assert "Δίκτυο Διανομής, ισχύς" in page and "10,693 €/kVA" in page and "10.693 €/kVA</" not in page
+    assert "Νυχτερινό ωράριο · night_hours" in operator.get("/admin/contracts/rate/add/", headers=greek).text
+
+
+def test_a_form_with_mistakes_says_so_in_greek(operator):
+    page = operator.post("/admin/contracts/rate/add/", {}, headers={"accept-language": "el"}).text
+    assert "Διορθώστε τα παρακάτω λάθη." in page

@@ -119,6 +119,8 @@ def test_an_ended_account_waits_in_view_until_a_nearby_reading_is_accepted(opera
     terminate_account(account=account, last_day=FEBRUARY_END)
     own = record_reading(account=account, day=date(2026, 3, 2), day_wh=600_000, certified=False)
     assert account.customer.name in operator.get(url("last-readings")).text
+    assert f"{url('last-reading', account.pk)}?then_bill=on" in operator.get(url("account", account.pk)).text
+    assert operator.get(url("last-reading", account.pk)).context["form"]["reading"].initial == own.pk
     send(operator, url("last-reading", account.pk), reading=own.pk, then_bill="on")
     assert account.bills.latest("pk").kind == "final"
     assert account.customer.name not in operator.get(url("last-readings")).text

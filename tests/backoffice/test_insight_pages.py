@@ -12,7 +12,7 @@ from revma.backoffice import formats
 from revma.backoffice.charts import waterfall
 from revma.backoffice.listing import url, working
 from revma.billing.holds import bill_account
-from revma.contracts.models import TariffVersion
+from revma.contracts.models import Tariff, TariffVersion
 from revma.core.models import Event
 from revma.insight.models import OriginRecord, Study
 from revma.insight.reports import REPORTS
@@ -129,6 +129,16 @@ def test_a_report_is_paged_with_the_totals_of_every_row(operator, monkeypatch):
 def test_a_report_says_yes_or_no_in_words(operator):
     open_account("home-index")
     assert cells(operator.get(url("report", "expiring"), {"last_day": "31/1/2027"}))[0][5] == "no"
+
+
+def test_a_report_names_tariffs_and_books_on_the_page_and_keeps_their_codes_in_the_file(operator):
+    bill, days = billed_account().bills.get(), {"first_day": "1/1/2026", "last_day": "31/12/2027"}
+    for name, code, words in (
+        ("owed", "vat", "VAT"),
+        ("revenue", bill.tariff, Tariff.objects.get(pk=bill.tariff).name),
+    ):
+        assert cells(operator.get(url("report", name), days))[0][0] == words
+        assert f"\n{code}," in operator.get(url("report", name), days | {"format": "csv"}).getvalue().decode()
 
 
 def test_every_report_downloads_and_explains_wrong_days(operator):

@@ -234,10 +234,10 @@ def test_the_hours_behind_an_interval_bill_download(operator):
 
 
 def test_an_event_of_an_unknown_kind_or_with_other_facts_still_shows(db):
-    events = [Event(kind="debit.sent_back", data={"due_on": "2026-01-31"}), Event(kind="bill.issued", data={})]
+    events = [Event(kind="debit.sent_back", data={"due_on": "2026-01-31"}), Event(kind="bill.issued", data={"n": "1"})]
     assert [(each.text, each.remark) for each in happenings(events)] == [
         ("Debit sent back", "due on: 31/01/2026"),
-        ("Bill issued", ""),
+        ("Bill issued", "n: 1"),
     ]
 
 

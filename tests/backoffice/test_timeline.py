@@ -4,6 +4,8 @@ import ast
 import re
 from pathlib import Path
 
+from django.utils import translation
+
 import revma
 from revma.backoffice.timeline import WORDINGS, happenings
 from revma.core.models import Event
@@ -54,3 +56,12 @@ def test_a_failed_debit_says_why_and_foreign_money_keeps_its_currency(db):
     failed, foreign = happenings([debit, dollars])
     assert failed.remark == "AC04: the account is closed"
     assert foreign.text.endswith("5.00\u00a0USD")
+
+
+def test_an_event_whose_facts_were_erased_still_reads_in_greek(db):
+    of_no_account = ("collection.", "run.", "tariff.", "prices.", "uplift.", "tea.", "origin.")
+    kinds = [kind for kind in WORDINGS if not kind.startswith(of_no_account)]
+    with translation.override("el"):
+        texts = dict(zip(kinds, (each.text for each in happenings(Event(kind=kind) for kind in kinds)), strict=True))
+    assert texts["bill.issued"] == "Έκδοση λογαριασμού"
+    assert [kind for kind, text in texts.items() if re.search("[a-z%]", text)] == []

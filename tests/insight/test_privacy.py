@@ -7,12 +7,14 @@ from django.apps import apps
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.db import models
 from django.test.utils import isolate_apps
+from django.utils import translation
 
 from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.lifecycle import terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.models import Account, Customer, Notice, SupplyPoint
 from revma.contracts.notices import write_notice
+from revma.core.models import Event
 from revma.core.refusals import Refused
 from revma.documents.bills import bill_pdf
 from revma.documents.printing import bundle_pdf, make_bundle
@@ -208,3 +210,16 @@ def test_mandate_that_was_collected_under_is_revoked_and_kept(tenants):
     debits.update(state="collected")
     assert "proof" in command("erase_customer", first.customer.tax_id, "--on", ON)
     assert (first.mandates.get().iban, first.mandates.get().revoked_on) == (IBAN, ON)
+
+
+def test_every_kind_of_record_has_a_greek_name():
+    with translation.override("el"):
+        assert [holding.model for holding in HOLDINGS if holding.label.isascii()] == []
+
+
+def test_an_export_that_cannot_be_written_is_not_recorded(db, tmp_path):
+    tax_id, exports = open_account().customer.tax_id, Event.objects.filter(kind="customer.exported")
+    assert "cannot be written" in refusal("export_customer", tax_id, "--output", tmp_path / "missing/data.json")
+    assert not exports.exists()
+    command("export_customer", tax_id, "--output", tmp_path / "data.json")
+    assert (json.loads((tmp_path / "data.json").read_text())["tax_id"], exports.count()) == (tax_id, 1)

@@ -84,6 +84,8 @@ class AcceptLastReading(RegisterAction):
         last_day, reach = self.account.last_day or self.today, timedelta(NEARBY_DAYS)
         nearby = self.account.supply.readings.filter(replaced=False, day__range=(last_day - reach, last_day + reach))
         self.offer("reading", [(each.pk, _described(each)) for each in nearby.order_by("day")])
+        if nearest := min(nearby, key=lambda each: (abs(each.day - last_day), not each.certified), default=None):
+            self.fields["reading"].initial = nearest.pk
 
     def perform(self, **values: Any) -> str:
         accept_final_reading(account=self.account, reading=Reading.objects.get(pk=values["reading"]))

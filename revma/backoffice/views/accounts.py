@@ -21,13 +21,14 @@ from revma.backoffice.debts import next_instalment
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.downloads import table_download
 from revma.backoffice.fields import DayField
-from revma.backoffice.fixes import fixes_for
+from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
 from revma.backoffice.timeline import happenings
 from revma.backoffice.use import daily_use, monthly_use
 from revma.backoffice.views.bills import account_bills, bills_in
 from revma.backoffice.views.lists import NOTICE_COLUMNS
+from revma.billing.holds import waiting_for_last_reading
 from revma.contracts.models import Account
 from revma.contracts.summary import price_summary
 from revma.core.clock import today
@@ -52,6 +53,8 @@ def heading(request: HttpRequest, dossier: Dossier) -> dict[str, Any]:
     if hold := dossier.hold:
         context["why_held"] = formats.why_held(hold.cause, hold.facts)
         context["fixes"] = fixes_for(hold, url("account", hold.pk), dossier.on)
+    elif dossier.awaits_final_bill and waiting_for_last_reading(dossier.on).filter(pk=dossier.account.pk).exists():
+        context["fixes"] = last_reading_fixes(request, dossier.account, url("account", dossier.account.pk))
     return context
 
 
@@ -63,7 +66,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     related = Account.objects.filter(Q(customer=account.customer_id) | Q(supply=account.supply_id)).exclude(pk=pk)
     context = {
         "charts": list(filter(None, [monthly_use(account), account.interval_meter and daily_use(account)])),
-        "bills": account_bills(dossier, bills_in(account.bills.all())[:BILLS_SHOWN]),
+        "bills": account_bills(dossier, bills_in(account.bills.all())[:BILLS_SHOWN], narrow=True),
         "events": events,
         "timeline": happenings(events.rows),
         "prices": price_summary(dossier.terms),

@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -73,9 +74,15 @@ def _settlement(bill: Bill, live: bool, position: Position) -> str:
     return pill(gettext("due %(day)s") % {"day": formats.day(debt.due_on)})
 
 
-def account_bills(dossier: Dossier, bills: Page | Iterable[Bill]) -> Table:
+def _number_over_kind(bill: Bill) -> str:
+    return format_html('{} <small class="remark">{}</small>', NUMBER.cell(bill), KIND.cell(bill))
+
+
+def account_bills(dossier: Dossier, bills: Page | Iterable[Bill], *, narrow: bool = False) -> Table:
+    """`narrow` saves a column, for a table that has cards beside it."""
+    first = [NUMBER._replace(cell=_number_over_kind)] if narrow else [NUMBER, KIND]
     state = Column(_("State"), lambda bill: _settlement(bill, bill.is_live, dossier.position))
-    return Table((NUMBER, KIND, DAYS, USE, TOTAL, state), bills, _("No bills yet."))
+    return Table((*first, DAYS, USE, TOTAL, state), bills, _("No bills yet."))
 
 
 class BillFilters(forms.Form):

@@ -10,11 +10,11 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from revma.access.roles import Role, has_role, requires
+from revma.access.roles import Role, requires
 from revma.backoffice import formats, tasks
 from revma.backoffice.actions.base import billed
 from revma.backoffice.background import after_commit
-from revma.backoffice.fixes import account_fix, fixes_for
+from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.listing import Column, account_columns, list_page, page_of, url
 from revma.backoffice.once import Done, press
 from revma.billing.holds import release_hold, waiting_for_last_reading
@@ -65,12 +65,7 @@ def release_all(request: HttpRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 def last_readings(request: HttpRequest) -> HttpResponse:
     def fixes(account: Account) -> str:
-        found = []
-        if has_role(request.user, Role.CLERK):
-            day = formats.day(account.last_day)
-            found.append(account_fix(_("Enter the reading"), account.pk, "reading", request.path, day=day))
-        if has_role(request.user, Role.OPERATOR):
-            found.append(account_fix(_("Accept a nearby one"), account.pk, "last-reading", request.path))
+        found = last_reading_fixes(request, account, request.path)
         return format_html_join(" ", '<a class="button small" href="{1}">{0}</a>', found)
 
     columns = (

@@ -1,6 +1,6 @@
 """Every report, on screen a page at a time or as a file, and the record of Guarantees of Origin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -19,11 +19,13 @@ from revma.backoffice.fields import DayField
 from revma.backoffice.forms import ActionForm, form_page
 from revma.backoffice.listing import PAGE_SIZE, Column, Page, Table, link, page_number, url
 from revma.backoffice.once import Done
+from revma.contracts.models import Tariff
 from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.insight import reports
 from revma.insight.models import OriginRecord
 from revma.insight.origin import record_origin_guarantees
+from revma.ledger.models import Book
 
 ABOUT = {
     "revenue": _("Fixed charges, energy, discounts and corrections, as the ledger has them."),
@@ -41,6 +43,7 @@ FIGURES: dict[str, Callable[[Any], str]] = {
     "count": formats.number,
     "number": formats.number,
 }
+WRAPPED = ("name", "item", "charge")
 
 
 @requires(Role.OPERATOR)
@@ -81,9 +84,20 @@ def _cell(column: reports.Column, value: Any) -> object:
     return formats.day(value) if column.kind == "date" else FIGURES.get(column.kind, str)(value)
 
 
-def _column(at: int, column: reports.Column) -> Column:
-    style = "figure" if column.kind in FIGURES else "text" if column.key in ("name", "item") else "tight"
-    return Column(column.heading if column.kind == "wh" else column.label, lambda row: _cell(column, row[at]), style)
+def _column(at: int, column: reports.Column, names: dict[str, str]) -> Column:
+    """`names` has the words for the codes in it, if it holds codes."""
+    style = "figure" if column.kind in FIGURES else "text" if names or column.key in WRAPPED else "tight"
+    title = column.heading if column.kind == "wh" else column.label
+    return Column(title, lambda row: _cell(column, names.get(row[at], row[at])), style)
+
+
+def _columns(columns: Sequence[reports.Column]) -> Iterator[Column]:
+    """A file keeps the codes of tariffs and books, for other systems. A page gives their names instead."""
+    tariffs = dict(Tariff.objects.values_list("code", "name"))
+    names = {"tariff": tariffs, "fallback": tariffs, "book": {book.value: str(book.label) for book in Book}}
+    for at, column in enumerate(columns):
+        if not (column.key == "name" and at and columns[at - 1].key in names):
+            yield _column(at, column, names.get(column.key, {}))
 
 
 @requires(Role.OPERATOR)
@@ -104,7 +118,7 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
     if made:
         number = page_number(request)
         found = made.page(offset=(number - 1) * PAGE_SIZE, limit=PAGE_SIZE)
-        columns = [_column(at, column) for at, column in enumerate(found.columns)]
+        columns = list(_columns(found.columns))
         page = Page(found.rows, number - 1 or None, number + 1 if found.more else None)
         context |= {"table": Table(columns, page, _("Nothing to report."), found.totals), "notes": found.notes}
     return render(request, "backoffice/report.html", context)

@@ -86,5 +86,4 @@ def _erase(holding: Holding, subject: Subject) -> Fate:
         doomed = rows.exclude(holding.only(subject)) if holding.only else rows
         deleted = doomed.delete()[1].get(holding.model, 0)
     kept = rows.update(**holding.cleared) if holding.cleared else rows.count()
-    label = str(rows.model._meta.verbose_name_plural)
-    return Fate(holding.model, label, deleted, kept, list(holding.cleared), str(holding.kept) if kept else "")
+    return Fate(holding.model, holding.label, deleted, kept, list(holding.cleared), str(holding.kept) if kept else "")

@@ -23,6 +23,15 @@ NAMELESS = _("It names nobody any longer, and explains the bills that are kept."
 HANDOVER = _("The last reading is where the next customer's supply begins.")
 AUTHORITY = _("It is the proof that the direct debits collected under it were authorised.")
 SHARED = _("Another customer uses the same mobile number.")
+LABELS = {
+    "contracts.Standing": _("billing states"),
+    "billing.LiveBill": _("bills in force"),
+    "billing.AcceptedUse": _("accepted uses"),
+    "documents.BundleItem": _("documents bundled for print"),
+    "payments.Allocation": _("shares of bank lines"),
+    "contracts.NameWord": _("words to search the name by"),
+}
+"""For the models that staff meet nowhere else, and which so have no name of their own in words."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +62,10 @@ class Holding:
     """Fields that erasure overwrites in the rows that it leaves."""
     withheld: tuple[str, ...] = ()
     """Fields that are about other people, and stay out of an export."""
+
+    @property
+    def label(self) -> str:
+        return str(LABELS.get(self.model) or apps.get_model(self.model)._meta.verbose_name_plural)
 
     def rows(self, subject: Subject) -> QuerySet[Any]:
         theirs = Q(**{f"{self.theirs}__in": subject.ids}) if isinstance(self.theirs, str) else self.theirs(subject)

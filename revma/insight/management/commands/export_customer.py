@@ -20,5 +20,8 @@ class Command(RevmaCommand):
 
     def handle(self, **options: Any) -> None:
         with translation.override(options["language"]):
-            text = as_json(export_customer(customer=find_customer(options["tax_id"]), on=options["on"]))
+            customer = find_customer(options["tax_id"])
+            if options["output"]:
+                save(options["output"], b"")  # so that an export with nowhere to go is not recorded as made
+            text = as_json(export_customer(customer=customer, on=options["on"]))
         self.stdout.write(save(options["output"], text.encode()) if options["output"] else text)
