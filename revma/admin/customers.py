@@ -52,7 +52,7 @@ class CustomerAdmin(Record):
 
 @admin.register(SupplyPoint)
 class SupplyPointAdmin(Record):
-    list_display = ("number", "address", "vat_percent", "area_m2")
+    list_display = ("number", "address")
     search_fields = ("number",)
     search_help_text = SupplyRecord.search_help_text
     also = ("related",)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.backoffice.fields import KwhField, NumberField
 from revma.backoffice.formats import Text
 from revma.backoffice.forms import Section
-from revma.contracts.accounts import CONNECTION_FIELDS, PREMISES_FIELDS
+from revma.contracts.accounts import PREMISES_FIELDS, SITE_COLUMNS
 from revma.contracts.models.accounts import CATEGORIES, CLASSES
 from revma.pricing.facts import Counts
 from revma.pricing.money import ZERO
@@ -51,7 +51,7 @@ class SiteFields(forms.Form):
     tap_rate = _figure(_("Property duty (ΤΑΠ) rate"), 8, 1)
 
     def site(self) -> Site:
-        values = {name: self.cleaned_data[name] for name in (*CONNECTION_FIELDS, *PREMISES_FIELDS)}
+        values = {name: self.cleaned_data[name] for name in SITE_COLUMNS}
         category, customer_class = Category(values.pop("category")), CustomerClass(values.pop("customer_class"))
         return Site(category, customer_class, **values)
 

@@ -37,7 +37,7 @@ CONNECTION_FIELDS = (
     "social_limit_kwh",
 )
 PREMISES_FIELDS = ("vat_percent", "area_m2", "dt_rate", "df_rate", "zone_price", "age_factor", "tap_rate")
-SITE_COLUMNS = (*CONNECTION_FIELDS, *(f"supply__{name}" for name in PREMISES_FIELDS))
+SITE_COLUMNS = (*CONNECTION_FIELDS, *PREMISES_FIELDS)
 OPENING_FIELDS = ("opening_day_wh", "opening_night_wh", "opening_reactive_varh")
 CONTACT_FIELDS = ("email", "mobile", "language", "cycle_day")
 
@@ -56,8 +56,7 @@ def site_from(row: Sequence[Any]) -> Site:
 
 
 def site_of(account: Account) -> Site:
-    connection = [getattr(account, name) for name in CONNECTION_FIELDS]
-    return site_from(connection + [getattr(account.supply, name) for name in PREMISES_FIELDS])
+    return site_from([getattr(account, name) for name in SITE_COLUMNS])
 
 
 def lock_accounts(ids: Iterable[int]) -> list[int]:
@@ -129,11 +128,11 @@ def amend_account(*, account: Account, on: date, **changes: Any) -> None:
     lock_account(account)
     changed = []
     for name, value in changes.items():
-        if name not in (*CONNECTION_FIELDS, *PREMISES_FIELDS, *OPENING_FIELDS, *CONTACT_FIELDS, "address"):
+        if name not in (*SITE_COLUMNS, *OPENING_FIELDS, *CONTACT_FIELDS, "address"):
             raise TypeError(f"{name} cannot be amended")
         if value and name in ("email", "mobile"):
             value = checked(getattr(identifiers, name), value, name)
-        owner: Model = account.supply if name in (*PREMISES_FIELDS, "address") else account
+        owner: Model = account.supply if name == "address" else account
         if getattr(owner, name) != value:
             setattr(owner, name, value)
             changed.append(name)

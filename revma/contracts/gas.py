@@ -10,12 +10,16 @@ from revma.contracts.accounts import lock_account
 from revma.contracts.models import Account, GasContract
 from revma.core.events import record
 from revma.core.refusals import Refused, checked
+from revma.pricing.period import DAY
 
 
 @transaction.atomic
 def start_gas(*, account: Account, tax_id: str, start: date) -> GasContract:
     tax_id = checked(identifiers.tax_id, tax_id, "tax_id")
     lock_account(account)
+    # The gas of one customer ends when the next one's begins.
+    before = account.supply.gas_contracts.filter(last_day=None, start__lt=start).exclude(tax_id=tax_id)
+    before.update(last_day=start - DAY)
     if other := account.supply.gas_contracts.exclude(last_day__lt=start).first():
         raise Refused(_("It overlaps the gas contract that began on %(day)s.") % {"day": other.start}, field="start")
     record("gas.started", account.pk, start, same_customer=tax_id == account.customer.tax_id)

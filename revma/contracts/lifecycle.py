@@ -103,7 +103,8 @@ def withdraw_contract(*, contract: Contract, on: date) -> None:
         if account.contracts.filter(start__gt=start).exists():
             raise Refused(_("A later contract follows this one. Withdraw that first."))
         if before := account.contracts.filter(start__lt=start).order_by("start").last():
-            term = current_catalogue().term(before.tariff_id, before.signed, before.period.start)
+            counted_from = before.period.start if before.start == account.start else before.signed
+            term = current_catalogue().term(before.tariff_id, before.signed, counted_from)
             before.state, before.last_day = State.ACTIVE, last_day_of(term)
             before.save()
         else:
@@ -118,7 +119,7 @@ def withdraw_contract(*, contract: Contract, on: date) -> None:
 def change_tariff(
     *, account: Account, tariff: str, start: date, signed: date | None = None, catalogue: Catalogue | None = None
 ) -> Contract:
-    """Put the account on a tariff from `start`, with a new term. Estimates already issued are settled by netting."""
+    """Put the account on a tariff from `start`, for a term that runs from signing. Netting settles estimates."""
     _expect_supplied(account)
     catalogue, signed = catalogue or current_catalogue(), signed or start
     if start <= account.supplied.start:
@@ -133,8 +134,9 @@ def change_tariff(
         raise Refused(_("It overlaps the contract on %(tariff)s from %(day)s.") % facts, field="start")
     _expect_not_cleared(account, start, "start")
     check_eligibility(catalogue, tariff, site_of(account), start)
+    if (last_day := last_day_of(catalogue.term(tariff, signed, signed))) and last_day < start:
+        raise Refused(_("The term runs from signing, and would be over before this day."), field="start")
     _end_contracts(account, start - DAY, State.SWITCHED, catalogue)
-    last_day = last_day_of(catalogue.term(tariff, signed, start))
     contract = account.contracts.create(
         tariff_id=tariff, state=State.ACTIVE, signed=signed, start=start, last_day=last_day
     )

@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
-from revma.contracts.accounts import CONNECTION_FIELDS, CONTACT_FIELDS, OPENING_FIELDS, PREMISES_FIELDS, index_names
+from revma.contracts.accounts import CONTACT_FIELDS, OPENING_FIELDS, SITE_COLUMNS, index_names
 from revma.contracts.eligibility import check_eligibility, check_site
 from revma.contracts.models import Account, Contract, Customer, SupplyPoint
 from revma.contracts.standing import write_standings
@@ -89,7 +89,7 @@ def open_accounts(applications: Sequence[Application], catalogue: Catalogue) -> 
         accounts.append(
             (
                 *(pk, customers[each.tax_id], supplies[each.supply], each.start, each.billed_through),
-                *(getattr(each.site, name) for name in CONNECTION_FIELDS),
+                *(getattr(each.site, name) for name in SITE_COLUMNS),
                 *(getattr(each, name) for name in CONTACT_FIELDS),
                 *((opening.day_wh, opening.night_wh, opening.reactive_varh) if opening else (None, 0, None)),
             )
@@ -100,7 +100,7 @@ def open_accounts(applications: Sequence[Application], catalogue: Catalogue) -> 
             standings.append((pk, opening_carried(each.start, each.billed_through, each.guarantee_held), None))
         contracts.append((pk, each.tariff, state.value, each.signed, each.start, last_day, True))
     identity = ("id", "customer_id", "supply_id", "start", "brought_over_on")
-    insert_rows(Account, (*identity, *CONNECTION_FIELDS, *CONTACT_FIELDS, *OPENING_FIELDS), accounts)
+    insert_rows(Account, (*identity, *SITE_COLUMNS, *CONTACT_FIELDS, *OPENING_FIELDS), accounts)
     insert_rows(Contract, ("account_id", "tariff_id", "state", "signed", "start", "last_day", "chosen"), contracts)
     write_standings(standings, new=True)
     record_many(
@@ -127,18 +127,13 @@ def _customers(applications: Sequence[Application]) -> dict[str | None, int]:
 
 
 def _supply_points(applications: Sequence[Application]) -> dict[str, int]:
-    """A supply point already known takes the details that a new application gives, and keeps the others."""
-    points = SupplyPoint.objects.filter(number__in=[each.supply for each in applications])
-    known = dict(points.values_list("number", "pk"))
-    new = []
-    for each in applications:
-        details = {"address": each.address} | {name: getattr(each.site, name) for name in PREMISES_FIELDS}
-        if each.supply not in known:
-            new.append((each.supply, *details.values()))
-            continue
-        given = {name: value for name, value in details.items() if value and value != getattr(SupplyPoint(), name)}
-        SupplyPoint.objects.filter(pk=known[each.supply]).update(**given)
-    ids = reserve_ids(SupplyPoint, len(new))
-    rows = [(pk, *row) for pk, row in zip(ids, new, strict=True)]
-    insert_rows(SupplyPoint, ("id", "number", "address", *PREMISES_FIELDS), rows)
-    return known | {str(row[0]): pk for pk, row in zip(ids, new, strict=True)}
+    """A supply point already known keeps its address, unless the application gives one."""
+    addresses = {each.supply: each.address for each in applications}
+    known = dict(SupplyPoint.objects.filter(number__in=addresses).values_list("number", "pk"))
+    for number, pk in known.items():
+        if addresses[number]:
+            SupplyPoint.objects.filter(pk=pk).update(address=addresses[number])
+    new = [number for number in addresses if number not in known]
+    known.update(zip(new, reserve_ids(SupplyPoint, len(new)), strict=True))
+    insert_rows(SupplyPoint, ("id", "number", "address"), [(known[each], each, addresses[each]) for each in new])
+    return known

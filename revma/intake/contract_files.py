@@ -9,7 +9,7 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from revma.contracts import identifiers
-from revma.contracts.accounts import CONNECTION_FIELDS, PREMISES_FIELDS, accounts_by_supply
+from revma.contracts.accounts import SITE_COLUMNS, accounts_by_supply
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.columns import SUPPLY, TAX_ID, TAX_ID_ALIASES, refuse, rows_of
 from revma.contracts.lifecycle import change_tariff
@@ -170,11 +170,7 @@ def _application(row: Row, has_predecessor: bool) -> Application:
         annual_night_wh=row["annual_night_kwh"],
         interval_meter=row["meter"],
         vat_percent=row["vat_rate"],
-        **{
-            name: row[name]
-            for name in (*CONNECTION_FIELDS, *PREMISES_FIELDS)
-            if name in row.values and name != "category"
-        },
+        **{name: row[name] for name in SITE_COLUMNS if name in row.values and name != "category"},
     )
     goes_on = has_predecessor and row["opening_day"] is None and row["opening_night"] is None
     return Application(
@@ -205,8 +201,7 @@ def _note_differences(account: Account, application: Application, report: Report
         "name": (fold(account.customer.name), fold(application.name)),
         "address": (account.supply.address, application.address or account.supply.address),
         **{name: (getattr(account, name), getattr(application, name)) for name in ("email", "mobile")},
-        **{name: (getattr(account, name), getattr(application.site, name)) for name in CONNECTION_FIELDS},
-        **{name: (getattr(account.supply, name), getattr(application.site, name)) for name in PREMISES_FIELDS},
+        **{name: (getattr(account, name), getattr(application.site, name)) for name in SITE_COLUMNS},
     }
     if application.opening:
         pairs["opening_day_wh"] = (account.opening_day_wh, application.opening.day_wh)

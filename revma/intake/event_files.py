@@ -1,19 +1,23 @@
 """What happened to accounts, from a table. Each event is the action that staff would take, done once."""
 
-from collections.abc import Callable, Sequence
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from revma.contracts import identifiers
 from revma.contracts.accounts import account_on
 from revma.contracts.catalogue import current_catalogue
-from revma.contracts.columns import DATE, SUPPLY, rows_of, with_accounts
+from revma.contracts.columns import DATE, ROWS_AT_A_TIME, SUPPLY, with_accounts
 from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.lifecycle import change_tariff, terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
-from revma.contracts.models import Account
+from revma.contracts.models import Account, Contract
+from revma.core.bulk import chunks
 from revma.core.importing import Report
 from revma.core.refusals import Refused, checked
 from revma.intake.contract_files import plain_digits
@@ -21,7 +25,7 @@ from revma.loyalty.members import join_loyalty
 from revma.loyalty.models import Member
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.holds import gettext_noop
-from revma.tables import Column, cells
+from revma.tables import Column, Row, cells, read_table
 
 
 class Events:
@@ -70,7 +74,8 @@ class Events:
         return True
 
     def switched(self, account: Account, day: date, value: str) -> bool:
-        if account.contracts.filter(tariff=value.lower(), start=day, chosen=True).exists():
+        since_withdrawn = Q(state=Contract.State.WITHDRAWN, signed=day)
+        if account.contracts.filter(Q(start=day) | since_withdrawn, tariff=value.lower(), chosen=True).exists():
             return False
         change_tariff(account=account, tariff=value.lower(), start=day, catalogue=self.catalogue)
         return True
@@ -92,6 +97,7 @@ IN_GREEK = {
     "ended": "λήξη προμήθειας",
 }
 NEEDS_VALUE = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined", "switched"})
+BEGINNINGS = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined"})
 EVENT = cells.choice({spelling: name for name, greek in IN_GREEK.items() for spelling in (name, greek)})
 COLUMNS = (
     DATE,
@@ -104,14 +110,14 @@ COLUMNS = (
 def load_events(paths: Sequence[Path], report: Report) -> None:
     events = Events(current_catalogue(), report)
     for path in paths:
-        for rows in rows_of(path, COLUMNS, report.problems):
-            for row, accounts in with_accounts(sorted(rows, key=lambda row: row["date"])):
+        for rows in chunks(_by_date(read_table(path, COLUMNS, report.problems), report), ROWS_AT_A_TIME):
+            for row, accounts in with_accounts(rows):
                 if row["event"] in NEEDS_VALUE and not row["value"]:
                     row.refuse("value", gettext_noop("%(event)s needs a value"), event=row["event"])
                     continue
                 apply: Callable[[Account, date, str], bool] = getattr(events, row["event"])
                 try:
-                    new = apply(account_on(accounts, row["date"]), row["date"], row["value"])
+                    new = apply(_account_for(row, accounts), row["date"], row["value"])
                 except Refused as refusal:
                     column = (
                         "date"
@@ -124,3 +130,22 @@ def load_events(paths: Sequence[Path], report: Report) -> None:
                     continue
                 report.added += new
                 report.unchanged += not new
+
+
+def _by_date(rows: Iterable[Row], report: Report) -> Iterator[Row]:
+    """Sorted in a private temporary database, so that a long file takes no more memory than a short one."""
+    with closing(sqlite3.connect("")) as spool:
+        spool.execute("CREATE TABLE row (file, number, day, supply, event, value)")
+        values = ((row.file, row.number, str(row["date"]), row["supply"], row["event"], row["value"]) for row in rows)
+        spool.executemany("INSERT INTO row VALUES (?, ?, ?, ?, ?, ?)", values)
+        for file, number, day, supply, event, value in spool.execute("SELECT * FROM row ORDER BY day, rowid"):
+            read = {"date": date.fromisoformat(day), "supply": supply, "event": event, "value": value}
+            yield Row(file, number, read, report.problems)
+
+
+def _account_for(row: Row, accounts: Sequence[Account]) -> Account:
+    """What begins after one customer has left is the next one's, even before their supply has."""
+    account = account_on(accounts, row["date"])
+    if row["event"] in BEGINNINGS and account.last_day and account.last_day < row["date"]:
+        return next((each for each in accounts if each.start and each.start > account.last_day), account)
+    return account

@@ -1,16 +1,20 @@
 """Payments from a plain table."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 from revma.contracts.accounts import account_on
 from revma.contracts.columns import DATE, SUPPLY, TAX_ID, TAX_ID_ALIASES, rows_of, with_accounts
+from revma.contracts.models import Account
 from revma.core.importing import Report
 from revma.core.tally import Tally
 from revma.ledger.actions import LARGEST_AMOUNT, payment, post_payments
+from revma.ledger.balances import balances_of
 from revma.ledger.models import Entry
 from revma.ledger.posting import NewEntry
 from revma.payments.bank.entered import not_from_bank
@@ -44,8 +48,9 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
 
 
 def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, NewEntry]]:
-    payments = []
-    for row, accounts in with_accounts(rows):
+    payments, found = [], with_accounts(rows)
+    owed = balances_of([each.pk for _row, accounts in found if len(accounts) > 1 for each in accounts], date.max)
+    for row, accounts in found:
         # A customer who has left may still be paying; the ΑΦΜ tells them from the next one at the same supply point.
         if row["tax_id"] and not (accounts := [each for each in accounts if each.customer.tax_id == row["tax_id"]]):
             row.refuse("tax_id", gettext_noop("this customer has no account at %(supply)s"), supply=row["supply"])
@@ -54,6 +59,17 @@ def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, NewEntry]]:
         # The bank's reference names one payment. Without it, two rows alike are two payments.
         occurrence = 1 if row["reference"] else seen.add(identity)
         key = hashlib.blake2b(f"{occurrence} {identity}".encode(), digest_size=16).hexdigest()
-        account = account_on(accounts, row["date"])
+        account = _payer(accounts, row, owed)
+        owed[account.pk] -= row["amount"]
         payments.append((row, payment(account.pk, row["amount"], row["date"], row["reference"], key=key)))
     return payments
+
+
+def _payer(accounts: list[Account], row: Row, owed: Counter[int]) -> Account:
+    """The customer of that day, unless one who has left owes just this amount, or is the only one to owe anything."""
+    current = account_on(accounts, row["date"])
+    left = [each for each in accounts if each.last_day and each.last_day < row["date"] and owed[each.pk] > 0]
+    if not left or owed[current.pk] == row["amount"]:
+        return current
+    otherwise = current if owed[current.pk] > 0 else left[-1]
+    return next((each for each in left if owed[each.pk] == row["amount"]), otherwise)

@@ -32,6 +32,7 @@ def carry_forward(bill: PricedBill, number: str) -> Carried:
         claims=() if final else bill.claims + _new_claims(bill, number, advance),
         guarantee_held=bill.guarantee.held,
         guarantee_amount=bill.guarantee.amount,
+        first_price=bill.guarantee.first_price,
         rounding=total_of(Code.ROUNDING, bill.lines),
     )
 

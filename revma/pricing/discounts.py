@@ -232,8 +232,10 @@ class Consistency(Table):
 
     percent: Percent
 
-    def earnable(self, stretch: Stretch) -> tuple[int, str]:
-        energy = stretch.energy_left if stretch.stacked else max(stretch.energy_total, 0)
+    def earnable(self, stretch: Stretch, days: Period) -> tuple[int, str]:
+        energy = max(total(each.line for each in stretch.energy if each.line.period & days), 0)
+        if stretch.stacked:
+            energy = min(energy, stretch.energy_left)
         amount = cents(self.percent * euros(energy) / 100)
         if amount > stretch.energy_left:
             return stretch.energy_left, str(euros(stretch.energy_left))

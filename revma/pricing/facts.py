@@ -4,6 +4,7 @@ These are a stored format: a field may be added, with a default, but none is ren
 """
 
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
@@ -64,6 +65,14 @@ class Claim(Struct, frozen=True, array_like=True):
     """What later bills have carried for it so far."""
 
 
+class FirstPrice(Struct, frozen=True, array_like=True):
+    """What the account's first bill charged, which fixes the value of its guarantee."""
+
+    energy: int
+    wh: int
+    fixed_per_30_days: Decimal
+
+
 class Carried(Struct, frozen=True, omit_defaults=True):
     """All that the next bill needs to know of the earlier ones, so that billing never reads through them."""
 
@@ -80,6 +89,8 @@ class Carried(Struct, frozen=True, omit_defaults=True):
     claims: tuple[Claim, ...] = ()
     guarantee_held: int = 0
     guarantee_amount: int | None = None
+    first_price: FirstPrice | None = None
+    """Kept only until a tariff with a guarantee has fixed the amount."""
     rounding: int = 0
 
 

@@ -5,18 +5,19 @@ from datetime import date
 from msgspec import Struct
 
 from revma.pricing.catalogue import Catalogue, Contract
-from revma.pricing.facts import BillFacts, Conduct, Kind
+from revma.pricing.facts import BillFacts, Conduct, FirstPrice, Kind
 from revma.pricing.lines import Code, Line
 from revma.pricing.money import cents, euros, kwh, signed
 from revma.pricing.site import Site
-from revma.pricing.tariff import GuaranteeTerms, Tariff
+from revma.pricing.tariff import GuaranteeTerms
 
 
 class Guarantee(Struct, frozen=True):
     lines: list[Line]
     held: int
     amount: int | None
-    """Fixed by the first bill under a tariff that has a guarantee, whether or not it was required then."""
+    """Fixed once a tariff has a guarantee, whether or not it is required then."""
+    first_price: FirstPrice | None
 
 
 def guarantee_terms(contracts: tuple[Contract, ...], day: date, catalogue: Catalogue) -> GuaranteeTerms | None:
@@ -36,12 +37,12 @@ def minimum(terms: GuaranteeTerms, site: Site) -> int:
     return cents(terms.minimum if three_phase is None else three_phase)
 
 
-def first_amount(terms: GuaranteeTerms, tariff: Tariff, site: Site, energy: int, wh: int) -> tuple[int, str]:
-    """The value of some days' declared use at this bill's mean price, or the minimum if that is more."""
-    floor = minimum(terms, site)
+def first_amount(terms: GuaranteeTerms, site: Site, price: FirstPrice) -> tuple[int, str]:
+    """The value of some days' declared use at the first bill's mean price, or the minimum if that is more."""
+    floor, energy, wh = minimum(terms, site), price.energy, price.wh
     if not (terms.days and wh):
         return floor, str(euros(floor))
-    annual, fixed = kwh(site.annual_day_wh + site.annual_night_wh), tariff.fixed_per_30_days
+    annual, fixed = kwh(site.annual_day_wh + site.annual_night_wh), price.fixed_per_30_days
     value = cents(annual * terms.days * euros(energy) / (365 * kwh(wh)) + fixed * terms.days / 30)
     working = (
         f"{annual} kWh × {terms.days} days / 365 × {signed(energy)} / {kwh(wh)} kWh + {fixed} × {terms.days} days / 30"
@@ -64,25 +65,30 @@ def why_required(terms: GuaranteeTerms, conduct: Conduct) -> str | None:
 def price_guarantee(facts: BillFacts, energy: int, catalogue: Catalogue) -> Guarantee:
     carried, period = facts.carried, facts.usage.period
     held, amount, required = carried.guarantee_held, carried.guarantee_amount, 0
-    working = ""
+    working, first_price = "", carried.first_price
+    contract = next((each for each in facts.contracts if period.last_day in each.period), None)
+    if contract and amount is None and first_price is None:
+        fixed = catalogue.version_for(contract, period.last_day).fixed_per_30_days
+        first_price = FirstPrice(energy, facts.usage.wh, fixed)
     if facts.kind is Kind.FINAL:
         reason = "the supply has ended"
     elif not (terms := guarantee_terms(facts.contracts, period.last_day, catalogue)):
         reason = "the tariff requires none"
     else:
         if amount is None:
-            contract = next(each for each in facts.contracts if period.last_day in each.period)
-            tariff = catalogue.version_for(contract, period.last_day)
-            amount, working = first_amount(terms, tariff, facts.site, energy, facts.usage.wh)
-        amount = max(amount, minimum(terms, facts.site))
+            assert first_price
+            amount, working = first_amount(terms, facts.site, first_price)
+        elif contract and contract.chosen:
+            amount = max(amount, minimum(terms, facts.site))
+        first_price = None
         cause = why_required(terms, facts.conduct)
         required, reason = (amount, cause) if cause else (0, "active mandate")
         first_bill = not (carried.bills or carried.brought_over)
         if first_bill and catalogue.rates.on(facts.issued_on, "guarantee_on_second_bill"):
             required = held
     if required == held:
-        return Guarantee([], held, amount)
+        return Guarantee([], held, amount, first_price)
     if held or not working:
         working = f"{euros(required)} − {euros(held)}; required less held"
     code = Code.GUARANTEE if required > held else Code.GUARANTEE_REFUND
-    return Guarantee([Line(code, period, required - held, f"{working}; {reason}")], required, amount)
+    return Guarantee([Line(code, period, required - held, f"{working}; {reason}")], required, amount, first_price)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import groupby
-from typing import Protocol
+from typing import Any, Protocol
 
 from msgspec import Struct
 
@@ -74,8 +74,7 @@ def price_supply(
         lines += [line for line, _rate in stretch.fixed if line.amount]
         lines += [energy.line for energy in stretch.energy]
         lines += stretch.granted
-        if consistency := versions[-1][1].discounts.consistency:
-            earnable.append(consistency.earnable(stretch))
+        earnable += [terms.earnable(stretch, part) for terms, part in _of_tariff(versions, "consistency")]
     if covered < period.stop:
         raise Held(Cause.TARIFF, day=covered)
     return Supply(lines, Earnable(sum(amount for amount, _ in earnable), " + ".join(text for _, text in earnable)))
@@ -106,7 +105,7 @@ def _discount(stretch: Stretch, versions: list[tuple[Period, Tariff]], catalogue
             stretch.grant(offer)
 
 
-def _of_tariff(versions: list[tuple[Period, Tariff]], *names: str) -> Iterator[tuple[Discount, Period]]:
+def _of_tariff(versions: list[tuple[Period, Tariff]], *names: str) -> Iterator[tuple[Any, Period]]:
     """The tariff's discounts, each over all the consecutive versions that leave it unchanged."""
     for name in names:
         for discount, run in groupby(versions, key=lambda span: getattr(span[1].discounts, name)):

@@ -148,3 +148,10 @@ def test_gas_contracts_do_not_overlap():
     end_gas(account=account, last_day=d("2026-02-01"))
     with pytest.raises(Refused, match="overlaps"):
         start_gas(account=account, tax_id=account.customer.tax_id, start=d("2026-02-01"))
+
+
+def test_a_changers_term_runs_from_signing():
+    change = change_tariff(account=open_account(), tariff="home-index", start=d("2027-01-01"), signed=d("2026-12-10"))
+    assert change.last_day == d("2027-12-09")
+    with pytest.raises(Refused, match="runs from signing"):
+        change_tariff(account=open_account(), tariff="home-index", start=d("2027-02-01"), signed=d("2026-01-10"))

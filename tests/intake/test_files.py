@@ -82,7 +82,7 @@ def test_a_greek_spreadsheet_gives_the_same_account(file):
         "090000045",
         d("2026-01-02"),
     )
-    assert (account.category, account.kva, account.annual_day_wh, account.supply.vat_percent) == (
+    assert (account.category, account.kva, account.annual_day_wh, account.vat_percent) == (
         "Γ1Ν",
         8.5,
         3_650_500,
@@ -183,3 +183,54 @@ def test_a_mobile_or_tax_id_saved_as_a_number_keeps_its_digits(file, saved):
     account = Account.objects.get()
     assert account.mobile == Member.objects.get().mobile == "+306940000001"
     assert account.supply.gas_contracts.get().tax_id == made_up_tax_id(1)
+
+
+@pytest.fixture
+def handover(file):
+    """One customer leaves on 10 January, and the next comes on the 16th with other details."""
+    steady_prices()
+    command("import_contracts", file(f"{HEADER},vat_rate", f"{ONE},4"))
+    gas = f"2026-01-01,300000001,gas_started,{made_up_tax_id(1)}"
+    command("import_events", file("date,supply,event,value", gas, "2026-01-10,300000001,ended,"))
+    arrival = f"300000001,{made_up_tax_id(2)},Sample household 2,home-index,2026-01-16,Γ1,8,3650,6,100,1.5,100"
+    command("import_contracts", file(f"{HEADER},vat_rate,area_m2,dt_rate,opening_day", arrival))
+    command("import_readings", file("supply,date,day", "300000001,2026-01-10,100"))
+    return list(Account.objects.order_by("pk"))
+
+
+def test_each_customer_at_a_supply_point_is_billed_on_their_own_details(handover):
+    run("2026-01-31")
+    assert [(last_bill(each).facts.site.vat_percent, bool(line(last_bill(each), "dt"))) for each in handover] == [
+        (4, False),
+        (6, True),
+    ]
+
+
+def test_what_begins_between_two_customers_is_the_next_ones(handover, file):
+    events = (f"mandate_confirmed,{made_up_iban(2)}", f"gas_started,{made_up_tax_id(2)}")
+    rows = (f"2026-01-12,300000001,{each}" for each in events)
+    command("import_events", file("date,supply,event,value", *rows))
+    run("2026-01-31")
+    bill = last_bill(handover[1])
+    assert (line(bill, "guarantee"), line(bill, "dual_energy") < 0) == (0, True)
+
+
+def test_a_payment_goes_to_the_customer_who_left_if_it_is_plainly_theirs(handover, file):
+    run("2026-01-12")
+    command("import_payments", file("date,supply,amount", "2026-01-20,300000001,10.00"))
+    run("2026-01-31")
+    rest = (last_bill(handover[0]).total - 1000) / 100
+    command("import_payments", file("date,supply,amount", "2026-02-10,300000001,5.00", f"2026-02-10,300000001,{rest}"))
+    assert [each.entries.filter(kind="payment").count() for each in handover] == [2, 1]
+
+
+def test_events_are_sorted_across_the_whole_file(accounts, file, monkeypatch):
+    monkeypatch.setattr("revma.intake.event_files.ROWS_AT_A_TIME", 1)
+    rows = ("2026-03-01,300000001,mandate_revoked,", f"2026-01-05,300000001,mandate_confirmed,{made_up_iban(1)}")
+    assert "2 added" in command("import_events", file("date,supply,event,value", *rows))
+
+
+def test_a_change_of_tariff_that_a_termination_undid_is_not_made_again(accounts, file):
+    rows = ("2026-03-01,300000001,switched,home-index", "2026-02-20,300000001,ended,")
+    printed = [command("import_events", file("date,supply,event,value", row)) for row in (*rows, rows[0])]
+    assert "1 already there" in printed[-1]

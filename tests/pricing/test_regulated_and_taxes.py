@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from revma.pricing.carried import carry_forward
 from revma.pricing.facts import Carried, Conduct, Kind
 from revma.pricing.holds import Held
 from revma.pricing.rates import Rate
@@ -120,3 +121,14 @@ def test_a_setting_moves_the_guarantee_to_the_second_bill_but_the_first_fixes_it
 
 def test_island_vat_is_four_percent():
     assert {line.unit_price for line in bill(vat_percent=Decimal(4)).lines if line.code == "vat"} == {Decimal("0.04")}
+
+
+def test_the_first_bill_fixes_the_guarantee_even_if_its_tariff_has_none():
+    first = bill("flat", terms=catalogue(flat_tariff("0.3", fixed="8")), annual_day_wh=7_300_000)
+    later = bill(period=days("2026-02-01", "2026-02-28"), carried=carry_forward(first, "A"), annual_day_wh=7_300_000)
+    assert amounts(later, "guarantee") == ["376.00"]  # 1200 kWh × 0.3 + 16
+
+
+def test_a_fallback_does_not_raise_a_guarantee_to_the_minimum():
+    held = Carried(JANUARY.start, JANUARY.start, guarantee_held=6000, guarantee_amount=6000)
+    assert bill(start=date(2024, 6, 1), carried=held).guarantee.held == 6000

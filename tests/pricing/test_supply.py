@@ -161,3 +161,8 @@ def test_an_interval_meters_night_follows_the_operators_hours(day, night_hours):
     period = days(day, day)
     usage = bill(period=period, metered=curve(period, lambda day, hour: 250), category="Γ1Ν").facts.usage
     assert (usage.day_wh, usage.night_wh) == ((24 - night_hours) * 1000, night_hours * 1000)
+
+
+def test_consistency_is_earned_on_the_days_of_the_version_that_offers_it():
+    plain = flat_tariff(code="home-index", valid_from="2026-01-01")
+    assert bill("home-index", 310, terms=catalogue(plain), start=date(2025, 7, 21)).supply.earnable.amount == 144

@@ -49,7 +49,7 @@ class AccountOut(Record):
         ]
 
     def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | {name: Figure(source=f"supply.{name}") for name in accounts.PREMISES_FIELDS}
+        return super().get_fields() | {name: Figure() for name in accounts.PREMISES_FIELDS}
 
     def get_payment_code(self, account: Account) -> str:
         if "rf_prefix" not in self.__dict__:  # one serializer shows all the rows of a page

@@ -11,7 +11,7 @@ from revma.backoffice.fields import DayField
 from revma.backoffice.forms import Section
 from revma.backoffice.listing import url
 from revma.contracts import lifecycle
-from revma.contracts.accounts import PREMISES_FIELDS, amend_account, rename_customer, site_of
+from revma.contracts.accounts import amend_account, rename_customer, site_of
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.eligibility import open_tariffs
 from revma.contracts.models import Contract
@@ -134,7 +134,7 @@ class Amend(AccountAction, details.DetailFields, details.OpeningFields):
     def prepare(self) -> None:
         self.fields["opening_day_wh"].help_text = _("Empty: the previous customer's last reading.")
         for name in self.fields:
-            owner = self.account.supply if name in (*PREMISES_FIELDS, "address") else self.account
+            owner = self.account.supply if name == "address" else self.account
             self.initial[name] = getattr(owner, name)
 
     def perform(self, **values: Any) -> str:

@@ -75,6 +75,54 @@ class Migration(migrations.Migration):
                     "social_limit_kwh",
                     models.PositiveIntegerField(default=1400, verbose_name="social tariff limit, kWh per 120 days"),
                 ),
+                (
+                    "vat_percent",
+                    models.DecimalField(
+                        decimal_places=2, default=Decimal("6"), max_digits=9, verbose_name="VAT rate (%)"
+                    ),
+                ),
+                (
+                    "area_m2",
+                    models.DecimalField(
+                        decimal_places=2, default=Decimal("0"), max_digits=9, verbose_name="floor area (m²)"
+                    ),
+                ),
+                (
+                    "dt_rate",
+                    models.DecimalField(
+                        decimal_places=6,
+                        default=Decimal("0"),
+                        max_digits=13,
+                        verbose_name="municipal fee (ΔΤ), €/m² a year",
+                    ),
+                ),
+                (
+                    "df_rate",
+                    models.DecimalField(
+                        decimal_places=6,
+                        default=Decimal("0"),
+                        max_digits=13,
+                        verbose_name="municipal tax (ΔΦ), €/m² a year",
+                    ),
+                ),
+                (
+                    "zone_price",
+                    models.DecimalField(
+                        decimal_places=2, default=Decimal("0"), max_digits=9, verbose_name="zone price, €/m²"
+                    ),
+                ),
+                (
+                    "age_factor",
+                    models.DecimalField(
+                        decimal_places=4, default=Decimal("0"), max_digits=11, verbose_name="age factor"
+                    ),
+                ),
+                (
+                    "tap_rate",
+                    models.DecimalField(
+                        decimal_places=8, default=Decimal("0"), max_digits=15, verbose_name="property duty (ΤΑΠ) rate"
+                    ),
+                ),
                 ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail")),
                 ("mobile", models.CharField(blank=True, db_index=True, max_length=16, verbose_name="mobile")),
                 (
@@ -159,54 +207,6 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("number", models.CharField(max_length=9, unique=True, verbose_name="supply number")),
                 ("address", models.CharField(blank=True, max_length=300, verbose_name="address")),
-                (
-                    "vat_percent",
-                    models.DecimalField(
-                        decimal_places=2, default=Decimal("6"), max_digits=9, verbose_name="VAT rate (%)"
-                    ),
-                ),
-                (
-                    "area_m2",
-                    models.DecimalField(
-                        decimal_places=2, default=Decimal("0"), max_digits=9, verbose_name="floor area (m²)"
-                    ),
-                ),
-                (
-                    "dt_rate",
-                    models.DecimalField(
-                        decimal_places=6,
-                        default=Decimal("0"),
-                        max_digits=13,
-                        verbose_name="municipal fee (ΔΤ), €/m² a year",
-                    ),
-                ),
-                (
-                    "df_rate",
-                    models.DecimalField(
-                        decimal_places=6,
-                        default=Decimal("0"),
-                        max_digits=13,
-                        verbose_name="municipal tax (ΔΦ), €/m² a year",
-                    ),
-                ),
-                (
-                    "zone_price",
-                    models.DecimalField(
-                        decimal_places=2, default=Decimal("0"), max_digits=9, verbose_name="zone price, €/m²"
-                    ),
-                ),
-                (
-                    "age_factor",
-                    models.DecimalField(
-                        decimal_places=4, default=Decimal("0"), max_digits=11, verbose_name="age factor"
-                    ),
-                ),
-                (
-                    "tap_rate",
-                    models.DecimalField(
-                        decimal_places=8, default=Decimal("0"), max_digits=15, verbose_name="property duty (ΤΑΠ) rate"
-                    ),
-                ),
             ],
             options={
                 "verbose_name": "supply point",

@@ -48,17 +48,8 @@ class NameWord(models.Model):
 
 
 class SupplyPoint(models.Model):
-    """The premises, with what its municipality charges."""
-
     number = models.CharField(_("supply number"), max_length=9, unique=True)
     address = models.CharField(_("address"), max_length=300, blank=True)
-    vat_percent = _figure(_("VAT rate (%)"), 2, default=6)
-    area_m2 = _figure(_("floor area (m²)"), 2)
-    dt_rate = _figure(_("municipal fee (ΔΤ), €/m² a year"), 6)
-    df_rate = _figure(_("municipal tax (ΔΦ), €/m² a year"), 6)
-    zone_price = _figure(_("zone price, €/m²"), 2)
-    age_factor = _figure(_("age factor"), 4)
-    tap_rate = _figure(_("property duty (ΤΑΠ) rate"), 8)
 
     class Meta:
         verbose_name = _("supply point")
@@ -87,6 +78,14 @@ class Account(models.Model):
         _("social tariff (ΚΟΤ)"), max_length=1, blank=True, choices=[("A", "Α"), ("B", "Β"), ("C", "Γ")]
     )
     social_limit_kwh = models.PositiveIntegerField(_("social tariff limit, kWh per 120 days"), default=1400)
+    # Kept here rather than on the supply point, so that a new customer's details cannot change the last one's bill.
+    vat_percent = _figure(_("VAT rate (%)"), 2, default=6)
+    area_m2 = _figure(_("floor area (m²)"), 2)
+    dt_rate = _figure(_("municipal fee (ΔΤ), €/m² a year"), 6)
+    df_rate = _figure(_("municipal tax (ΔΦ), €/m² a year"), 6)
+    zone_price = _figure(_("zone price, €/m²"), 2)
+    age_factor = _figure(_("age factor"), 4)
+    tap_rate = _figure(_("property duty (ΤΑΠ) rate"), 8)
     email = models.EmailField(_("e-mail"), blank=True)
     mobile = models.CharField(_("mobile"), max_length=16, blank=True, db_index=True)
     language = models.CharField(

@@ -12,7 +12,6 @@ from django.apps import apps
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from revma.contracts.accounts import PREMISES_FIELDS
 from revma.contracts.models import Account, Customer, GasContract
 from revma.pricing.period import Period
 
@@ -140,8 +139,7 @@ HOLDINGS = [
     Holding("contracts.Mandate", "account", AUTHORITY, only=_collected_under),
     Holding("contracts.Contract", "account", BILLS),
     Holding("contracts.Standing", "account", BILLS),
-    # The rest of it is the premises as they are now, perhaps for a later customer. Each bill has them as they were.
-    Holding("contracts.SupplyPoint", _supply_points, PREMISES, withheld=PREMISES_FIELDS),
+    Holding("contracts.SupplyPoint", _supply_points, PREMISES),
     Holding("metering.Reading", _metered, HANDOVER, only=_handover),
     Holding("metering.Restart", _metered, PREMISES),
     Holding("metering.IntervalDay", _metered),
