@@ -9,6 +9,7 @@ from django.contrib.auth import user_login_failed
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -26,6 +27,13 @@ class CodeField(forms.CharField):
         return "".join((super().to_python(value) or "").split())
 
 
+@transaction.atomic
+def _device_that_gave(user: AbstractBaseUser, code: str) -> Any:
+    """A user has one authenticator. It is locked while it checks, so a code works only once."""
+    device = next(django_otp.devices_for_user(user, for_verify=True))
+    return device if device.verify_token(code) else None
+
+
 class SignInForm(AuthenticationForm):
     """The code comes with the password, so there is no half-signed-in state to guard."""
 
@@ -38,7 +46,7 @@ class SignInForm(AuthenticationForm):
 
     def confirm_login_allowed(self, user: AbstractBaseUser) -> None:
         if django_otp.user_has_device(user):
-            self.device = django_otp.match_token(user, self.cleaned_data.get("code", ""))
+            self.device = _device_that_gave(user, self.cleaned_data.get("code", ""))
             if self.device is None:
                 # A wrong code counts towards the lock-out, and does not reveal that the password was right.
                 user_login_failed.send(__name__, credentials={"username": user.get_username()}, request=self.request)

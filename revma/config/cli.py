@@ -3,13 +3,23 @@
 import os
 import sys
 
-from django.core.management import execute_from_command_line
+from django.core.management import BaseCommand, ManagementUtility
+
+WRONG_USAGE = 2
+
+
+class CommandLine(ManagementUtility):
+    def fetch_command(self, subcommand: str) -> BaseCommand:
+        try:
+            return super().fetch_command(subcommand)
+        except SystemExit:  # Django has said that there is no such command
+            sys.exit(WRONG_USAGE)
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "revma.config.settings")
     try:
-        execute_from_command_line(["revma", *sys.argv[1:]])
+        CommandLine(["revma", *sys.argv[1:]]).execute()
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. An orderly exit would only complain about the rest.

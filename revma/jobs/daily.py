@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable
 from datetime import date
 
+from django.db import OperationalError, ProgrammingError
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
@@ -45,6 +46,8 @@ def run_daily(*, on: date) -> DayDone:
     for name, step in steps.items():
         try:
             done.counts[name] = step()
+        except (OperationalError, ProgrammingError):
+            raise  # the database is away or not migrated, so no other step could run either
         except Exception as error:
             logger.exception("The daily job failed at %s", name)
             done.failures[name] = f"{type(error).__name__}: {error}"
