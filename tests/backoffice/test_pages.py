@@ -14,6 +14,7 @@ from lxml import html
 from python_calamine import CalamineWorkbook
 
 from revma.access.roles import Role
+from revma.access.users import create_user
 from revma.backoffice import urls
 from revma.backoffice.listing import url
 from revma.backoffice.timeline import happenings
@@ -45,6 +46,7 @@ from revma.payments.debits.collecting import collect_debits
 from revma.payments.debits.failures import fail_debit
 from revma.payments.models import BankLine, Collection, ReminderStep
 from revma.pricing.period import DAY
+from revma.sample.supplier import found_made_up_supplier
 from tests.backoffice.office import (
     IBAN,
     JANUARY_END,
@@ -249,3 +251,10 @@ def test_the_timeline_is_paged_from_the_latest(operator):
     assert (len(first), len(second)) == (20, 6)
     assert "25.00" in first[0].text
     assert second[-1].text == "Supply starts on Power On! Home Easy"
+
+
+@pytest.mark.django_db
+def test_the_home_page_says_when_the_data_is_made_up(client):
+    found_made_up_supplier()
+    client.force_login(create_user(username="onlooker", password="a long sample password", role=Role.VIEWER))
+    assert "made-up data" in client.get("/").text

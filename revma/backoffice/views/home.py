@@ -14,7 +14,7 @@ from revma.backoffice.once import Done, press
 from revma.backoffice.views.runs import runs_table, summed_runs
 from revma.billing.models import Run
 from revma.billing.runs import outcome_of
-from revma.contracts.models import Account
+from revma.contracts.models import Account, Supplier
 from revma.core.alerts import clear_alert
 from revma.core.clock import today
 from revma.core.models import Alert
@@ -45,6 +45,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "last_outcome": outcome_of(runs[0]) if runs else None,
         "daily_job": JobMark.objects.filter(name="daily").first(),
         "runs": runs_table(runs),
+        "supplier": Supplier.get(),
     }
     return render(request, "backoffice/home.html", context)
 
