@@ -19,7 +19,7 @@ ALERT = "market:follow-up"
 def announce(kind: str, on: date, **data: object) -> None:
     """Record the change, and once it is committed send the task that `REVMA_ON_MARKET_CHANGE` names."""
     record(kind, None, on, **data)
-    if task := getattr(settings, "REVMA_ON_MARKET_CHANGE", None):
+    if task := settings.REVMA_ON_MARKET_CHANGE:
         transaction.on_commit(partial(_send, task))
 
 

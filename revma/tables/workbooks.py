@@ -1,4 +1,4 @@
-"""Workbooks that are read whole, by calamine: xls and ods."""
+"""Workbooks that are read whole, by calamine: xls and ods, and an xlsx that its caller knows to be compact."""
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
