@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from revma.billing.models.runs import hold_reason
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.eligibility import check_eligibility, check_site
-from revma.contracts.opening import opening_carried
+from revma.contracts.opening import last_day_of, opening_carried
 from revma.core.refusals import Refused
 from revma.market.models import PriceDay
 from revma.market.prices import market_on
@@ -88,7 +88,7 @@ def quote(
         lines=lines,
         total=total(lines),
         guarantee=(bill.guarantee.amount or 0) if required else 0,
-        last_day=None if contract.period.stop == date.max else contract.period.last_day,
+        last_day=last_day_of(contract.period),
         prices_through=market.through,
     )
 

@@ -21,6 +21,7 @@ from revma.core.bulk import insert_rows
 from revma.core.events import record
 from revma.core.refusals import Refused, checked
 from revma.pricing.money import plain
+from revma.pricing.period import DAY
 from revma.pricing.site import Category, CustomerClass, Site
 from revma.tables import fold
 
@@ -156,7 +157,7 @@ def _check_amendment(account: Account, changed: set[str]) -> None:
     if not account.start:
         return
     cleared_until = account.standing.cleared_until
-    has_cleared = account.standing.cleared_through > (account.brought_over_on or account.start - date.resolution)
+    has_cleared = account.standing.cleared_through > (account.brought_over_on or account.start - DAY)
     if has_cleared and (fixed := changed.intersection(OPENING_FIELDS)):
         raise Refused(_("A bill has used the opening reading. Cancel it first."), field=fixed.pop())
     if has_cleared and "interval_meter" in changed and not site.interval_meter:

@@ -1,7 +1,8 @@
 """A contract's life, from the application to its last day.
 
 applied ──▶ accepted ──▶ active ──▶ expired, switched or terminated
-   └──▶ rejected    └─────────┴──▶ withdrawn (until its first day)
+   ├───────────┴───────────┴──▶ withdrawn (until its first day)
+   └──▶ rejected
 """
 
 from datetime import date

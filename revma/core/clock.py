@@ -1,4 +1,4 @@
-"""The one place that reads the time. Only commands, views and tasks call it; all else takes dates as arguments."""
+"""Today's date in Athens. Only commands, views and tasks ask for it; all else takes dates as arguments."""
 
 from datetime import date
 

@@ -10,7 +10,7 @@ PRICE_STEP = Decimal("0.00001")
 
 
 def cents(amount: Decimal) -> int:
-    """R(x): euros rounded to whole cents."""
+    """Euros rounded to whole cents."""
     return int((amount * 100).to_integral_value(ROUND_HALF_UP))
 
 
