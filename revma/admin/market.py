@@ -20,6 +20,7 @@ from revma.market.models import MonthFigure, PriceDay, Receipt, UpliftDay
 from revma.market.publishing import publish_tea
 from revma.pricing.hours import CET
 from revma.pricing.money import euros
+from revma.pricing.period import month_start
 
 
 def _per_mwh(price: Any) -> str:
@@ -100,7 +101,7 @@ class MonthFigureAdmin(Record):
         return super().get_form(request, obj, change, **kwargs | adding)
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        return {"month": (today().replace(day=1) - timedelta(days=1)).replace(day=1), "known_from": today()}
+        return {"month": month_start(today(), -1), "known_from": today()}
 
     def save_model(self, request: HttpRequest, obj: MonthFigure, form: FigureForm, change: bool) -> None:
         obj.pk = form.publish().pk

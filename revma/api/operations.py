@@ -1,6 +1,6 @@
 """Declaring routes. From one declaration come a route's checks, paging, idempotency and OpenAPI description.
 
-    @routes.post("accounts/<int:account>/payments", Scope.PAYMENTS, takes=PaymentIn, gives=EntryOut, status=201)
+    @routes.post("accounts/<int:account>/payments", Scope.PAYMENTS, takes=TransferIn, gives=EntryOut, status=201)
     def record_payment(account: Account, **given: Any) -> Entry:
         '''The summary. Further lines are the description.'''
 

@@ -1,4 +1,4 @@
-"""The database, the secret key and the folder for documents."""
+"""The database, the secret key and the data folder."""
 
 import contextlib
 import os
