@@ -29,7 +29,7 @@ SHARES = {
     "protect-4-business-l": 2,
 }
 """Accounts in each hundred."""
-# Dealt in turns, so that even the smallest book has every tariff.
+# Dealt in turns, so that even a book of eight accounts has every tariff.
 TARIFFS = [code for turn in range(max(SHARES.values())) for code, share in SHARES.items() if turn < share]
 TOWNS = ("Αθήνα", "Θεσσαλονίκη", "Πάτρα", "Ηράκλειο", "Λάρισα", "Βόλος", "Ιωάννινα", "Καλαμάτα")
 

@@ -1,5 +1,7 @@
 """Marking a database as made up, and keeping made-up data out of a real one."""
 
+from stdnum.eu import at_02
+
 from revma.contracts.models import Account, Supplier
 from revma.core.refusals import Refused
 from revma.sample.people import made_up_iban, made_up_tax_id
@@ -25,4 +27,4 @@ def found_made_up_supplier() -> None:
 
 
 def _creditor_id(organisation: str) -> str:
-    return f"GR{98 - int(f'{organisation}162700') % 97:02}ZZZ{organisation}"
+    return f"GR{at_02.calc_check_digits(f'GR00ZZZ{organisation}')}ZZZ{organisation}"
