@@ -103,8 +103,8 @@ class EuroField(NumberField):
 
     scale = 2
 
-    def __init__(self, label: Text, *, signed: bool = False, **options: Any) -> None:
-        super().__init__(label, places=2, most=10**8, least=-(10**8) if signed else 0, unit="€", **options)
+    def __init__(self, label: Text, **options: Any) -> None:
+        super().__init__(label, places=2, most=10**8, unit="€", **options)
 
 
 class KwhField(NumberField):

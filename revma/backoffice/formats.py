@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 
 from revma.billing.models.runs import hold_reason
+from revma.documents import figures
 from revma.pricing import money
 from revma.pricing.period import Period
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 Text: TypeAlias = "StrOrPromise"
 
 NOTHING = "–"
-SWAPPED = str.maketrans(",.", ".,")
 QUANTITIES = ("kwh", "expected", "before", "after")
 
 
@@ -27,16 +27,15 @@ def decimal_mark() -> str:
 
 
 def number(value: Decimal | int | str) -> str:
-    text = f"{Decimal(value):,f}".replace("-", "−")
-    return text.translate(SWAPPED) if decimal_mark() == "," else text
+    return figures.number(Decimal(value))
 
 
 def euros(cents: int) -> str:
-    return f"{number(money.euros(cents))}\u00a0€"
+    return figures.money(cents)
 
 
 def money_in(cents: int, currency: str) -> str:
-    return euros(cents) if currency == "EUR" else f"{number(money.euros(cents))}\u00a0{currency}"
+    return euros(cents) if currency == "EUR" else f"{figures.amount(cents)}\u00a0{currency}"
 
 
 def difference(cents: int) -> str:
@@ -52,7 +51,7 @@ def whole_kwh(wh: int) -> str:
 
 
 def kwh(wh: int) -> str:
-    return number(money.kwh(wh))
+    return figures.energy(wh)
 
 
 def day(value: date | None) -> str:
@@ -65,11 +64,6 @@ def days(period: Period) -> str:
 
 def moment(value: datetime | None) -> str:
     return f"{timezone.localtime(value):%d/%m/%Y %H:%M}" if value else NOTHING
-
-
-def in_fours(code: str) -> str:
-    """An RF code or an IBAN as it is read out."""
-    return " ".join(re.findall(".{1,4}", code))
 
 
 def prose(message: object) -> str:

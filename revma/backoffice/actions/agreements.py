@@ -12,11 +12,12 @@ from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
 from revma.contracts.models import Mandate
 from revma.core.clock import today
+from revma.documents.figures import in_fours
 from revma.loyalty.enrolling import enrol_account
 
 
 def _choices(mandates: list[Mandate]) -> list[tuple[int, str]]:
-    return [(each.pk, f"{each.reference} · {formats.in_fours(each.iban)}") for each in mandates]
+    return [(each.pk, f"{each.reference} · {in_fours(each.iban)}") for each in mandates]
 
 
 class RequestMandate(AccountAction):

@@ -10,10 +10,11 @@ from revma.access.roles import has_role
 from revma.backoffice import formats
 from revma.backoffice.listing import name_of, url, with_bill_links, working
 from revma.backoffice.navigation import GROUPS
+from revma.documents.figures import in_fours
 
 register = template.Library()
 
-for _format in (formats.number, formats.euros, formats.kwh, formats.moment, formats.in_fours, formats.prose):
+for _format in (formats.number, formats.euros, formats.kwh, formats.moment, in_fours, formats.prose):
     register.filter(_format)
 for _more in (formats.day, formats.days, formats.difference, formats.whole_kwh, name_of, with_bill_links, working):
     register.filter(_more)

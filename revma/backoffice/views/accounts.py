@@ -23,7 +23,7 @@ from revma.backoffice.downloads import table_download
 from revma.backoffice.fields import DayField
 from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
+from revma.backoffice.listing import Column, Table, bill_link, link, list_page, page_of, pill, url
 from revma.backoffice.timeline import happenings
 from revma.backoffice.use import daily_use, monthly_use
 from revma.backoffice.views.bills import account_bills, bills_in
@@ -182,7 +182,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 def _reference(entry: Entry) -> str:
     if entry.kind in (Entry.Kind.BILL, Entry.Kind.CANCELLATION):
-        return link(entry.reference, url("bill", entry.reference), "tight")
+        return bill_link(entry.reference)
     return entry.reference
 
 

@@ -52,8 +52,8 @@ class SheetOptions(PaperOptions):
     expected_tea = NumberField(
         _("Expected ΤΕΑ"),
         places=2,
-        least=int(LOWEST_PRICE),
-        most=int(HIGHEST_PRICE),
+        least=LOWEST_PRICE,
+        most=HIGHEST_PRICE,
         unit="€/MWh",
         required=False,
         help_text=_("Empty: the mean of the last twelve months."),
