@@ -9,7 +9,7 @@ from revma.operations.backups import back_up
 
 
 class Command(RevmaCommand):
-    help = "Copy the database, the secret key and the documents into a new folder. Revma can keep running."
+    help = "Copy the database and the data folder, with its secret key, into a new folder. Revma can keep running."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("target", type=Path, metavar="FOLDER")

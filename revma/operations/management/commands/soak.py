@@ -1,10 +1,9 @@
 import os
 import sys
-from pathlib import Path
 
 from django.core.management.base import BaseCommand
 
-CHECKOUT = Path(__file__).resolve().parents[4]
+from revma.core.checkout import CHECKOUT
 
 
 class Command(BaseCommand):
