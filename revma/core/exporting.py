@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
+from io import TextIOWrapper
 from pathlib import Path
 from shutil import copyfileobj
 from tempfile import TemporaryFile
@@ -11,6 +12,13 @@ from typing import Any
 from revma.core.command import RevmaCommand
 from revma.core.refusals import Refused
 from revma.tables import write_table
+
+
+def expect_writable(path: Path) -> None:
+    try:
+        path.open("ab").close()
+    except OSError as error:
+        raise Refused(f"{path} cannot be written: {error.strerror}") from None
 
 
 class TableCommand(RevmaCommand):
@@ -27,12 +35,15 @@ class TableCommand(RevmaCommand):
     def handle(self, *, output: Path | None, **options: Any) -> None:
         binary = options["format"] == "xlsx"
         if output:
-            try:
-                file = output.open("wb") if binary else output.open("w", encoding="utf-8", newline="")
-            except OSError as error:
-                raise Refused(f"{output} cannot be written: {error.strerror}") from None
-            with file:
-                self.write(file, **options)
+            expect_writable(output)
+            # Drafted apart, so that an export that is refused leaves an earlier file as it was.
+            with TemporaryFile() as draft:
+                stream = draft if binary else TextIOWrapper(draft, "utf-8", newline="")
+                self.write(stream, **options)
+                stream.flush()
+                draft.seek(0)
+                with output.open("wb") as file:
+                    copyfileobj(draft, file)
         elif not binary:
             self.stdout.ending = ""
             self.write(self.stdout, **options)

@@ -59,8 +59,10 @@ def remove_guards(using: str = "default") -> None:
 def guards_lifted(using: str = "default") -> Iterator[None]:
     """For a data migration, or for a test that damages the books on purpose."""
     remove_guards(using)
-    yield
-    install_guards(using)
+    try:
+        yield
+    finally:
+        install_guards(using)
 
 
 def check_guards() -> Iterator[str]:

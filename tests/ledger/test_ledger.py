@@ -5,7 +5,7 @@ from revma.ledger.actions import adjust_balance, record_payment, refund_credit, 
 from revma.ledger.balances import position_of, statement_of
 from revma.pricing.period import DAY, Period
 from tests.billing.running import assert_books_in_order, d, last_bill, line, pay, read, run, steady_prices
-from tests.commands import command
+from tests.commands import command, refusal
 from tests.making import open_account
 
 pytestmark = pytest.mark.django_db
@@ -78,3 +78,10 @@ def test_a_statement_runs_from_the_balance_brought_forward(bill):
         100,
     )
     assert command("export_statement", bill.supply, "--on=2026-03-01").splitlines()[-1].endswith(",1.00")
+
+
+def test_a_refused_export_leaves_the_earlier_file_as_it_was(bill, tmp_path):
+    path = tmp_path / "statement.csv"
+    command("export_statement", bill.supply, "--on=2026-03-01", "--output", path)
+    assert "no supply point" in refusal("export_statement", "999999999", "--output", path)
+    assert bill.number in path.read_text()

@@ -21,12 +21,12 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "mail")}
 CELERY_TASK_ROUTES = {"revma.jobs.tasks.send_mail": {"queue": "mail"}}
 
-REVMA_BATCH_SIZE = env.int("REVMA_BATCH_SIZE", 1000)
-REVMA_STALL_SECONDS = env.int("REVMA_STALL_SECONDS", 60)
-REVMA_SILENCE_SECONDS = env.int("REVMA_SILENCE_SECONDS", 300)
-REVMA_RETRY_SECONDS = env.int("REVMA_RETRY_SECONDS", 3600)
+REVMA_BATCH_SIZE = int(env.str("REVMA_BATCH_SIZE", "") or 1000)
+REVMA_STALL_SECONDS = int(env.str("REVMA_STALL_SECONDS", "") or 60)
+REVMA_SILENCE_SECONDS = int(env.str("REVMA_SILENCE_SECONDS", "") or 300)
+REVMA_RETRY_SECONDS = int(env.str("REVMA_RETRY_SECONDS", "") or 3600)
 REVMA_METRICS_TOKEN = env.str("REVMA_METRICS_TOKEN", "").strip()
-REVMA_CYCLE_LAG_DAYS = env.int("REVMA_CYCLE_LAG_DAYS", 3)
+REVMA_CYCLE_LAG_DAYS = int(env.str("REVMA_CYCLE_LAG_DAYS", "") or 3)
 REVMA_ON_MARKET_CHANGE = "revma.billing.tasks.find_corrections"
 
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")

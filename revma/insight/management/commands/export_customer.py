@@ -5,6 +5,7 @@ from typing import Any
 from django.utils import translation
 
 from revma.core.command import RevmaCommand, add_business_date
+from revma.core.exporting import expect_writable
 from revma.insight.management.answering import add_language, as_json, save
 from revma.insight.privacy import export_customer, find_customer
 
@@ -22,6 +23,6 @@ class Command(RevmaCommand):
         with translation.override(options["language"]):
             customer = find_customer(options["tax_id"])
             if options["output"]:
-                save(options["output"], b"")  # so that an export with nowhere to go is not recorded as made
+                expect_writable(options["output"])  # so that an export with nowhere to go is not recorded as made
             text = as_json(export_customer(customer=customer, on=options["on"]))
         self.stdout.write(save(options["output"], text.encode()) if options["output"] else text)
