@@ -61,8 +61,12 @@ def guards_lifted(using: str = "default") -> Iterator[None]:
     remove_guards(using)
     try:
         yield
-    finally:
-        install_guards(using)
+    except BaseException:
+        # Inside a transaction its rollback puts them back, and PostgreSQL would take no further statement.
+        if not connections[using].in_atomic_block:
+            install_guards(using)
+        raise
+    install_guards(using)
 
 
 def check_guards() -> Iterator[str]:
