@@ -8,11 +8,10 @@ from decimal import Decimal
 import pytest
 
 from tests import commands
+from tests.conftest import SHARED
 
-CASES = (
-    *("first-bills", "real-bill", "clock-changes", "estimates", "tea-corrections"),
-    *("discounts", "guarantees", "renewal", "points"),
-)
+# Without the reference data there is one case of no name, which is skipped.
+CASES = sorted(path.parent.name for path in SHARED.glob("cases/*/steps.txt")) or [""]
 
 
 def command(*words):

@@ -104,11 +104,14 @@ class Setting(SimpleHistoryAdmin, Page):
         return True
 
     def history_form_view(self, request: HttpRequest, object_id: str, version_id: str) -> Any:
-        if request.method == "POST" or not (object_id + version_id).isdecimal():
+        if request.method == "POST" or not version_id.isdecimal() or not self._is_key(object_id):
             raise PermissionDenied
         # Unfold draws an empty menu of actions unless it is told that there are none.
         none: dict[str, list[Any]] = {"actions_detail": [], "actions_list": []}
         return super().history_form_view(request, object_id, version_id, none)
+
+    def _is_key(self, text: str) -> bool:
+        return text.isdecimal() or isinstance(self.opts.pk, models.CharField)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return self.fields if self.in_history(request) else super().get_readonly_fields(request, obj)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.admin.base import Record
 from revma.admin.columns import column, energy, in_euros
 from revma.contracts.accounts import name_words
-from revma.contracts.models import Account, Contract, Customer, GasContract, Mandate, Notice, SupplyPoint
+from revma.contracts.models import Account, Contract, Customer, DetailChange, GasContract, Mandate, Notice, SupplyPoint
 
 
 class AccountRecord(Record):
@@ -79,6 +79,7 @@ class AccountAdmin(Record):
         own, of_supply = {"account": account.pk}, {"supply": account.supply_id}
         return _links(
             (_("Contracts"), "contracts_contract", own),
+            (_("Changes of details"), "contracts_detailchange", own),
             (_("Bills"), "billing_bill", own),
             (_("Ledger"), "ledger_entry", own),
             (_("Readings"), "metering_reading", of_supply),
@@ -95,6 +96,12 @@ class ContractAdmin(AccountRecord):
     list_display = ("account", "tariff", "state", "signed", "start", "last_day")
     list_select_related = (*AccountRecord.list_select_related, "tariff")
     list_filter = ("state", "tariff")
+
+
+@admin.register(DetailChange)
+class DetailChangeAdmin(AccountRecord):
+    list_display = ("account", "holds_from", "kind", "recorded_at", "recorded_by", "withdrawn_at")
+    hidden = ("source",)
 
 
 @admin.register(Mandate)

@@ -27,6 +27,7 @@ RATE_NAMES = {
     "efk": _("Excise duty (ΕΦΚ)"),
     "fee_5_per_mille": _("Special fee (5‰)"),
     "ert": _("Broadcasting fee (ΕΡΤ)"),
+    "tta": _("ΤΤΑ, where the council has set no rate"),
     "night_hours": _("Night hours"),
     "system_peak_hours": _("Peak hours of the transmission system"),
     "network_peak_hours": _("Peak hours of the distribution network"),
@@ -34,6 +35,7 @@ RATE_NAMES = {
     "days_to_pay_vulnerable": _("Time to pay, for vulnerable customers"),
     "round_total": _("Round a bill's total"),
     "guarantee_on_second_bill": _("Guarantee on the second bill"),
+    "late_corrections_limit": _("Corrections that staff must accept, above"),
 }
 
 

@@ -1,4 +1,4 @@
-"""Regulated rates, promotions, subsidies and free-hours windows."""
+"""Regulated and municipal rates, promotions, subsidies and free-hours windows."""
 
 from typing import Any
 
@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.admin.base import Setting
 from revma.admin.columns import column
+from revma.admin.priced import Priced
 from revma.admin.rate_names import RATE_NAMES, rate_name, rate_value
-from revma.contracts.models import FreeHours, Promotion, Rate, Subsidy
+from revma.contracts.models import FreeHours, Municipality, MunicipalRate, Promotion, Rate, Subsidy
 
 
 class Assumable(Setting):
@@ -38,7 +39,7 @@ class RateFilter(admin.ChoicesFieldListFilter):
 
 
 @admin.register(Rate)
-class RateAdmin(Assumable):
+class RateAdmin(Assumable, Priced):
     fields = ("name", "customer_class", "valid_from", "value", "assumed")
     list_display = ("in_words", "customer_class", "valid_from", "with_unit", "standing")
     list_filter = ("assumed", "customer_class", ("name", RateFilter))
@@ -59,21 +60,40 @@ class RateAdmin(Assumable):
         return super().formfield_for_choice_field(db_field, request, **kwargs)
 
 
+@admin.register(Municipality)
+class MunicipalityAdmin(Setting):
+    fields = list_display = search_fields = ("code", "name")
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return (*super().get_readonly_fields(request, obj), *(["code"] if obj else []))
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False  # accounts' histories name it
+
+
+@admin.register(MunicipalRate)
+class MunicipalRateAdmin(Priced):
+    fields = list_display = ("municipality", "name", "customer_class", "valid_from", "value")
+    list_filter = ("name", "customer_class")
+    list_select_related = ("municipality",)
+    search_fields = ("municipality__code", "municipality__name")
+
+
 @admin.register(Promotion)
-class PromotionAdmin(Setting):
+class PromotionAdmin(Priced):
     fields = list_display = ("name", "first_day", "last_day", "target", "value", "is_percent", "tariff")
     list_select_related = ("tariff",)
     ordering = ("-first_day",)
 
 
 @admin.register(Subsidy)
-class SubsidyAdmin(Setting):
+class SubsidyAdmin(Priced):
     fields = list_display = ("month", "customer_class", "per_kwh")
     list_filter = ("customer_class",)
     ordering = ("-month", "customer_class")
 
 
 @admin.register(FreeHours)
-class FreeHoursAdmin(Setting):
+class FreeHoursAdmin(Priced):
     fields = list_display = ("day", "start")
     ordering = ("-day",)

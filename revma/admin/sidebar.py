@@ -13,6 +13,8 @@ GROUPS = {
     _("Prices and terms"): {
         "contracts.tariffversion": "sell",
         "contracts.rate": "percent",
+        "contracts.municipality": "location_city",
+        "contracts.municipalrate": "percent",
         "contracts.promotion": "campaign",
         "contracts.subsidy": "volunteer_activism",
         "contracts.freehours": "schedule",
@@ -28,6 +30,7 @@ GROUPS = {
         "contracts.customer": "person",
         "contracts.supplypoint": "location_on",
         "contracts.account": "folder_shared",
+        "contracts.detailchange": "manage_history",
         "contracts.contract": "contract",
         "contracts.mandate": "account_balance",
         "contracts.gascontract": "local_fire_department",

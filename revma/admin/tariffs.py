@@ -11,13 +11,17 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from revma.admin.assumed import assumed_versions
-from revma.admin.base import Setting
+from revma.admin.priced import Priced, PricedForm
 from revma.contracts.models import TariffVersion
 from revma.contracts.tariffs import LARGEST_FILE, add_tariff, read_terms
 from revma.core.refusals import Refused
 
 
-class VersionForm(forms.ModelForm):  # type: ignore[type-arg]
+class VersionForm(PricedForm):
+    def try_saving(self) -> None:
+        if "source" in self.fields:
+            add_tariff(source=self.cleaned_data["source"])
+
     def clean_source(self) -> str:
         source = self.cleaned_data["source"].removeprefix("\ufeff").replace("\r\n", "\n") + "\n"
         if len(source) > LARGEST_FILE:
@@ -50,7 +54,7 @@ class StillAssumed(admin.SimpleListFilter):
 
 
 @admin.register(TariffVersion)
-class TariffVersionAdmin(Setting):
+class TariffVersionAdmin(Priced):
     form = VersionForm
     fields = ("source", "cause", "confirmed")
     list_display = ("tariff", "code", "valid_from", "cause", "still_assumed", "used")
@@ -95,6 +99,7 @@ class TariffVersionAdmin(Setting):
             if changed:
                 # A confirmation of the old values does not cover the new ones.
                 obj.confirmed, obj.cause = obj.confirmed and "confirmed" in form.changed_data, stored.cause
+            obj.notice_from, obj.notice_until = stored.notice_from, stored.notice_until
             if (obj.source, obj.cause, obj.confirmed) == (stored.source, stored.cause, stored.confirmed):
                 return
         obj.save()

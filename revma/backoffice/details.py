@@ -10,15 +10,16 @@ from django.utils.translation import gettext_lazy as _
 from revma.backoffice.fields import KwhField, NumberField
 from revma.backoffice.formats import Text
 from revma.backoffice.forms import Section
-from revma.contracts.accounts import PREMISES_FIELDS, SITE_COLUMNS
-from revma.contracts.models.accounts import CATEGORIES, CLASSES
+from revma.contracts.details import LEVY_FIELDS, PREMISES_FIELDS, SITE_COLUMNS
+from revma.contracts.models import Municipality
+from revma.contracts.models.accounts import CATEGORIES, CLASSES, ERT_REASONS
 from revma.pricing.facts import Counts
 from revma.pricing.money import ZERO
 from revma.pricing.site import Category, CustomerClass, Site
 
 CONNECTION = ("category", "customer_class", "kva", "phases", "annual_day_wh", "annual_night_wh", "interval_meter")
 SELDOM = (
-    Section(_("Municipal charges and VAT"), PREMISES_FIELDS, folded=True),
+    Section(_("Municipal charges and VAT"), (*PREMISES_FIELDS, *LEVY_FIELDS), folded=True),
     Section(_("Billing and social tariff"), ["cycle_day", "social", "social_limit_kwh", "vulnerable"], folded=True),
 )
 
@@ -49,6 +50,16 @@ class SiteFields(forms.Form):
     zone_price = _figure(_("Zone price"), 2, 100_000, "€/m²")
     age_factor = _figure(_("Age factor"), 4, 10)
     tap_rate = _figure(_("Property duty (ΤΑΠ) rate"), 8, 1)
+    tta_rate = _figure(_("Local development fee (ΤΤΑ) rate"), 8, 1)
+    municipality = forms.ChoiceField(
+        label=_("Municipality"),
+        required=False,
+        choices=lambda: [("", "–"), *Municipality.objects.values_list("code", "name")],
+        help_text=_("Its rates take the place of those above."),
+    )
+    ert_exempt = forms.BooleanField(label=_("Exempt from ΕΡΤ"), required=False)
+    ert_reason = forms.ChoiceField(label=_("Why it is exempt"), required=False, choices=[("", "–"), *ERT_REASONS])
+    efk_exempt = forms.BooleanField(label=_("Exempt from ΕΦΚ, as farm use"), required=False)
 
     def site(self) -> Site:
         values = {name: self.cleaned_data[name] for name in SITE_COLUMNS}

@@ -8,13 +8,15 @@ from django.utils.translation import gettext as _
 
 from revma.billing.models import Hold
 from revma.contracts.catalogue import current_catalogue
+from revma.contracts.details import history_of
 from revma.contracts.identifiers import payment_code
-from revma.contracts.models import Account, Contract, GasContract, Mandate, Standing, Supplier
+from revma.contracts.models import Account, Contract, DetailChange, GasContract, Mandate, Standing, Supplier
 from revma.ledger.balances import position_of
 from revma.loyalty.members import member_of, points_of
 from revma.loyalty.models import Member
 from revma.payments.models import Plan
 from revma.pricing.settlement import Position
+from revma.pricing.site import WITH_NIGHT, Site
 from revma.pricing.tariff import Tariff
 
 State = Contract.State
@@ -78,7 +80,7 @@ class Dossier:
         """The version that prices that contract now."""
         contract, catalogue = self.contract, current_catalogue()
         if not contract.start:
-            return catalogue.signed_version(contract.tariff_id, contract.signed)
+            return catalogue.signed_for(contract.for_pricing)
         first = catalogue.tariffs[contract.tariff_id][0].valid_from
         return catalogue.version_for(contract.for_pricing, max(min(self.on, contract.period.last_day), first))
 
@@ -107,6 +109,22 @@ class Dossier:
     def plan(self) -> Plan | None:
         """The instalment plan that is being kept."""
         return self.account.plans.filter(state=Plan.State.KEPT).first()
+
+    @cached_property
+    def changes(self) -> list[DetailChange]:
+        """Those that can be taken back, the latest first."""
+        standing = self.account.changes.filter(withdrawn_at=None).exclude(kind=DetailChange.Kind.OPENING)
+        return list(standing.select_related("contract__tariff").order_by("-pk"))
+
+    @cached_property
+    def ever(self) -> list[Site]:
+        """The details of all its days: a late reading is of the meter that was there then."""
+        site = history_of(self.account)
+        return [each for _day, each in site.history] or [site]
+
+    @property
+    def has_had_night(self) -> bool:
+        return any(each.category in WITH_NIGHT for each in self.ever)
 
     @cached_property
     def gas(self) -> GasContract | None:

@@ -63,5 +63,10 @@ def fixes_for(hold: Hold, back: str, on: date) -> list[Fix]:
         Cause.OPENING: [form(_("Enter the reading"), "reading", day=day), details],
         Cause.BACKWARDS: [reading, form(_("Rollover"), "rollover", day=day), form(_("New meter"), "meter", day=day)],
         Cause.HIGH_USE: [reading, form(_("Accept the use"), "accept-use")],
+        Cause.CHANGEOVER: [form(_("Enter the reading"), "reading", day=day)],
+        Cause.CORRECTIONS: [
+            Fix(_("See the changes"), url("account-details", hold.pk)),
+            form(_("Accept the amount"), "accept-corrections"),
+        ],
         Cause.FAILURE: [details],
     }.get(Cause(hold.cause), [])

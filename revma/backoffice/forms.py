@@ -7,12 +7,15 @@ from django import forms
 from django.forms import BoundField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
 from revma.backoffice.once import Done, act_once, repeated, way_back
-from revma.core.clock import today
+from revma.core.clock import doubt_about, today
 from revma.core.refusals import Refused
+
+DOUBTED_DAYS = {"on", "holds_from"}
 
 
 class Section(NamedTuple):
@@ -53,6 +56,15 @@ class ActionForm(forms.Form):
 
     def prepare(self) -> None:
         """Set initial values and choices, and drop the fields that do not apply."""
+
+    def clean(self) -> dict[str, Any] | None:
+        """A day far ahead is more often a slip than meant, so the form comes back with a box to tick."""
+        for name in DOUBTED_DAYS & self.cleaned_data.keys():
+            day = self.cleaned_data[name]
+            if day and (doubt := doubt_about(day)) and not self.data.get(f"{name}_meant"):
+                self.fields[f"{name}_meant"] = forms.BooleanField(label=_("That day is meant"), required=False)
+                self.add_error(name, formats.prose(doubt))
+        return self.cleaned_data
 
     def act(self) -> Done:
         raise NotImplementedError

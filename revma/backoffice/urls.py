@@ -36,6 +36,7 @@ urlpatterns = [
     path("accounts/<int:pk>/bills/", accounts.bills, name="account-bills"),
     path("accounts/<int:pk>/statement/", accounts.statement, name="statement"),
     path("accounts/<int:pk>/readings/", accounts.readings, name="readings"),
+    path("accounts/<int:pk>/details/", accounts.details, name="account-details"),
     path("accounts/<int:pk>/notices/", accounts.notices, name="account-notices"),
     path("accounts/<int:pk>/debts/", arrears.of_account, name="account-debts"),
     path("accounts/<int:pk>/best-tariff/", questions.best_tariff, name="best-tariff"),

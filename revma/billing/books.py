@@ -24,6 +24,7 @@ _CLEARED: dict[str, str] = {code: Book.SUPPLY.value for code, group in GROUP_OF.
         Code.DT: Book.MUNICIPALITIES,
         Code.DF: Book.MUNICIPALITIES,
         Code.TAP: Book.MUNICIPALITIES,
+        Code.TTA: Book.MUNICIPALITIES,
         Code.GUARANTEE: Book.GUARANTEES,
         Code.GUARANTEE_REFUND: Book.GUARANTEES,
         Code.ROUNDING: Book.ROUNDING,

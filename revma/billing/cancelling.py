@@ -8,20 +8,27 @@ from datetime import date
 from django.db import transaction
 from django.utils.translation import gettext as _
 from msgspec import Struct
+from msgspec.structs import replace
 
 from revma.billing.basis import current_basis
 from revma.billing.corrections import revalue
-from revma.billing.issuing import bill_accounts
+from revma.billing.issuing import reissue_cancelled
 from revma.billing.models import Basis, Bill, BillLine, Delivery, Hold, LiveBill, PendingCorrection
 from revma.billing.numbering import next_numbers
 from revma.contracts.accounts import lock_account
-from revma.contracts.standing import write_standings
+from revma.contracts.history import follow_cancellation
+from revma.contracts.late import rebill_alert
+from revma.contracts.models import Account
+from revma.contracts.standing import read_carried, read_settled, write_standings
+from revma.core.alerts import clear_alert
 from revma.core.events import record
 from revma.core.refusals import Refused
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import balances_of
+from revma.ledger.models import Succession
 from revma.ledger.posting import NewEntry, post, undoing
 from revma.metering.models import IntervalDay
+from revma.pricing.carried import settled_before
 from revma.pricing.facts import Kind
 from revma.pricing.money import euros
 
@@ -48,19 +55,31 @@ def cancel_bill(*, bill: Bill, reason: str, on: date) -> list[Bill]:
             raise Refused(_("The last bill was issued on %(day)s.") % {"day": live[0].issued_on}, field="on")
         count = live.index(bill) + 1
         cancellations = [_cancel(each, reason, on, basis) for each in live[:count]]
-        write_standings([(account.pk, bill.facts.carried, live[count].total if count < len(live) else None)])
+        _put_back(account, live[:count], live[count:])
+        clear_alert(rebill_alert(account.pk))
         PendingCorrection.objects.filter(account=account).delete()
         return cancellations
 
 
 @transaction.atomic
 def cancel_and_rebill(*, bill: Bill, reason: str, on: date) -> Rebilled:
-    """Cancel, then bill the same cut-offs again from what is now known: readings, contracts, rates and prices."""
-    cancellations, basis = cancel_bill(bill=bill, reason=reason, on=on), current_basis()
-    for cancellation in reversed(cancellations):
-        bill_accounts([bill.account_id], through=cancellation.cut_off, on=on, basis=basis)
-    new = bill.account.bills.filter(pk__gt=cancellations[-1].pk).order_by("pk")
-    return Rebilled(cancellations, list(new), Hold.objects.filter(account=bill.account_id).first())
+    """Cancel, then bill the same cut-offs again. Only what was wrong changes."""
+    cancellations = cancel_bill(bill=bill, reason=reason, on=on)
+    return replace(rebill(account=bill.account, on=on), cancellations=cancellations)
+
+
+@transaction.atomic
+def rebill(*, account: Account, on: date) -> Rebilled:
+    """Issue the account's cancelled bills again, in order, each as at its own day and on the facts as now recorded."""
+    lock_account(account)
+    if not account.successions.filter(successor=None).exists():
+        raise Refused(_("The account has no cancelled bill to issue again."))
+    last = account.bills.latest("pk")
+    if on < last.issued_on:
+        raise Refused(_("The last bill was issued on %(day)s.") % {"day": last.issued_on}, field="on")
+    reissue_cancelled(account.pk, on=on, basis=current_basis())
+    new = account.bills.filter(pk__gt=last.pk).order_by("pk")
+    return Rebilled([], list(new), Hold.objects.filter(account=account).first())
 
 
 def rebill_estimated_intervals(*, on: date) -> int:
@@ -77,6 +96,26 @@ def rebill_estimated_intervals(*, on: date) -> int:
             continue  # cancelled with an earlier bill, or followed by one issued after this day
         rebilled += 1
     return rebilled
+
+
+def _put_back(account: Account, cancelled: list[Bill], left: list[Bill]) -> None:
+    """Leave the account as it was before these bills. Both lists have the latest first."""
+    standing = account.standing
+    claims = (*read_settled(standing.settled), *read_carried(standing.carried).claims)
+    settled = settled_before([(each.number, each.facts.carried) for each in cancelled], claims)
+    # Whatever they had put right, or had been marked since, is to be looked at again.
+    carried = replace(cancelled[-1].facts.carried, changed_from=account.start if left else None)
+    write_standings([(account.pk, carried, left[0].total if left else None)], settled={account.pk: settled})
+    follow_cancellation(account, carried)
+    for bill in cancelled:
+        corrections = bill.facts.corrections
+        restated_by = {each.number: _last_to_restate(each.number, left) for each in corrections if each.restated}
+        revalue([(each.number, each.charged, each.before) for each in corrections], restated_by)
+
+
+def _last_to_restate(number: str, bills: list[Bill]) -> int | None:
+    found = (bill.pk for bill in bills for each in bill.facts.corrections if each.restated and each.number == number)
+    return next(found, None)
 
 
 def _cancel(bill: Bill, reason: str, on: date, basis: Basis) -> Bill:
@@ -109,7 +148,7 @@ def _cancel(bill: Bill, reason: str, on: date, basis: Basis) -> Bill:
             line.quantity = f"{-quantity:f}"
     BillLine.objects.bulk_create(lines)
     LiveBill.objects.filter(bill=bill).delete()
-    revalue([(each.number, each.charged, each.before) for each in bill.facts.corrections])
+    Succession.objects.create(cancelled_id=bill.entry_id, account_id=bill.account_id)
     Delivery.objects.create(bill=cancellation, email=bill.account.email)
     record(
         "bill.cancelled",

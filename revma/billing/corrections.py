@@ -1,62 +1,59 @@
-"""Finding the bills whose indices have changed, and showing staff what the next bills will carry for them."""
+"""Showing staff what the next bills will carry for earlier ones, and recording it once they have."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-import msgspec
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
 
 from revma.billing.basis import catalogues_by_basis
+from revma.billing.earlier import changed_bills as changed_bills
+from revma.billing.earlier import read_quotes as read_quotes
+from revma.billing.earlier import suspect_bills, suspect_days, with_changed_indices
+from revma.billing.earlier import write_quotes as write_quotes
+from revma.billing.loading import load_terms
 from revma.billing.models import LiveBill, PendingCorrection
-from revma.billing.models.bills import read_facts
 from revma.contracts.accounts import lock_accounts
-from revma.contracts.models import Account
+from revma.contracts.catalogue import current_catalogue
+from revma.contracts.models import Account, Standing
+from revma.contracts.standing import read_carried
 from revma.core.bulk import collector_paused, id_pages, insert_rows
 from revma.market.prices import market_on
-from revma.pricing.corrections import EarlierBill, correct, correction_line
+from revma.pricing.catalogue import Catalogue
+from revma.pricing.corrections import correct, correction_line, late_lines, restate
+from revma.pricing.facts import Correction
 from revma.pricing.holds import Held
-from revma.pricing.quotes import Market, Quote, have_changed
-
-read_quotes = msgspec.json.Decoder(tuple[Quote, ...]).decode
-
-
-def write_quotes(quotes: tuple[Quote, ...]) -> str:
-    return msgspec.json.encode(quotes).decode() if quotes else ""
-
-
-def _changed(account_ids: Sequence[int], market: Market) -> QuerySet[LiveBill]:
-    """Many bills share their indices, so each distinct set is checked once and only the bills affected are read."""
-    bills = LiveBill.objects.filter(account_id__in=account_ids)
-    distinct = bills.values_list("quotes", flat=True).distinct()
-    changed = [stored for stored in distinct if stored and have_changed(read_quotes(stored), market)]
-    not_netted = Q(estimate_from=None) | Q(estimate_from__gte=F("account__standing__cleared_until"))
-    return bills.filter(not_netted, quotes__in=changed, account__standing__closed=False)
-
-
-def changed_bills(account_ids: Sequence[int], market: Market) -> dict[int, list[tuple[int, EarlierBill]]]:
-    """For each account, the id and facts of its bills that can be corrected and used an index that has changed."""
-    columns = ("account_id", "bill_id", "bill__number", "bill__inputs", "bill__basis_id", "charged", "quotes")
-    rows = list(_changed(account_ids, market).order_by("bill_id").values_list(*columns))
-    catalogues, found = catalogues_by_basis({row[4] for row in rows}), defaultdict(list)
-    for account_id, bill_id, number, inputs, basis_id, charged, quotes in rows:
-        bill = EarlierBill(number, read_facts(inputs), catalogues[basis_id], charged, read_quotes(quotes))
-        found[account_id].append((bill_id, bill))
-    return found
+from revma.pricing.learning import catalogue_changed
+from revma.pricing.lines import total
+from revma.pricing.quotes import Quote
 
 
 def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
-    """Pages of the accounts that have a bill to correct, or had one the last time."""
-    market = market_on(on)
+    """Pages of the accounts that may have a bill to correct, or had one the last time."""
+    market, catalogue = market_on(on), current_catalogue()
     for ids in id_pages(Account.objects.filter(standing__closed=False), size):
         pending = PendingCorrection.objects.filter(account_id__in=ids)
         found = {
-            *_changed(ids, market).values_list("account_id", flat=True),
+            *with_changed_indices(ids, market).values_list("account_id", flat=True),
+            *_with_other_news(ids, catalogue),
             *pending.values_list("account_id", flat=True),
         }
         if found:
             yield sorted(found)
+
+
+def _with_other_news(account_ids: Sequence[int], catalogue: Catalogue) -> list[int]:
+    """From their standing alone, so it may name accounts whose class or tariff a change does not reach."""
+    stored = Standing.objects.filter(account_id__in=account_ids).values_list("account_id", "carried")
+    carried = {pk: read_carried(text) for pk, text in stored}
+    since = {
+        pk: min((change.period.start for change in catalogue_changed(old, catalogue)), default=date.max)
+        for pk, old in catalogues_by_basis({basis for each in carried.values() for basis in each.priced_by}).items()
+    }
+    return [
+        pk
+        for pk, each in carried.items()
+        if each.changed_from or any(since[basis] < each.billed_until for basis in each.priced_by)
+    ]
 
 
 @collector_paused()
@@ -64,25 +61,40 @@ def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
 def price_corrections(*, account_ids: Sequence[int], on: date) -> int:
     """Work out again what these accounts' next bills will carry, and say for how many earlier bills."""
     lock_accounts(account_ids)
-    market, rows = market_on(on), []
-    for account_id, bills in changed_bills(account_ids, market).items():
-        for bill_id, bill in bills:
+    market, catalogue, rows = market_on(on), current_catalogue(), []
+    accounts = {each.id: each.facts for each in load_terms(_with_other_news(account_ids, catalogue))}
+    changed, suspect = changed_bills(account_ids, market), suspect_bills(suspect_days(accounts, catalogue))
+    for pk in changed.keys() | suspect.keys():
+        today = accounts[pk].known(catalogue) if pk in suspect else None
+        by_index = dict(changed.get(pk, ()))
+        for bill_id, bill in (by_index | dict(suspect.get(pk, ()))).items():
             try:
-                line = correction_line(correct(bill, market))
+                correction = (today and restate(bill, today, market)) or (bill_id in by_index and correct(bill, market))
             except Held:
                 continue  # the account's next run holds it, with the reason
-            if line.amount:
-                rows.append((bill_id, account_id, line.amount, line.explanation, on))
+            if correction and (expected := _expected(correction))[0]:
+                rows.append((bill_id, pk, *expected, on))
     PendingCorrection.objects.filter(account_id__in=account_ids).delete()
-    insert_rows(PendingCorrection, ("bill_id", "account_id", "amount", "explanation", "as_of"), rows)
+    insert_rows(PendingCorrection, ("bill_id", "account_id", "amount", "explanation", "as_of"), sorted(rows))
     return len(rows)
 
 
-def revalue(bills: Sequence[tuple[str, int, tuple[Quote, ...]]]) -> None:
-    """Record, for each bill number, what has now been charged for its supply and at which indices."""
+def _expected(correction: Correction) -> tuple[int, str]:
+    """The amount, and in words each line that makes it up."""
+    lines = [correction_line(correction)] * bool(correction.amount) + late_lines([correction])
+    return total(lines), "\n".join(line.explanation for line in lines)
+
+
+def revalue(
+    bills: Sequence[tuple[str, int, tuple[Quote, ...]]], restated_by: Mapping[str, int | None] | None = None
+) -> None:
+    """Record, for each bill number, what has now been charged for its supply, at which indices and on whose facts."""
     values = {number: (charged, write_quotes(quotes)) for number, charged, quotes in bills}
-    live = LiveBill.objects.filter(bill__number__in=values)
-    rows = list(live.values_list("bill__number", "bill_id", "account_id", "cut_off", "estimate_from"))
-    LiveBill.objects.filter(pk__in=[row[1] for row in rows]).delete()
-    columns = ("bill_id", "account_id", "cut_off", "estimate_from", "charged", "quotes")
-    insert_rows(LiveBill, columns, [(*row[1:], *values[row[0]]) for row in rows])
+    kept = ("bill_id", "account_id", "cut_off", "estimate_from")
+    rows = list(LiveBill.objects.filter(bill__number__in=values).values_list("bill__number", "restated_by", *kept))
+    LiveBill.objects.filter(pk__in=[bill_id for _number, _by, bill_id, *_rest in rows]).delete()
+    insert_rows(
+        LiveBill,
+        (*kept, "charged", "quotes", "restated_by"),
+        [(*rest, *values[number], (restated_by or {}).get(number, by)) for number, by, *rest in rows],
+    )

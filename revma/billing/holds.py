@@ -7,18 +7,21 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
-from revma.billing.basis import current_basis
-from revma.billing.issuing import bill_accounts, check_dates
-from revma.billing.models import Hold
+from revma.billing.basis import catalogue_in, current_basis
+from revma.billing.issuing import bill_accounts, check_dates, reissue_cancelled
+from revma.billing.models import Basis, Bill, Hold
 from revma.billing.outcome import Outcome, combined
 from revma.contracts.accounts import lock_account
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.ledger.models import Succession
 from revma.metering.models import Reading
+from revma.pricing.corrections import added_late
 from revma.pricing.holds import Cause
-from revma.pricing.money import watt_hours
+from revma.pricing.money import cents, watt_hours
+from revma.pricing.plan import is_large
 
 
 @transaction.atomic
@@ -32,12 +35,37 @@ def accept_high_use(*, account: Account, on: date) -> None:
     record("use.accepted", account.pk, on, kwh=hold.facts["kwh"])
 
 
+@transaction.atomic
+def accept_corrections(*, account: Account, on: date) -> None:
+    """What facts learnt late add to the held bill is right. If they come to add more, the account is held again."""
+    lock_account(account)
+    hold = Hold.objects.filter(account=account, cause=Cause.CORRECTIONS).first()
+    if not hold:
+        raise Refused(_("The account is not held for a large correction."))
+    amount = hold.facts["amount"]
+    account.accepted_corrections.create(since=account.standing.cleared_until, amount=cents(Decimal(amount)))
+    record("corrections.accepted", account.pk, on, amount=amount)
+
+
+def offers_instalments(bill: Bill) -> bool:
+    """Whether facts learnt late have added so much to it that staff had to accept the amount."""
+    return is_large(added_late(bill.facts.corrections), bill.facts.issued_on, catalogue_in(bill.basis).rates)
+
+
 def release_hold(*, account: Account, on: date) -> Outcome:
     """Bill a held account for the cut-off that it missed. If the cause is still there, it stays held."""
     hold = Hold.objects.filter(account=account).first()
     if not hold:
         raise Refused(_("The account is not held."))
-    return bill_account(account=account, through=hold.cut_off, on=on)
+    check_dates(hold.cut_off, on)
+    return _release([account.pk], hold.cut_off, on, current_basis())
+
+
+def _release(ids: list[int], cut_off: date, on: date, basis: Basis) -> Outcome:
+    """A rebill that the hold had stopped goes on to its later bills."""
+    outcome = bill_accounts(ids, through=cut_off, on=on, basis=basis)
+    stopped = Succession.objects.filter(account__in=ids, successor=None, account__hold=None).values_list("account")
+    return combined([outcome, *(reissue_cancelled(pk, on=on, basis=basis) for (pk,) in sorted(set(stopped)))])
 
 
 def bill_account(*, account: Account, through: date, on: date) -> Outcome:
@@ -50,7 +78,7 @@ def retry_holds(*, on: date) -> Outcome:
     """Bill every held account whose cause has gone."""
     basis, holds = current_basis(), Hold.objects.filter(cut_off__lte=on)
     return combined(
-        bill_accounts(ids, through=cut_off, on=on, basis=basis)
+        _release(ids, cut_off, on, basis)
         for cut_off in sorted(holds.values_list("cut_off", flat=True).distinct())
         for ids in id_pages(holds.filter(cut_off=cut_off))
     )

@@ -12,8 +12,9 @@ from django.utils.translation import gettext as _
 from revma.billing.basis import catalogue_in
 from revma.billing.loading import Loaded, load_accounts
 from revma.billing.models import Basis, Hold, LiveBill
-from revma.billing.outcome import MOST_LISTED, Change, HeldAccount, Outcome, largest
+from revma.billing.outcome import MOST_LISTED, Change, HeldAccount, Outcome, combined, largest
 from revma.billing.storing import Draft, store_bills
+from revma.billing.succession import awaiting_reissue, load_as_then, take_place
 from revma.contracts.accounts import lock_accounts
 from revma.core.bulk import collector_paused, insert_rows
 from revma.core.events import record_many
@@ -43,8 +44,7 @@ def bill_accounts(
         lock_accounts(ids)
     billed = set(LiveBill.objects.filter(account_id__in=ids, cut_off=through).values_list("account_id", flat=True))
     catalogue, market = catalogue_in(basis), market_on(on)
-    accounts = load_accounts([pk for pk in ids if pk not in billed], through, on, catalogue, market)
-    drafts, held, waiting = price_accounts(accounts, through, on, catalogue, market)
+    accounts, drafts, held, waiting = _draft([pk for pk in ids if pk not in billed], through, on, catalogue, market)
     if not dry_run:
         _update_holds(accounts, held, through, on)
         store_bills(drafts, through=through, on=on, basis=basis, catalogue=catalogue, run_id=run_id)
@@ -61,6 +61,34 @@ def bill_accounts(
             if account.last_total is not None
         ),
     )
+
+
+def reissue_cancelled(account_id: int, *, on: date, basis: Basis) -> Outcome:
+    """Bill each cut-off whose bill is cancelled and not replaced, in order, unless and until the account is held."""
+    outcomes: list[Outcome] = []
+    for cancelled in awaiting_reissue([account_id]).get(account_id, {}).values():
+        if not (outcomes and outcomes[-1].held):
+            with transaction.atomic():
+                outcomes.append(bill_accounts([account_id], through=cancelled.cut_off, on=on, basis=basis))
+    return combined(outcomes)
+
+
+def _draft(
+    ids: Sequence[int], through: date, on: date, catalogue: Catalogue, market: Market
+) -> tuple[list[Loaded], list[Draft], list[HeldAccount], int]:
+    """Load and price. An account whose bill for this cut-off was cancelled is done apart, as at that bill's day."""
+    awaiting = awaiting_reissue(ids)
+    apart = {pk: found for pk, own in awaiting.items() if (found := load_as_then(pk, own, through, on, catalogue))}
+    accounts = load_accounts([pk for pk in ids if pk not in apart], through, on, catalogue, market)
+    drafts, held, waiting = price_accounts(accounts, through, on, catalogue, market)
+    for own, as_it_was in apart.values():
+        draft, hold, waits = price_accounts(own, through, on, catalogue, as_it_was)
+        accounts, drafts, held, waiting = accounts + own, drafts + draft, held + hold, waiting + waits
+    if awaiting:
+        drafts = [
+            (each, take_place(each, bill, awaiting.get(each.id, {}), through, on, catalogue)) for each, bill in drafts
+        ]
+    return accounts, drafts, held, waiting
 
 
 def price_accounts(

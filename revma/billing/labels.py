@@ -45,6 +45,7 @@ LINES = {
     "dt": _("Municipal fees (ΔΤ)"),
     "df": _("Municipal tax (ΔΦ)"),
     "tap": _("Property duty (ΤΑΠ)"),
+    "tta": _("Local development fee (ΤΤΑ)"),
     "guarantee": _("Guarantee"),
     "guarantee_refund": _("Guarantee refunded"),
     "rounding": _("Rounding"),
@@ -64,6 +65,8 @@ CAUSES = {
     "high_use": _("unusually high use"),
     "issue_date": _("issue date too early"),
     "failure": _("pricing failed"),
+    "changeover": _("reading missing at a change of category or meter"),
+    "corrections": _("large correction"),
 }
 
 REGISTERS = {

@@ -7,12 +7,13 @@ from django.db.models import F
 from msgspec import Struct
 from msgspec.structs import replace
 
-from revma.billing.corrections import changed_bills
-from revma.billing.models import AcceptedUse
-from revma.contracts.accounts import OPENING_FIELDS, SITE_COLUMNS, site_from
+from revma.billing.earlier import changed_bills, suspect_bills, suspect_days
+from revma.billing.models import AcceptedCorrection, AcceptedUse
+from revma.contracts.accounts import OPENING_FIELDS
+from revma.contracts.details import SITE_COLUMNS, histories, site_from
 from revma.contracts.models import Account, GasContract, Mandate
 from revma.contracts.renewal import contracts_of
-from revma.contracts.standing import read_carried
+from revma.contracts.standing import read_carried, read_settled
 from revma.ledger.balances import balances_of, movements_of
 from revma.metering.models import IntervalDay, Reading, Restart
 from revma.pricing import metered
@@ -40,54 +41,77 @@ class Loaded(Struct):
     facts: AccountFacts
     last_total: int | None
     balance: int = 0
+    replaces: Sequence[int] = ()
+    """The ledger entries of the cancelled bills whose place its next bill takes."""
 
 
 def load_accounts(ids: Sequence[int], through: date, on: date, catalogue: Catalogue, market: Market) -> list[Loaded]:
     """Those of the accounts whose supply has started, in order of id."""
-    loaded = _accounts(ids)
+    loaded = load_terms(ids)
     facts = {each.id: each.facts for each in loaded}
     ids = list(facts)
-    _add_readings(facts, [pk for pk in ids if not facts[pk].site.interval_meter], through)
-    _add_intervals(facts, [pk for pk in ids if facts[pk].site.interval_meter], through)
+    by_interval = {pk for pk, account in facts.items() if account.next_site.interval_meter}
+    _add_readings(facts, [pk for pk in ids if pk not in by_interval], through)
+    _add_intervals(facts, sorted(by_interval), through)
     for pk, since, wh in AcceptedUse.objects.filter(account_id__in=ids).values_list("account_id", "since", "wh"):
         if since == facts[pk].carried.cleared_until:
             facts[pk].accepted_wh = max(facts[pk].accepted_wh, wh)
-    gas = GasContract.objects.filter(supply__accounts__in=ids, tax_id=F("supply__accounts__customer__tax_id"))
-    for pk, start, last_day in gas.order_by("start").values_list(ACCOUNT, "start", "last_day"):
-        facts[pk].gas += (Period.inclusive(start, last_day),)
     for pk in Mandate.objects.active_on(on).filter(account_id__in=ids).values_list("account_id", flat=True):
         facts[pk].mandate = True
     for pk, movements in movements_of([pk for pk in ids if needs_movements(facts[pk], catalogue)]).items():
         facts[pk].movements = movements
     for pk, bills in changed_bills(ids, market).items():
         facts[pk].changed_bills = [bill for _id, bill in bills]
+    may_clear = (
+        pk for pk, each in facts.items() if each.reading or pk in by_interval or each.supplied.last_day <= through
+    )
+    _add_suspect_bills({pk: facts[pk] for pk in may_clear if not facts[pk].carried.closed}, catalogue)
     balances = balances_of(ids, on)
     for each in loaded:
         each.balance = balances[each.id]
     return loaded
 
 
-def _accounts(ids: Sequence[int]) -> list[Loaded]:
+def load_terms(ids: Sequence[int]) -> list[Loaded]:
+    """With only their details, contracts, gas and standing: what their days are priced on, and no use."""
     rows = (
         Account.objects.filter(pk__in=ids, standing__isnull=False)
         .order_by("pk")
         .values_list(
-            *("pk", "start", "last_day", "standing__carried", "standing__last_total"),
+            *("pk", "start", "last_day", "standing__carried", "standing__settled", "standing__last_total"),
             *("supply__number", "customer__name", "customer__tax_id", "supply__address", "email"),
             *OPENING_FIELDS,
             *SITE_COLUMNS,
         )
     )
-    contracts, loaded = contracts_of(ids), []
-    for row in rows:
-        pk, start, last_day, stored, last_total = row[:5]
-        carried = read_carried(stored)
+    contracts, changed, loaded = contracts_of(ids), histories(ids), {}
+    for pk, start, last_day, stored, settled, last_total, supply, name, tax_id, address, email, *rest in rows:
+        opening_day, opening_night, opening_reactive, *details = rest
+        carried, site = read_carried(stored), changed.get(pk) or site_from(details)
         if not carried.cleared:
             # Until a bill has cleared something, the opening reading can still be corrected or arrive.
-            carried = replace(carried, counts=None if row[10] is None else Counts(*row[10:13]))
-        facts = AccountFacts(site_from(row[13:]), Period.inclusive(start, last_day), contracts[pk], carried)
-        loaded.append(Loaded(pk, Addressee(*row[5:10]), facts, last_total))
-    return loaded
+            opening = None if opening_day is None else Counts(opening_day, opening_night, opening_reactive)
+            carried = replace(carried, counts=opening)
+        elif site.on(carried.cleared_until - DAY).interval_meter:
+            carried = replace(carried, counts=None)  # a register that follows it starts from that day's reading
+        facts = AccountFacts(
+            site, Period.inclusive(start, last_day), contracts[pk], carried, settled=read_settled(settled)
+        )
+        loaded[pk] = Loaded(pk, Addressee(supply, name, tax_id, address, email), facts, last_total)
+    gas = GasContract.objects.filter(supply__accounts__in=loaded, tax_id=F("supply__accounts__customer__tax_id"))
+    for pk, start, last_day in gas.order_by("start").values_list(ACCOUNT, "start", "last_day"):
+        loaded[pk].facts.gas += (Period.inclusive(start, last_day),)
+    return list(loaded.values())
+
+
+def _add_suspect_bills(facts: dict[int, AccountFacts], catalogue: Catalogue) -> None:
+    suspect = suspect_bills(suspect_days(facts, catalogue))
+    for pk, bills in suspect.items():
+        facts[pk].suspect_bills = [bill for _id, bill in bills]
+    for accepted in AcceptedCorrection.objects.filter(account_id__in=suspect):
+        account = facts[accepted.account_id]
+        if accepted.since == account.carried.cleared_until:
+            account.accepted_corrections = max(account.accepted_corrections, accepted.amount)
 
 
 def _add_readings(facts: dict[int, AccountFacts], ids: list[int], through: date) -> None:
@@ -95,8 +119,9 @@ def _add_readings(facts: dict[int, AccountFacts], ids: list[int], through: date)
     columns = (ACCOUNT, "day", "day_wh", "night_wh", "reactive_varh")
     uncleared = certified.filter(supply__accounts__in=ids, day__gte=CLEARED_UNTIL, day__lte=through)
     for pk, day, *counts in uncleared.order_by("day").values_list(*columns):
-        if day in facts[pk].supplied:
-            facts[pk].reading = metered.Reading(day, Counts(*counts))
+        if day in (account := facts[pk]).supplied:
+            account.reading = metered.Reading(day, Counts(*counts))
+            account.readings = [*account.readings, account.reading]
 
     successors = [pk for pk in ids if facts[pk].carried.counts is None]
     handovers = {facts[pk].carried.cleared_until - DAY for pk in successors}
@@ -105,10 +130,9 @@ def _add_readings(facts: dict[int, AccountFacts], ids: list[int], through: date)
             facts[pk].carried = replace(facts[pk].carried, counts=Counts(*counts))
 
     restarts = Restart.objects.filter(supply__accounts__in=ids, day__gte=CLEARED_UNTIL)
-    for pk, day, *wh in restarts.values_list(
-        ACCOUNT, "day", "old_day_wh", "old_night_wh", "new_day_wh", "new_night_wh"
-    ):
-        facts[pk].restarts = [*facts[pk].restarts, metered.Restart(day, Counts(wh[0], wh[1]), Counts(wh[2], wh[3]))]
+    registers = [f"{meter}_{name}" for meter in ("old", "new") for name in Counts.__struct_fields__]
+    for pk, day, *counts in restarts.values_list(ACCOUNT, "day", *registers):
+        facts[pk].restarts = [*facts[pk].restarts, metered.Restart(day, Counts(*counts[:3]), Counts(*counts[3:]))]
 
 
 def _add_intervals(facts: dict[int, AccountFacts], ids: list[int], through: date) -> None:

@@ -30,6 +30,7 @@ from revma.pricing.lines import Code, Line, total
 from revma.pricing.period import Period, after_months, month_start
 from revma.pricing.quotes import HourlyPrices, Index, Market
 from revma.pricing.rates import Rates
+from revma.pricing.rules import CURRENT
 from revma.pricing.site import Site
 from revma.pricing.tariff import Tariff
 from revma.pricing.usage import Curve, Usage
@@ -74,7 +75,7 @@ def quote(
     month, market = Period(start, after_months(start, 1)), _LatestMarket(market_on(on))
     try:
         usage = _declared_use(month, site, catalogue.rates)
-        facts = BillFacts(Kind.CLEARING, month.stop, site, (contract,), usage, opening_carried(start))
+        facts = BillFacts(Kind.CLEARING, month.stop, site, (contract,), usage, opening_carried(start), rules=CURRENT)
         bill = price_bill(facts, catalogue, market)
     except Held as held:
         raise Refused(hold_reason(held.cause, held.facts)) from None

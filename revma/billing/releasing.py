@@ -5,7 +5,7 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Q
 
-from revma.billing.holds import accept_high_use, bill_account, release_hold
+from revma.billing.holds import accept_corrections, accept_high_use, bill_account, release_hold
 from revma.billing.models import Hold
 from revma.billing.outcome import Outcome
 from revma.contracts.models import Account
@@ -27,4 +27,10 @@ def bill_now(*, account: Account, on: date) -> Outcome:
 @transaction.atomic
 def accept_use_and_bill(*, account: Account, on: date) -> Outcome:
     accept_high_use(account=account, on=on)
+    return release_hold(account=account, on=on)
+
+
+@transaction.atomic
+def accept_corrections_and_bill(*, account: Account, on: date) -> Outcome:
+    accept_corrections(account=account, on=on)
     return release_hold(account=account, on=on)

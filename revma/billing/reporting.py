@@ -1,7 +1,8 @@
-"""A run's outcome, as commands print it."""
+"""What came of a run or a rebill, as commands print it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from revma.billing.models import Bill, Hold
 from revma.billing.models.runs import hold_reason
 from revma.billing.outcome import Outcome
 from revma.pricing.money import euros, kwh
@@ -22,3 +23,9 @@ def describe(outcome: Outcome, *, dry_run: bool = False) -> Iterator[str]:
         yield "Largest changes from the last bill:"
         for change in outcome.largest_changes[:5]:
             yield f"  {change.supply}  {euros(change.before):,} → {euros(change.after):,} €"
+
+
+def list_documents(documents: Iterable[Bill], hold: Hold | None) -> Iterator[str]:
+    yield from (f"{each.number}  {each.kind:<12}  {each.period}  {euros(each.total):>10} €" for each in documents)
+    if hold:
+        yield f"Held: {hold.reason}"

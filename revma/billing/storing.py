@@ -17,9 +17,10 @@ from revma.contracts.models import TariffVersion
 from revma.contracts.standing import write_standings
 from revma.core.bulk import insert_rows, reserve_ids
 from revma.core.events import record_many
+from revma.ledger.models import Succession
 from revma.ledger.posting import NewEntry, charged, write_entries, write_postings
 from revma.pricing.bill import PricedBill
-from revma.pricing.carried import carry_forward
+from revma.pricing.carried import carry_forward, settled_after
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import BillFacts, Kind
 from revma.pricing.lines import Line, total
@@ -55,9 +56,11 @@ def store_bills(
     insert_rows(BillLine, LINE_COLUMNS, [_line_row(pk, line) for pk, (_, bill) in numbered for line in bill.lines])
     insert_rows(LiveBill, LIVE_COLUMNS, [_live_row(pk, *draft, through) for pk, draft in numbered])
     insert_rows(Delivery, ("bill_id", "email"), [(pk, account.addressee.email) for pk, (account, _) in numbered])
-    revalue([(each.number, each.value, each.after) for _, bill in drafts for each in bill.facts.corrections])
-    PendingCorrection.objects.filter(account_id__in=[account.id for account, _ in drafts]).delete()
-    rows = [_bill_row(*draft, basis.supplier["rf_prefix"]) for draft in drafts]
+    _record_corrections(numbered)
+    rows = [_bill_row(*draft, on, basis.supplier["rf_prefix"]) for draft in drafts]
+    settled = {
+        each.id: settled_after(bill, each.facts.settled) for each, bill in drafts if bill.claims or each.facts.settled
+    }
     transfers = [
         charged(amounts_by_book(bill.facts.kind, [(line.code, line.amount) for line in bill.lines]))
         for _, bill in drafts
@@ -69,18 +72,34 @@ def store_bills(
     entries, standings, events = [], [], []
     for (account, bill), (number, *_), moved in zip(drafts, numbers, transfers, strict=True):
         entries.append(NewEntry(account.id, "bill", on, moved, bill.due_on, number))
-        standings.append((account.id, carry_forward(bill, number), bill.total))
+        standings.append((account.id, carry_forward(bill, number, basis.pk), bill.total))
         events.append(
             ("bill.issued", account.id, on, {"bill": number, "kind": bill.facts.kind, "total": euros(bill.total)})
         )
-    headed = zip(ids, numbers, write_entries(entries, amounts), rows, strict=True)
+    entry_ids = write_entries(entries, amounts)
+    headed = zip(ids, numbers, entry_ids, rows, strict=True)
     insert_rows(
         Bill, BILL_COLUMNS, [(pk, *number, entry, basis.pk, run_id, through, *row) for pk, number, entry, row in headed]
     )
-    write_standings(standings)
+    write_standings(standings, settled=settled)
+    for (account, bill), entry in zip(drafts, entry_ids, strict=True):
+        if reissue := bill.facts.reissue:
+            Succession.objects.filter(pk__in=account.replaces).update(
+                successor=entry, same_days=bool(reissue.judged_by)
+            )
     record_many(events)
     TariffVersion.objects.filter(used, used=False).update(used=True)
     return ids
+
+
+def _record_corrections(numbered: Sequence[tuple[int, Draft]]) -> None:
+    corrections = [(pk, each) for pk, (_, bill) in numbered for each in bill.facts.corrections]
+    restated_by = {each.number: pk for pk, each in corrections if each.restated}
+    revalue([(each.number, each.now_charged, each.after) for _, each in corrections], restated_by)
+    # An estimate carries only what the indices change; the rest is still to come.
+    cleared = [account.id for _, (account, bill) in numbered if bill.facts.kind is not Kind.ESTIMATED]
+    PendingCorrection.objects.filter(account_id__in=cleared).delete()
+    PendingCorrection.objects.filter(bill__number__in=[each.number for _, each in corrections]).delete()
 
 
 def tariff_of(facts: BillFacts) -> str:
@@ -89,10 +108,10 @@ def tariff_of(facts: BillFacts) -> str:
     return next((each for each in facts.contracts if last_day in each.period), facts.contracts[0]).tariff
 
 
-def _bill_row(account: Loaded, bill: PricedBill, rf_prefix: str) -> tuple[Any, ...]:
+def _bill_row(account: Loaded, bill: PricedBill, on: date, rf_prefix: str) -> tuple[Any, ...]:
     facts, usage, to = bill.facts, bill.facts.usage, account.addressee
     return (
-        *(account.id, facts.kind.value, usage.period.start, usage.period.last_day, facts.issued_on, bill.due_on),
+        *(account.id, facts.kind.value, usage.period.start, usage.period.last_day, on, bill.due_on),
         *(usage.wh, bill.total, account.balance),
         any(quote.provisional for quote in facts.quotes),
         bool(usage.curve and usage.curve.estimated_days),
@@ -129,6 +148,6 @@ def _versions_used(drafts: Sequence[Draft], catalogue: Catalogue) -> Q:
     for contract, days in stretches:
         if days:
             versions = [version for _part, version in catalogue.versions_for(contract, days)]
-            versions.append(catalogue.signed_version(contract.tariff, contract.signed))
+            versions.append(catalogue.signed_for(contract))
             used.update((version.code, version.valid_from) for version in versions)
     return Q(pk=None) | Q(*(Q(tariff_id=code, valid_from=day) for code, day in used), _connector=Q.OR)

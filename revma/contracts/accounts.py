@@ -4,60 +4,29 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.utils.translation import gettext as _
 
-from revma.contracts import identifiers
-from revma.contracts.catalogue import current_catalogue
-from revma.contracts.eligibility import check_eligibility, check_site
+from revma.contracts import history, identifiers
+from revma.contracts.details import CONNECTION_FIELDS as CONNECTION_FIELDS
+from revma.contracts.details import PREMISES_FIELDS as PREMISES_FIELDS
+from revma.contracts.details import SITE_COLUMNS as SITE_COLUMNS
+from revma.contracts.details import history_of
+from revma.contracts.details import site_from as site_from
+from revma.contracts.details import site_of as site_of
 from revma.contracts.models import Account, Customer, NameWord
 from revma.core.bulk import insert_rows
 from revma.core.events import record
 from revma.core.refusals import Refused, checked
-from revma.pricing.money import plain
 from revma.pricing.period import DAY
-from revma.pricing.site import Category, CustomerClass, Site
 from revma.tables import fold
 
-CONNECTION_FIELDS = (
-    "category",
-    "customer_class",
-    "kva",
-    "annual_day_wh",
-    "annual_night_wh",
-    "phases",
-    "interval_meter",
-    "vulnerable",
-    "social",
-    "social_limit_kwh",
-)
-PREMISES_FIELDS = ("vat_percent", "area_m2", "dt_rate", "df_rate", "zone_price", "age_factor", "tap_rate")
-SITE_COLUMNS = (*CONNECTION_FIELDS, *PREMISES_FIELDS)
 OPENING_FIELDS = ("opening_day_wh", "opening_night_wh", "opening_reactive_varh")
 CONTACT_FIELDS = ("email", "mobile", "language", "cycle_day")
-
-
-@lru_cache(maxsize=4096)
-def _tidy(number: Decimal) -> Decimal:
-    """Without the trailing zeros that a database column adds, which would show in explanations."""
-    return Decimal(plain(Decimal(number)))
-
-
-def site_from(row: Sequence[Any]) -> Site:
-    """From the values of `SITE_COLUMNS`."""
-    category, customer_class, kva, day, night, phases, interval, vulnerable, social, limit, vat, *municipal = row
-    connection = (Category(category), CustomerClass(customer_class), _tidy(kva), day, night, phases, interval)
-    return Site(*connection, _tidy(vat), vulnerable, social, limit, *map(_tidy, municipal))
-
-
-def site_of(account: Account) -> Site:
-    return site_from([getattr(account, name) for name in SITE_COLUMNS])
 
 
 def lock_accounts(ids: Iterable[int]) -> list[int]:
@@ -100,6 +69,14 @@ def find_account(supply: str, day: date) -> Account:
     return account_on(accounts, day)
 
 
+def account_that(condition: Q, supply: str, otherwise: str) -> Account:
+    """The latest account at a supply point that meets a condition, such as being held."""
+    number = find_account(supply, date.max).supply.number
+    if not (account := Account.objects.filter(condition, supply__number=number).order_by("start").last()):
+        raise Refused(otherwise, field="supply")
+    return account
+
+
 def name_words(name: str) -> list[str]:
     return list(dict.fromkeys(word[:40] for word in re.findall(r"[^\W_]+", fold(name))))
 
@@ -124,12 +101,39 @@ def rename_customer(*, customer: Customer, name: str, on: date) -> None:
 
 
 @transaction.atomic
-def amend_account(*, account: Account, on: date, **changes: Any) -> None:
-    """Change contact, connection or premises details for the bills still to come; issued ones keep their copies."""
+def amend_account(*, account: Account, on: date, holds_from: date | None = None, **changes: Any) -> list[str]:
+    """Change contact, connection or premises details, and give what staff must be told.
+
+    The details that prices depend on hold from `holds_from`. Without it they reach all days not cleared and any rebill,
+    and correct no issued bill.
+    """
     lock_account(account)
-    changed = []
+    details = {name: changes.pop(name) for name in SITE_COLUMNS if name in changes}
+    changed, told, before = _amend_others(account, changes, on), [], history_of(account)
+    if holds_from and details:
+        history.enter_dated(account, details, holds_from, on)
+        told = history.settle(account, before, holds_from, on)
+    elif details := _differing(account, details):
+        if details.get("interval_meter") is False and _has_cleared(account):
+            message = _("An account billed from interval data goes back to readings only from a day. Give that day.")
+            raise Refused(message, field="interval_meter")
+        history.settle(account, before, history.enter_undated(account, details, on), on, dated=False)
+        changed += details
+    if changed:
+        record("account.amended", account.pk, on, fields=changed)
+    return told
+
+
+def _differing(account: Account, details: dict[str, Any]) -> dict[str, Any]:
+    """A form sends every field, and one that is as it stands is no change."""
+    shown = history.cleaned(site_of(account).values(*details))
+    return {name: value for name, value in history.cleaned(details).items() if value != shown[name]}
+
+
+def _amend_others(account: Account, changes: dict[str, Any], on: date) -> list[str]:
+    changed, mobile = [], account.mobile
     for name, value in changes.items():
-        if name not in (*SITE_COLUMNS, *OPENING_FIELDS, *CONTACT_FIELDS, "address"):
+        if name not in (*OPENING_FIELDS, *CONTACT_FIELDS, "address"):
             raise TypeError(f"{name} cannot be amended")
         if value and name in ("email", "mobile"):
             value = checked(getattr(identifiers, name), value, name)
@@ -138,31 +142,21 @@ def amend_account(*, account: Account, on: date, **changes: Any) -> None:
             setattr(owner, name, value)
             changed.append(name)
     if not changed:
-        return
+        return changed
     try:
         account.full_clean()
         account.supply.full_clean()
     except ValidationError as error:
         name, messages = next(iter(error.message_dict.items()))
         raise Refused(" ".join(messages), field=name if name in changes else None) from None
-    _check_amendment(account, set(changed))
+    if (fixed := set(changed).intersection(OPENING_FIELDS)) and _has_cleared(account):
+        raise Refused(_("A bill has used the opening reading. Cancel it first."), field=fixed.pop())
+    if "mobile" in changed:
+        account.former_mobiles.create(mobile=mobile, until=on)
     account.supply.save()
     account.save()
-    record("account.amended", account.pk, on, fields=changed)
+    return changed
 
 
-def _check_amendment(account: Account, changed: set[str]) -> None:
-    site = site_of(account)
-    check_site(site)
-    if not account.start:
-        return
-    cleared_until = account.standing.cleared_until
-    has_cleared = account.standing.cleared_through > (account.brought_over_on or account.start - DAY)
-    if has_cleared and (fixed := changed.intersection(OPENING_FIELDS)):
-        raise Refused(_("A bill has used the opening reading. Cancel it first."), field=fixed.pop())
-    if has_cleared and "interval_meter" in changed and not site.interval_meter:
-        raise Refused(_("An account billed from interval data cannot go back to readings."), field="interval_meter")
-    if changed & {"category", "interval_meter"}:
-        catalogue = current_catalogue()
-        for contract in account.contracts.exclude(start=None).exclude(last_day__lt=cleared_until):
-            check_eligibility(catalogue, contract.tariff_id, site, contract.period.start)
+def _has_cleared(account: Account) -> bool:
+    return bool(account.start and account.standing.cleared_through > (account.brought_over_on or account.start - DAY))

@@ -3,20 +3,33 @@
 from decimal import Decimal
 from functools import lru_cache
 
-from revma.contracts.models import FreeHours, Promotion, Rate, Subsidy, TariffVersion
+from revma.contracts.models import FreeHours, MunicipalRate, Promotion, Rate, Subsidy, TariffVersion
 from revma.pricing import discounts, rates
-from revma.pricing.catalogue import Catalogue, CatalogueData
+from revma.pricing.catalogue import Catalogue, CatalogueData, PriceNotice
 from revma.pricing.money import plain
 from revma.pricing.period import Period
 
 
 def current_catalogue() -> Catalogue:
-    """Five small queries; the parsing is done once per process until something changes."""
+    """Six small queries; the parsing is done once per process until something changes."""
+    versions = list(TariffVersion.objects.values_list("source", "tariff", "valid_from", "notice_from", "notice_until"))
+    columns = ("name", "customer_class", "valid_from", "value")
     return catalogue_of(
         CatalogueData(
-            tariffs=tuple(TariffVersion.objects.values_list("source", flat=True)),
-            rates=tuple(
-                rates.Rate(*row) for row in Rate.objects.values_list("name", "customer_class", "valid_from", "value")
+            tariffs=tuple(source for source, *_rest in versions),
+            rates=(
+                *(rates.Rate(*row) for row in Rate.objects.values_list(*columns)),
+                *(
+                    rates.Rate(name, customer_class, day, plain(value), code)
+                    for name, customer_class, day, value, code in MunicipalRate.objects.values_list(
+                        *columns, "municipality"
+                    )
+                ),
+            ),
+            notices=tuple(
+                PriceNotice(code, day, Period(saved, until))
+                for _source, code, day, saved, until in versions
+                if saved and until
             ),
             promotions=tuple(map(_promotion, Promotion.objects.order_by("first_day", "pk"))),
             subsidies=tuple(

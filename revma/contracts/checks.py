@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.core.checks import CheckMessage, Warning, register
 from django.db import DatabaseError
 
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Supplier
+from revma.core.clock import USUAL_DAYS_AHEAD
 
 
 @register("revma", deploy=True)
@@ -19,4 +21,18 @@ def check_assumed_values(**_arguments: Any) -> list[CheckMessage]:
     if not (supplier.tax_id and supplier.address and int(supplier.rf_prefix)):
         message = "Assumed, not yet confirmed: the supplier's ΑΦΜ, address and RF organisation code are placeholders."
         found.append(Warning(message, hint="Enter them in the admin site, under Supplier.", id="revma.W002"))
+    return found
+
+
+@register("revma", deploy=True)
+def check_guards_on_dates(**_arguments: Any) -> list[CheckMessage]:
+    found: list[CheckMessage] = []
+    if settings.REVMA_DAYS_AHEAD > USUAL_DAYS_AHEAD:
+        message = f"A business date up to {settings.REVMA_DAYS_AHEAD:,} days ahead is accepted, even if it is a slip."
+        found.append(Warning(message, hint=f"Set REVMA_DAYS_AHEAD to {USUAL_DAYS_AHEAD}.", id="revma.W007"))
+    if not settings.REVMA_PRICE_NOTICE_DAYS:
+        message = "A rise in a tariff's prices reaches running contracts with no period of notice."
+        found.append(
+            Warning(message, hint="Set REVMA_PRICE_NOTICE_DAYS once past versions are loaded.", id="revma.W008")
+        )
     return found

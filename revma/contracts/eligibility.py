@@ -4,6 +4,8 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
+from revma.contracts.models import Municipality
+from revma.contracts.models.municipalities import HIGHEST_TTA, LOWEST_TTA, TTA_OUT_OF_RANGE
 from revma.core.refusals import Refused
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.site import WITH_NIGHT, CustomerClass, Site
@@ -20,6 +22,13 @@ def check_site(site: Site) -> None:
     if site.annual_night_wh and site.category not in WITH_NIGHT:
         message = _("Category %(category)s has no night register.") % {"category": site.category}
         raise Refused(message, field="annual_night_wh")
+    if site.tta_rate and not LOWEST_TTA <= site.tta_rate <= HIGHEST_TTA:
+        raise Refused(str(TTA_OUT_OF_RANGE), field="tta_rate")
+    if site.ert_reason and not site.ert_exempt:
+        raise Refused(_("A reason is given, but the account is not exempt from ΕΡΤ."), field="ert_reason")
+    if site.municipality and not Municipality.objects.filter(pk=site.municipality).exists():
+        message = _("There is no municipality “%(code)s”. Add it first.") % {"code": site.municipality}
+        raise Refused(message, field="municipality")
 
 
 def check_eligibility(catalogue: Catalogue, code: str, site: Site, start: date) -> None:

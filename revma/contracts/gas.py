@@ -6,7 +6,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from revma.contracts import identifiers
-from revma.contracts.accounts import lock_account
+from revma.contracts.accounts import lock_accounts
+from revma.contracts.late import learnt_late
 from revma.contracts.models import Account, GasContract
 from revma.core.events import record
 from revma.core.refusals import Refused, checked
@@ -16,23 +17,33 @@ from revma.pricing.period import DAY
 @transaction.atomic
 def start_gas(*, account: Account, tax_id: str, start: date) -> GasContract:
     tax_id = checked(identifiers.tax_id, tax_id, "tax_id")
-    lock_account(account)
+    accounts = _lock_all_at(account)
     # The gas of one customer ends when the next one's begins.
     before = account.supply.gas_contracts.filter(last_day=None, start__lt=start).exclude(tax_id=tax_id)
+    holders = {tax_id, *before.values_list("tax_id", flat=True)}
     before.update(last_day=start - DAY)
     if other := account.supply.gas_contracts.exclude(last_day__lt=start).first():
         raise Refused(_("It overlaps the gas contract that began on %(day)s.") % {"day": other.start}, field="start")
     record("gas.started", account.pk, start, same_customer=tax_id == account.customer.tax_id)
+    learnt_late((each for each in accounts if each.customer.tax_id in holders), start)
     return account.supply.gas_contracts.create(tax_id=tax_id, start=start)
 
 
 @transaction.atomic
 def end_gas(*, account: Account, last_day: date) -> GasContract:
-    lock_account(account)
+    accounts = _lock_all_at(account)
     gas = account.supply.gas_contracts.filter(last_day=None, start__lte=last_day).first()
     if not gas:
         raise Refused(_("No gas contract is running there on %(day)s.") % {"day": last_day}, field="last_day")
     gas.last_day = last_day
     gas.save(update_fields=["last_day"])
     record("gas.ended", account.pk, last_day)
+    learnt_late((each for each in accounts if each.customer.tax_id == gas.tax_id), last_day + DAY)
     return gas
+
+
+def _lock_all_at(account: Account) -> list[Account]:
+    """Gas belongs to the premises, so it can concern an earlier or a later customer's bills too."""
+    accounts = list(account.supply.accounts.select_related("customer"))
+    lock_accounts(each.pk for each in accounts)
+    return accounts

@@ -8,12 +8,14 @@ applied ──▶ accepted ──▶ active ──▶ expired, switched or termi
 from datetime import date
 
 from django.db import transaction
+from django.db.models import F
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from revma.contracts import identifiers
-from revma.contracts.accounts import lock_account, site_of
+from revma.contracts.accounts import lock_account
 from revma.contracts.catalogue import current_catalogue
+from revma.contracts.details import history_of
 from revma.contracts.eligibility import check_eligibility
 from revma.contracts.models import Account, Contract, Standing
 from revma.contracts.opening import (
@@ -31,7 +33,7 @@ from revma.core.events import record
 from revma.core.refusals import Refused, checked
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import Counts
-from revma.pricing.period import DAY
+from revma.pricing.period import DAY, Period
 
 State = Contract.State
 
@@ -80,10 +82,10 @@ def start_supply(*, contract: Contract, start: date, opening: Counts | None = No
     catalogue = current_catalogue()
     if start < contract.signed:
         raise Refused(_("Supply cannot start before the contract was signed."), field="start")
-    check_eligibility(catalogue, contract.tariff_id, site_of(account), start)
+    check_eligibility(catalogue, contract.tariff_id, history_of(account).on(start), start)
     check_supply_is_free(start, [other.supplied for other in account.supply.accounts.all()])
     contract.state, contract.start = State.ACTIVE, start
-    contract.last_day = last_day_of(catalogue.term(contract.tariff_id, contract.signed, start))
+    contract.last_day = last_day_of(catalogue.signed_for(contract.for_pricing).term_from(start))
     contract.save()
     account.start = start
     if opening:
@@ -103,17 +105,48 @@ def withdraw_contract(*, contract: Contract, on: date) -> None:
             raise Refused(_("The contract has begun. Terminate it, or change the tariff."))
         if account.contracts.filter(start__gt=start).exists():
             raise Refused(_("A later contract follows this one. Withdraw that first."))
-        if before := account.contracts.filter(start__lt=start).order_by("start").last():
-            counted_from = before.period.start if before.start == account.start else before.signed
-            term = current_catalogue().term(before.tariff_id, before.signed, counted_from)
-            before.state, before.last_day = State.ACTIVE, last_day_of(term)
-            before.save()
-        else:
-            Standing.objects.filter(account=account).delete()
-            Account.objects.filter(pk=account.pk).update(start=None)
+    _withdraw(account, contract, on)
+    if start and start > account.supplied.start:
+        _expect_allowed(account, account.contracts.exclude(start=None).latest("start").tariff_id, start)
+
+
+@transaction.atomic
+def undo_tariff_change(*, contract: Contract, on: date) -> None:
+    """A change that should never have been entered, even if it has begun. The earlier contract goes on."""
+    lock_account(account := contract.account)
+    start = contract.period.start
+    if start < account.standing.cleared_until:
+        message = _(
+            "The account is cleared through %(day)s, on the tariff that came with this. Cancel that bill first."
+        )
+        raise Refused(message % {"day": account.standing.cleared_through})
+    if account.contracts.filter(start__gt=start, chosen=True).exists():
+        raise Refused(_("A later contract follows this one. Withdraw that first."))
+    account.contracts.filter(start__gt=start).delete()
+    _withdraw(account, contract, on)
+    if account.last_day:
+        _end_contracts(account, account.last_day, State.TERMINATED, current_catalogue())
+
+
+def _withdraw(account: Account, contract: Contract, on: date) -> None:
+    start = contract.start
     contract.state, contract.start, contract.last_day = State.WITHDRAWN, None, None
     contract.save()
+    if start and account.contracts.filter(start__lt=start).exists():
+        _resume(account, current_catalogue())
+    elif start:
+        Standing.objects.filter(account=account).delete()
+        Account.objects.filter(pk=account.pk).update(start=None)
     record("contract.withdrawn", account.pk, on, tariff=contract.tariff_id)
+
+
+def _resume(account: Account, catalogue: Catalogue) -> None:
+    """Let the account's last contract run to the end of its own term."""
+    contract = account.contracts.exclude(start=None).latest("start")
+    counted_from = contract.period.start if contract.start == account.start else contract.signed
+    term = catalogue.signed_for(contract.for_pricing).term_from(counted_from)
+    contract.state, contract.last_day = State.ACTIVE, last_day_of(term)
+    contract.save()
 
 
 @transaction.atomic
@@ -134,12 +167,13 @@ def change_tariff(
         facts = {"tariff": later.tariff_id, "day": later.start}
         raise Refused(_("It overlaps the contract on %(tariff)s from %(day)s.") % facts, field="start")
     _expect_not_cleared(account, start, "start")
-    check_eligibility(catalogue, tariff, site_of(account), start)
-    if (last_day := last_day_of(catalogue.term(tariff, signed, signed))) and last_day < start:
+    _expect_allowed(account, tariff, start, catalogue)
+    version = catalogue.signed_version(tariff, signed)
+    if (last_day := last_day_of(version.term_from(signed))) and last_day < start:
         raise Refused(_("The term runs from signing, and would be over before this day."), field="start")
     _end_contracts(account, start - DAY, State.SWITCHED, catalogue)
     contract = account.contracts.create(
-        tariff_id=tariff, state=State.ACTIVE, signed=signed, start=start, last_day=last_day
+        tariff_id=tariff, state=State.ACTIVE, signed=signed, start=start, last_day=last_day, version=version.valid_from
     )
     record("contract.switched", account.pk, start, tariff=tariff)
     if account.last_day:
@@ -154,20 +188,56 @@ def terminate_account(*, account: Account, last_day: date, catalogue: Catalogue 
     _expect_supplied(account)
     if account.last_day:
         raise Refused(_("The account ended on %(day)s.") % {"day": account.last_day}, field="last_day")
+    _end_on(account, last_day, catalogue or current_catalogue())
+    record("account.terminated", account.pk, last_day)
+
+
+@transaction.atomic
+def change_last_day(*, account: Account, last_day: date | None, on: date) -> None:
+    """Move the end of supply, or with None undo it. Contracts that the end had cut short or withdrawn go on."""
+    take_turn("opening accounts")
+    _expect_supplied(account)
+    if not (was := account.last_day):
+        raise Refused(_("The account has not ended."))
+    if last_day == was:
+        return
+    if account.standing.closed:
+        raise Refused(_("The final bill has been issued. Cancel it without rebilling, move the end, and then rebill."))
+    if following := account.supply.accounts.filter(start__gt=was, start__lte=last_day or date.max).first():
+        message = _("It overlaps the account supplied there from %(day)s.") % {"day": following.start}
+        raise Refused(message, field="last_day")
+    catalogue = current_catalogue()
+    _resume(account, catalogue)
+    for contract in account.contracts.exclude(lapsed_start=None).order_by("lapsed_start"):
+        start = contract.lapsed_start
+        assert start
+        _end_contracts(account, start - DAY, State.SWITCHED, catalogue)
+        contract.state, contract.start, contract.lapsed_start = State.ACTIVE, start, None
+        contract.save()
+        _resume(account, catalogue)
+    if last_day:
+        _end_on(account, last_day, catalogue)
+        record("account.end_moved", account.pk, on, was=was, last_day=last_day)
+    else:
+        account.last_day = None
+        account.save(update_fields=["last_day"])
+        record("account.end_undone", account.pk, on, was=was)
+
+
+def _end_on(account: Account, last_day: date, catalogue: Catalogue) -> None:
     if last_day < account.supplied.start:
         raise Refused(_("The account's first day is %(day)s.") % {"day": account.start}, field="last_day")
     _expect_not_cleared(account, last_day + DAY, "last_day")
-    _end_contracts(account, last_day, State.TERMINATED, catalogue or current_catalogue())
+    _end_contracts(account, last_day, State.TERMINATED, catalogue)
     account.last_day = last_day
     account.save(update_fields=["last_day"])
-    record("account.terminated", account.pk, last_day)
 
 
 def _end_contracts(account: Account, last_day: date, state: State, catalogue: Catalogue) -> None:
     """Make `last_day` the end of the account's contracts, whether or not the daily job has renewed them."""
     later = account.contracts.filter(start__gt=last_day)
     later.filter(chosen=False).delete()
-    later.update(state=State.WITHDRAWN, start=None, last_day=None)
+    later.update(state=State.WITHDRAWN, lapsed_start=F("start"), start=None, last_day=None)
     renew_account(account, last_day, catalogue)
     account.contracts.filter(start__lte=last_day).exclude(last_day__lt=last_day).update(state=state, last_day=last_day)
 
@@ -193,6 +263,12 @@ def _expect_supplied(account: Account) -> None:
     lock_account(account)
     if not account.start:
         raise Refused(_("Supply has not started on this account."))
+
+
+def _expect_allowed(account: Account, tariff: str, start: date, catalogue: Catalogue | None = None) -> None:
+    """On every day from this one, whatever changes of category or meter have been entered for them."""
+    for _days, site in history_of(account).over(Period(start, date.max)):
+        check_eligibility(catalogue or current_catalogue(), tariff, site, start)
 
 
 def _expect_not_cleared(account: Account, day: date, field: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date, timedelta
 
 from django.db import IntegrityError, transaction
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, Q
 from django.utils import translation
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -16,7 +16,7 @@ from revma.core.bulk import in_pages
 from revma.core.events import record
 from revma.core.outbox import message_to, send_each
 from revma.pricing.catalogue import Catalogue
-from revma.pricing.period import same_day_in
+from revma.pricing.period import Period, same_day_in
 
 Advice = Callable[[Account, date], str]
 """Gives a paragraph for an account's expiry notice, in the active language."""
@@ -97,21 +97,24 @@ def _write_expiry(contract: Contract, due: date, catalogue: Catalogue, advice: A
 
 
 def write_price_change_notices(*, on: date) -> int:
-    """To everyone who signed before a new version, with the day on which it reaches their own contract."""
+    """To everyone who had signed another version, with the day on which it reaches their own contract."""
     catalogue, written = current_catalogue(), 0
     for version in TariffVersion.objects.all():
-        if version.valid_from == catalogue.tariffs[version.tariff_id][0].valid_from:
-            continue
+        # A fallback signs nothing, and begins on whichever version is there.
+        began_before = Q(signed__lt=version.valid_from) | Q(signed__lte=version.notice_from or date.min)
+        signed_another = Q(version__lt=version.valid_from) | (Q(version=version.valid_from) & ~Q(source=""))
+        if version.valid_from > catalogue.tariffs[version.tariff_id][0].valid_from:
+            signed_another |= Q(began_before, version=None)
         told = Notice.objects.filter(contract=OuterRef("pk"), version=version)
         running = Contract.objects.filter(
-            ~Exists(told), tariff=version.tariff_id, start__isnull=False, signed__lt=version.valid_from
+            ~Exists(told), signed_another, tariff=version.tariff_id, start__isnull=False
         ).exclude(last_day__lt=max(version.valid_from, on))
         for page in in_pages(running.select_related("account__customer", "account__supply")):
             for contract in page:
-                terms = contract.for_pricing
-                day = max(version.valid_from, catalogue.locked_until(terms), terms.period.start)
-                reaches = day in terms.period and catalogue.version_for(terms, day).valid_from == version.valid_from
-                if reaches and day > (contract.account.brought_over_on or date.min):
+                days = contract.period & Period(version.valid_from, date.max)
+                spans = catalogue.versions_for(contract.for_pricing, days) if days else ()
+                day = next((part.start for part, terms in spans if terms == version.terms), None)
+                if day and day > (contract.account.brought_over_on or date.min):
                     with translation.override(contract.account.language):
                         written += _write_price_change(contract, version, day, on)
     return written

@@ -94,14 +94,16 @@ def open_accounts(applications: Sequence[Application], catalogue: Catalogue) -> 
                 *((opening.day_wh, opening.night_wh, opening.reactive_varh) if opening else (None, 0, None)),
             )
         )
-        state, last_day = Contract.State.APPLIED, None
+        state, last_day, version = Contract.State.APPLIED, None, catalogue.signed_version(each.tariff, each.signed)
         if each.start:
-            state, last_day = Contract.State.ACTIVE, last_day_of(catalogue.term(each.tariff, each.signed, each.start))
+            state, last_day = Contract.State.ACTIVE, last_day_of(version.term_from(each.start))
             standings.append((pk, opening_carried(each.start, each.billed_through, each.guarantee_held), None))
-        contracts.append((pk, each.tariff, state.value, each.signed, each.start, last_day, True))
+        contracts.append((pk, each.tariff, state.value, each.signed, each.start, last_day, True, version.valid_from))
     identity = ("id", "customer_id", "supply_id", "start", "brought_over_on")
     insert_rows(Account, (*identity, *SITE_COLUMNS, *CONTACT_FIELDS, *OPENING_FIELDS), accounts)
-    insert_rows(Contract, ("account_id", "tariff_id", "state", "signed", "start", "last_day", "chosen"), contracts)
+    insert_rows(
+        Contract, ("account_id", "tariff_id", "state", "signed", "start", "last_day", "chosen", "version"), contracts
+    )
     write_standings(standings, new=True)
     record_many(
         (

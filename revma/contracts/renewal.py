@@ -21,11 +21,11 @@ def contracts_of(account_ids: Sequence[int]) -> dict[int, list[PricedContract]]:
     """Each account's stored contracts, in order, as pricing needs them."""
     found = defaultdict(list)
     rows = Contract.objects.filter(account_id__in=account_ids, start__isnull=False).order_by("start")
-    for pk, tariff, signed, start, last_day, chosen in rows.values_list(
-        "account_id", "tariff_id", "signed", "start", "last_day", "chosen"
+    for pk, tariff, signed, start, last_day, chosen, version, source in rows.values_list(
+        "account_id", "tariff_id", "signed", "start", "last_day", "chosen", "version", "source"
     ):
         assert start
-        found[pk].append(PricedContract(tariff, signed, Period.inclusive(start, last_day), chosen))
+        found[pk].append(PricedContract(tariff, signed, Period.inclusive(start, last_day), chosen, version, source))
     return found
 
 

@@ -1,26 +1,44 @@
 """Reading and writing what an account's bills carry forward."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import msgspec
 
 from revma.contracts.models import Standing
 from revma.core.bulk import insert_rows
-from revma.pricing.facts import Carried
+from revma.pricing.facts import Carried, Claim
 
 _encode = msgspec.json.Encoder().encode
+_read_claims = msgspec.json.Decoder(tuple[Claim, ...]).decode
 read_carried = msgspec.json.Decoder(Carried).decode
 
 
-def write_standings(standings: Sequence[tuple[int, Carried, int | None]], *, new: bool = False) -> None:
-    """Store each account's carried state and last bill's total, in place of what it had."""
+def write_carried(carried: Carried) -> str:
+    return _encode(carried).decode()
+
+
+def read_settled(stored: str) -> tuple[Claim, ...]:
+    return _read_claims(stored) if stored else ()
+
+
+def write_standings(
+    standings: Sequence[tuple[int, Carried, int | None]],
+    *,
+    new: bool = False,
+    settled: Mapping[int, Sequence[Claim]] | None = None,
+) -> None:
+    """Store each account's carried state, last bill's total and settled claims, in place of what it had."""
     if not new:
         Standing.objects.filter(account_id__in=[account_id for account_id, _carried, _total in standings]).delete()
+    claims = {pk: _encode(own).decode() for pk, own in (settled or {}).items() if own}
     insert_rows(
         Standing,
-        ("account_id", "billed_until", "cleared_until", "guarantee_held", "closed", "last_total", "carried"),
+        ("account_id", "billed_until", "cleared_until", "guarantee_held", "closed", "last_total", "carried", "settled"),
         [
-            (pk, each.billed_until, each.cleared_until, each.guarantee_held, each.closed, total, _encode(each).decode())
+            (
+                *(pk, each.billed_until, each.cleared_until, each.guarantee_held, each.closed, total),
+                *(write_carried(each), claims.get(pk, "")),
+            )
             for pk, each, total in standings
         ],
     )

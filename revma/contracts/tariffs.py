@@ -1,12 +1,15 @@
 """Adding a tariff, or a new version of one."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 from pathlib import Path
 
+from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from revma.contracts.models import Tariff, TariffVersion
+from revma.contracts.models import Contract, Tariff, TariffVersion
+from revma.core.clock import today
 from revma.core.events import record
 from revma.core.importing import Report
 from revma.core.refusals import Refused
@@ -23,21 +26,40 @@ def read_terms(source: str) -> tariff_file.Tariff:
 
 
 @transaction.atomic
-def add_tariff(*, source: str, cause: str = "") -> tuple[TariffVersion, bool]:
-    """Store a tariff file, and say whether anything changed. It replaces an unused version of the same date."""
+def add_tariff(*, source: str, cause: str = "", on: date | None = None) -> tuple[TariffVersion, bool]:
+    """Store a tariff file, and say whether anything changed. It replaces an unused version of the same date.
+
+    The period of notice for a rise runs from `on`, which is today unless it is given.
+    """
     terms = read_terms(source)
     _check_fallback(terms)
     tariff, _created = Tariff.objects.get_or_create(code=terms.code, defaults={"name": terms.name})
     version = tariff.versions.select_for_update().filter(valid_from=terms.valid_from).first()
     if version and version.terms == terms:
         return version, False
+    if version and not _only_mends_assumed_values(version, terms):
+        Contract.objects.filter(tariff=tariff, version=version.valid_from, source="").update(source=version.source)
     version = version or TariffVersion(tariff=tariff, valid_from=terms.valid_from)
+    if days := settings.REVMA_PRICE_NOTICE_DAYS:
+        version.notice_from = on or today()
+        version.notice_until = version.notice_from + timedelta(days)
     version.source, version.cause, version.confirmed = source, cause or terms.cause, False
     version.save()
     if not tariff.versions.filter(valid_from__gt=terms.valid_from).exists():
         Tariff.objects.filter(pk=tariff.pk).update(name=terms.name)
     record("tariff.stored", None, terms.valid_from, tariff=terms.code, cause=version.cause)
     return version, True
+
+
+def _only_mends_assumed_values(version: TariffVersion, terms: tariff_file.Tariff) -> bool:
+    """An assumed value was a stand-in for what customers signed, so the real one takes its place for them too."""
+    assumed = {
+        "assumed",
+        "name",
+        "cause",
+        *(() if version.confirmed else (key.partition(".")[0] for key in version.terms.assumed)),
+    }
+    return version.terms.model_dump(exclude=assumed) == terms.model_dump(exclude=assumed)
 
 
 def _check_fallback(terms: tariff_file.Tariff) -> None:
@@ -50,11 +72,11 @@ def _check_fallback(terms: tariff_file.Tariff) -> None:
         raise Refused(_("fallback: %(code)s needs an interval meter") % {"code": terms.fallback}, field="source")
 
 
-def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "") -> None:
+def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "", on: date | None = None) -> None:
     for path in paths:
         try:
             versions = TariffVersion.objects.count()
-            version, changed = add_tariff(source=read_tariff_file(path), cause=cause)
+            version, changed = add_tariff(source=read_tariff_file(path), cause=cause, on=on)
         except Refused as refusal:
             for problem in str(refusal).splitlines():
                 report.problems.add(path.name, None, "", "%(problem)s", problem=problem)

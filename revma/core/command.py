@@ -1,5 +1,6 @@
 """The base of every command: refusals exit with 1, wrong usage with 2."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from typing import Any
@@ -9,7 +10,7 @@ from django.db import DatabaseError, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 
-from revma.core.clock import today
+from revma.core.clock import check_business_date, doubt_about, today
 from revma.core.refusals import Refused
 
 
@@ -34,6 +35,18 @@ def add_business_date(parser: ArgumentParser) -> None:
     parser.add_argument("--on", type=day, default=today(), metavar="DAY", help="business date (today in Athens)")
 
 
+def at_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+
+
+def confirm(doubt: str) -> None:
+    """Ask a person at a terminal whether to go on. A script is never asked."""
+    if doubt and at_terminal():
+        print(f"{doubt} Go on? [y/N] ", end="", file=sys.stderr, flush=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise Refused("Nothing was done.")
+
+
 class RevmaCommand(BaseCommand):
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {"--version", "--verbosity", "--settings", "--pythonpath", "--force-color"}
@@ -41,6 +54,9 @@ class RevmaCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
             with translation.override("en"):
+                if isinstance(on := options.get("on"), date):
+                    check_business_date(on)
+                    confirm(doubt_about(on))
                 return super().execute(*args, **options)
         except Refused as refusal:
             raise CommandError(str(refusal)) from refusal

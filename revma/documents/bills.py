@@ -7,10 +7,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 
 from revma.billing.basis import catalogue_in
+from revma.billing.holds import offers_instalments
 from revma.billing.models import Bill
 from revma.documents.charges import groups_of
 from revma.documents.daily import daily_detail
-from revma.documents.figures import amount, in_fours, number, one_line, short_date, span
+from revma.documents.figures import amount, in_fours, money, number, one_line, short_date, span
 from revma.documents.history import chart_of, points_until
 from revma.documents.hours import is_dynamic
 from revma.documents.letterhead import letterhead
@@ -121,6 +122,17 @@ def _balance(bill: Bill) -> list[tuple[str, str]]:
     ]
 
 
+def _reissue_notes(bill: Bill) -> list[str]:
+    if not (reissue := bill.facts.reissue):
+        return []
+    message = _("This bill takes the place of %(numbers)s. What you have paid for that counts for this one.")
+    notes = [message % {"numbers": ", ".join(reissue.numbers)}]
+    if len(asked := [(day, part) for day, part in reissue.asked if part > 0]) > 1:
+        parts = (_("%(amount)s by %(day)s") % {"amount": money(part), "day": short_date(day)} for day, part in asked)
+        notes.append(_("What had already been asked keeps its due date: %(parts)s.") % {"parts": ", ".join(parts)})
+    return notes
+
+
 def _notes(bill: Bill, codes: set[str], provisional: bool) -> list[str]:
     if bill.cancels:
         facts = {"number": bill.cancels.number, "day": short_date(bill.cancels.issued_on)}
@@ -128,7 +140,13 @@ def _notes(bill: Bill, codes: set[str], provisional: bool) -> list[str]:
             _("This document cancels bill %(number)s of %(day)s in full. Do not pay that bill.") % facts,
             _("Reason: %(reason)s") % {"reason": one_line(bill.reason)},
         ]
-    notes = []
+    notes = _reissue_notes(bill)
+    if any(each.differences for each in bill.facts.corrections):
+        notes.append(
+            _("Lines that name an earlier bill put it right, for something that we learnt after it was issued.")
+        )
+    if offers_instalments(bill):
+        notes.append(_("Because that adds a large sum, you may pay this bill in instalments. Ask us before it is due."))
     if bill.kind == Kind.ESTIMATED:
         notes.append(_("Your use is estimated. A clearing bill will settle the difference once the meter is read."))
     if codes & {Code.ESTIMATE_SUPPLY, Code.ESTIMATE_REGULATED}:

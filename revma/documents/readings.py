@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from revma.billing.models import Bill
 from revma.documents.figures import energy, short_date
@@ -32,6 +33,11 @@ def readings_of(bill: Bill) -> dict[str, Any] | None:
             else [],
         }
     changes = _changes(bill, opening, closing)
+    if len(facts.site.registers) == 1 and not changes and usage.day_wh != closing.day_wh - opening.day_wh:
+        night = usage.day_wh - (closing.day_wh - opening.day_wh)
+        if night == closing.night_wh - opening.night_wh:  # the night register of an earlier category was still read
+            usage = replace(usage, day_wh=usage.day_wh - night, night_wh=night)
+            registers[:1] = [("day_wh", _("Day, kWh")), ("night_wh", _("Night, kWh"))]
     before, after = short_date(usage.period.start - DAY), short_date(usage.period.last_day)
     return {
         "header": [
@@ -55,6 +61,8 @@ def _changes(bill: Bill, opening: Counts, closing: Counts) -> Sequence[Restart]:
         usage.day_wh - (closing.day_wh - opening.day_wh),
         usage.night_wh - (closing.night_wh - opening.night_wh),
     )
+    if len(bill.facts.site.registers) == 1:  # a night register that is still read counts as day
+        day, night = day + night, 0
     if not (day or night):
         return []
     known = Restart.objects.filter(supply__number=bill.supply, day__range=(bill.first_day, bill.last_day))
@@ -63,7 +71,7 @@ def _changes(bill: Bill, opening: Counts, closing: Counts) -> Sequence[Restart]:
         counted.append(change)
         day -= change.old_day_wh - change.new_day_wh
         night -= change.old_night_wh - change.new_night_wh
-        if not (day or night):
+        if not (day or night) or (len(bill.facts.site.registers) == 1 and not (day and day + night)):
             return sorted(counted, key=lambda each: each.day)
     return []
 

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import groupby
+from operator import itemgetter
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
-from revma.billing.basis import catalogues_by_basis
-from revma.billing.corrections import read_quotes
-from revma.billing.models import Bill
-from revma.billing.models.bills import read_facts
+from revma.billing.earlier import each_bill
+from revma.billing.models import Bill, LiveBill
 from revma.core.refusals import Refused
 from revma.insight.markets import BilledMarket
 from revma.pricing.catalogue import Catalogue, Contract
@@ -70,7 +69,8 @@ class Cleared:
         return any(quote.index is Index.HOURLY and quote not in self.facts.quotes for quote in self.quotes)
 
     def price(self, contracts: tuple[Contract, ...], catalogue: Catalogue, market: Market) -> Supply:
-        return price_supply(self.facts.site, contracts, self.facts.gas, self.meter, catalogue, Quotes(market))
+        facts = self.facts
+        return price_supply(facts.site, contracts, facts.gas, self.meter, catalogue, Quotes(market), facts.rules)
 
     def was_on(self, tariff: str) -> bool:
         return any(each.tariff == tariff and each.period & self.period for each in self.facts.contracts)
@@ -91,18 +91,18 @@ def cleared_in(period: Period) -> QuerySet[Bill]:
 
 def histories(account_ids: Sequence[int], period: Period, market: Market) -> Iterator[list[Cleared]]:
     """Each account's cleared bills in order. Only one account's are decoded at a time."""
-    bills = cleared_in(period).filter(account_id__in=account_ids).order_by("account_id", "first_day")
-    columns = ("account_id", "supply", "number", "tariff", "live__charged", "inputs", "basis_id", "live__quotes")
-    rows = list(bills.values_list(*columns))
-    catalogues = catalogues_by_basis({row[6] for row in rows})
-    for _account, own in groupby(rows, key=lambda row: row[0]):
+    bills = cleared_in(period).filter(account_id__in=account_ids)
+    heads = {pk: head for pk, *head in bills.values_list("pk", "supply", "number", "tariff")}
+    for account_id, own in groupby(each_bill(LiveBill.objects.filter(bill__in=bills)), key=itemgetter(0)):
         history = []
-        for account_id, supply, number, tariff, charged, inputs, basis_id, stored in own:
-            facts = read_facts(inputs)
-            if facts.usage.period:
-                quotes = read_quotes(stored) if stored else facts.quotes
+        for _account, pk, bill in own:
+            if bill.facts.usage.period and pk in heads:
+                known, (supply, number, tariff) = bill.as_charged, heads[pk]
+                facts = known.applied_to(bill.facts) if bill.restated else bill.facts
                 history.append(
-                    Cleared(account_id, supply, number, tariff, charged, facts, catalogues[basis_id], quotes, market)
+                    Cleared(
+                        account_id, supply, number, tariff, bill.charged, facts, known.catalogue, bill.quotes, market
+                    )
                 )
         if history:
             yield history
@@ -111,4 +111,4 @@ def histories(account_ids: Sequence[int], period: Period, market: Market) -> Ite
 def on_its_own(facts: BillFacts) -> BillFacts:
     """The same days and use, with nothing to net, correct or judge from earlier bills."""
     start = facts.usage.period.start
-    return replace(facts, carried=Carried(start, start), corrections=())
+    return replace(facts, carried=Carried(start, start), corrections=(), reissue=None)

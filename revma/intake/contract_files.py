@@ -12,8 +12,10 @@ from revma.contracts import identifiers
 from revma.contracts.accounts import SITE_COLUMNS, accounts_by_supply
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.columns import SUPPLY, TAX_ID, TAX_ID_ALIASES, refuse, rows_of
+from revma.contracts.details import histories
 from revma.contracts.lifecycle import change_tariff
 from revma.contracts.models import Account, Contract
+from revma.contracts.models.accounts import ERT_REASONS
 from revma.contracts.opening import Application, check_application, check_supply_is_free, open_accounts
 from revma.core.counters import take_turn
 from revma.core.importing import Report
@@ -25,7 +27,7 @@ from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import Counts
 from revma.pricing.money import ZERO, cents
 from revma.pricing.period import DAY
-from revma.pricing.site import DOMESTIC, Category, CustomerClass, Site
+from revma.pricing.site import Category, CustomerClass, Site, usual_class
 from revma.tables import Column, Row, cells, fold
 
 CATEGORY = cells.choice(
@@ -37,6 +39,7 @@ CLASS = cells.choice(
 )
 METER = cells.choice({"register": False, "interval": True, "συμβατικός": False, "έξυπνος": True, "ωριαίος": True})
 SOCIAL = cells.choice({"A": "A", "B": "B", "C": "C", "Α": "A", "Β": "B", "Γ": "C", "no": "", "όχι": ""})
+ERT_REASON = cells.choice({code: code for code, _label in ERT_REASONS})
 EUROS = cells.number(-10_000_000, 10_000_000, places=2).then(cents)
 
 
@@ -56,6 +59,11 @@ def plain_digits(text: str) -> str:
     """A mobile or an ΑΦΜ that a program took for a number, and saved as 6900000001.0 or 6,900,000,001."""
     number = re.fullmatch(r"([0-9]{7,}|[0-9]{1,3}(?:,[0-9]{3}){2,})(?:[.,]00?)?", text)
     return number[1].replace(",", "") if number else text
+
+
+def plain_code(text: str) -> str:
+    """A municipality's code, which is often a number. `no` is none."""
+    return "" if fold(text) in ("no", fold("όχι")) else re.sub(r"^([0-9]+)[.,]00?$", r"\1", text.lower())
 
 
 MOBILE = cells.text(30).then(plain_digits).then(identifiers.mobile)
@@ -91,6 +99,11 @@ COLUMNS = (
     _figure("zone_price", 100_000, 2, "τιμή ζώνης"),
     _figure("age_factor", 10, 4, "συντελεστής παλαιότητας"),
     _figure("tap_rate", 1, 8, "συντελεστής ΤΑΠ"),
+    _figure("tta_rate", 1, 8, "συντελεστής ΤΤΑ"),
+    Column("municipality", cells.text(20).then(plain_code), default="", aliases=("δήμος",)),
+    Column("ert_exempt", cells.yes_no(), default=False, aliases=("απαλλαγή ΕΡΤ",)),
+    Column("ert_reason", ERT_REASON, default="", aliases=("λόγος απαλλαγής ΕΡΤ",)),
+    Column("efk_exempt", cells.yes_no(), default=False, aliases=("απαλλαγή ΕΦΚ",)),
     Column("billed_through", cells.day(), aliases=("τιμολογημένο έως",)),
     Column("opening_balance", EUROS, default=0, aliases=("αρχικό υπόλοιπο",)),
     Column("opening_due", cells.day(), aliases=("λήξη αρχικού υπολοίπου",)),
@@ -132,6 +145,7 @@ def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
     accounts = accounts_by_supply(row["supply"] for row in rows)
     stored = Contract.objects.filter(account__in=[each for group in accounts.values() for each in group], chosen=True)
     tariff_of = {(pk, start): code for pk, start, code in stored.values_list("account_id", "start", "tariff_id")}
+    changed = histories(each.pk for group in accounts.values() for each in group)
     new: list[tuple[Row, Application]] = []
     for row in rows:
         others = [account for account in accounts.get(row["supply"], ()) if account.start]
@@ -144,7 +158,7 @@ def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
                 new.append((row, application))
             elif tariff_of.get((own.pk, start)) == application.tariff:
                 report.unchanged += 1
-                _note_differences(own, application, report)
+                _note_differences(own, application, own.pk in changed, report)
             else:
                 _follow_on(own, application, start, catalogue)
                 report.added += 1
@@ -165,7 +179,7 @@ def _application(row: Row, has_predecessor: bool) -> Application:
     category = row["category"]
     site = Site(
         category=category,
-        customer_class=row["class"] or (CustomerClass.HOUSEHOLD if category in DOMESTIC else CustomerClass.COMMERCIAL),
+        customer_class=row["class"] or usual_class(category),
         annual_day_wh=row["annual_kwh"],
         annual_night_wh=row["annual_night_kwh"],
         interval_meter=row["meter"],
@@ -196,13 +210,14 @@ def _follow_on(account: Account, application: Application, start: date, catalogu
     )
 
 
-def _note_differences(account: Account, application: Application, report: Report) -> None:
+def _note_differences(account: Account, application: Application, changed: bool, report: Report) -> None:
     pairs = {
         "name": (fold(account.customer.name), fold(application.name)),
         "address": (account.supply.address, application.address or account.supply.address),
         **{name: (getattr(account, name), getattr(application, name)) for name in ("email", "mobile")},
-        **{name: (getattr(account, name), getattr(application.site, name)) for name in SITE_COLUMNS},
     }
+    if not changed:  # once details have a history, the file's are only those that the account was opened with
+        pairs |= {name: (getattr(account, name), getattr(application.site, name)) for name in SITE_COLUMNS}
     if application.opening:
         pairs["opening_day_wh"] = (account.opening_day_wh, application.opening.day_wh)
     if names := [COLUMN_OF.get(name, name) for name, (stored, given) in pairs.items() if stored != given]:

@@ -14,11 +14,13 @@ from revma.contracts.accounts import account_on
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.columns import DATE, ROWS_AT_A_TIME, SUPPLY, with_accounts
 from revma.contracts.gas import end_gas, start_gas
+from revma.contracts.late import rebill_asked
 from revma.contracts.lifecycle import change_tariff, terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
 from revma.contracts.models import Account, Contract
 from revma.core.bulk import chunks
 from revma.core.importing import Report
+from revma.core.models import Event
 from revma.core.refusals import Refused, checked
 from revma.intake.contract_files import plain_digits
 from revma.loyalty.members import join_loyalty
@@ -55,13 +57,19 @@ class Events:
         if account.supply.gas_contracts.filter(start=day, tax_id=checked(identifiers.tax_id, value, "tax_id")).exists():
             return False
         start_gas(account=account, tax_id=value, start=day)
+        self._note_rebill(account)
         return True
 
     def gas_ended(self, account: Account, day: date, value: str) -> bool:
         if account.supply.gas_contracts.filter(last_day=day).exists():
             return False
         end_gas(account=account, last_day=day)
+        self._note_rebill(account)
         return True
+
+    def _note_rebill(self, account: Account) -> None:
+        if account.last_day and (asked := rebill_asked(account)):
+            self.report.note(asked)
 
     def loyalty_joined(self, account: Account, day: date, value: str) -> bool:
         mobile = checked(identifiers.mobile, value, "mobile")
@@ -82,6 +90,11 @@ class Events:
 
     def ended(self, account: Account, day: date, value: str) -> bool:
         if Account.objects.filter(pk=account.pk, last_day=day).exists():
+            return False
+        moved = Event.objects.filter(account_id=account.pk, kind__startswith="account.end_")
+        if any(each.data.get("was") == str(day) for each in moved):
+            message = _("%(supply)s: the end on %(day)s has since been moved or undone, and is not entered again.")
+            self.report.note(message % {"supply": account.supply.number, "day": day})
             return False
         terminate_account(account=account, last_day=day, catalogue=self.catalogue)
         return True

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from revma.contracts.tariffs import load_tariffs
 from revma.core.importing import Loader, Report
 from revma.core.refusals import Refused
+from revma.intake.change_files import load_changes
 from revma.intake.contract_files import load_contracts
 from revma.intake.event_files import load_events
+from revma.intake.tariff_files import load_versions
 from revma.market.loading import load_prices, load_uplift
 from revma.metering.intervals import Layout, load_intervals
 from revma.metering.intervals.curves import RESOLUTIONS
@@ -108,6 +109,12 @@ KINDS = {
             load_contracts,
         ),
         ImportKind(
+            "changes",
+            _("Changes of details"),
+            _("A table of supply, date, and the columns of contracts that change from that day."),
+            load_changes,
+        ),
+        ImportKind(
             "readings", _("Readings"), _("A table of supply, date, day, and night if there is one."), load_readings
         ),
         ImportKind(
@@ -148,7 +155,7 @@ KINDS = {
             "tariffs",
             _("Tariff versions"),
             _("A tariff, or a new version of one, as its TOML file."),
-            load_tariffs,
+            load_versions,
             (Option("cause", _("Cause of the change"), _("Customers' notices give it.")),),
         ),
     )

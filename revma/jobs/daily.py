@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from revma.billing.cancelling import rebill_estimated_intervals
 from revma.billing.tasks import find_corrections
+from revma.contracts.changes import begin_changes
 from revma.contracts.notices import write_expiry_notices, write_price_change_notices
 from revma.contracts.renewal import renew_contracts
 from revma.core.alerts import clear_alert, raise_alert
@@ -32,6 +33,7 @@ class DayDone(Struct):
 def run_daily(*, on: date) -> DayDone:
     """A step that fails raises an alert, and the others still run."""
     steps: dict[str, Callable[[], int]] = {
+        "changes of details begun": lambda: begin_changes(on=on),
         "renewals": lambda: renew_contracts(on=on),
         "expiry notices": lambda: write_expiry_notices(on=on, advice=tariff_advice),
         "price-change notices": lambda: write_price_change_notices(on=on),

@@ -6,8 +6,9 @@ from datetime import date
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from revma.contracts.accounts import lock_account, lock_accounts, site_of
+from revma.contracts.accounts import lock_account, lock_accounts
 from revma.contracts.catalogue import current_catalogue
+from revma.contracts.details import history_of
 from revma.contracts.models import Account
 from revma.core.events import record, record_many
 from revma.core.refusals import Refused
@@ -91,7 +92,7 @@ def adjust_balance(*, account: Account, amount: int, reason: str, on: date) -> E
     """Charge (positive) or credit (negative) a sum outside any bill. A charge falls due as a bill would."""
     expect_positive(abs(amount))
     expect_reason(reason)
-    due_on = due_date(on, site_of(account), current_catalogue().rates) if amount > 0 else None
+    due_on = due_date(on, history_of(account).on(on), current_catalogue().rates) if amount > 0 else None
     transfers = charged({Book.ADJUSTMENTS.value: amount})
     entry = post_one(NewEntry(account.pk, "adjustment", on, transfers, due_on, reason=reason))
     record("balance.adjusted", account.pk, on, entry=entry.pk, amount=euros(amount), reason=reason)

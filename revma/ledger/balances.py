@@ -6,10 +6,11 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
+from msgspec.structs import replace
 
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
-from revma.ledger.models import Book, Entry, Posting
+from revma.ledger.models import Book, Entry, Posting, Succession
 from revma.pricing.period import Period
 from revma.pricing.settlement import Movement, Position
 
@@ -22,7 +23,23 @@ def movements_of(account_ids: Sequence[int]) -> dict[int, list[Movement]]:
     for account_id, pk, day, amount, due_on, kind, reference, settles, reverses in rows:
         bill = reference if kind == "bill" else ""
         found[account_id].append(Movement(pk, day, amount, due_on, bill, settles, reverses))
+    # Read after the entries, so that a bill reissued in between is in neither, or passed over here.
+    if cancelled := [pk for pk, own in found.items() if any(each.reverses for each in own)]:
+        _link_reissued(found, cancelled)
     return found
+
+
+def _link_reissued(movements: dict[int, list[Movement]], account_ids: list[int]) -> None:
+    replaced = defaultdict(list)
+    for each in Succession.objects.filter(account_id__in=account_ids, successor__isnull=False).order_by("pk"):
+        replaced[each.successor_id].append(each)
+    for pk in account_ids if replaced else ():
+        movements[pk] = [
+            replace(each, replaces=tuple(link.pk for link in links), is_increase=any(link.same_days for link in links))
+            if (links := replaced.get(each.id))
+            else each
+            for each in movements[pk]
+        ]
 
 
 def position_of(account: Account, on: date) -> Position:

@@ -107,3 +107,15 @@ class Posting(Immutable):
 
     def __str__(self) -> str:
         return f"{self.get_debit_display()} / {self.get_credit_display()}"
+
+
+class Succession(models.Model):
+    """A cancelled bill, and the one that takes its place. What refers to its debt goes on with that one."""
+
+    cancelled = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="succession")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="successions")
+    successor = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="predecessors")
+    same_days = models.BooleanField(default=False, help_text="Whether the successor has the same cut-off.")
+
+    def __str__(self) -> str:
+        return f"{self.cancelled_id} → {self.successor_id}"

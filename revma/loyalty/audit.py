@@ -6,7 +6,7 @@ from django.db.models import Max
 
 from revma.contracts.catalogue import current_catalogue
 from revma.core.bulk import id_pages
-from revma.loyalty.awards import earners, members_accounts
+from revma.loyalty.awards import Welcomes, earners, members_accounts
 from revma.loyalty.models import Award
 from revma.loyalty.rules import awards_due
 
@@ -29,8 +29,9 @@ def check_points() -> Iterator[str]:
         keys = set(stored.values_list("account_id", "key"))
         rows = stored.values_list("account_id", "account__supply__number").annotate(Max("day"))
         latest = {account_id: (supply, day) for account_id, supply, day in rows}
+        welcomes = Welcomes(ids)
         for account_id, _member, earner in earners(list(latest)):
             supply, day = latest[account_id]
             for due in awards_due(earner, catalogue, day):
-                if due.day < day and (account_id, due.key) not in keys:
+                if due.day < day and (account_id, due.key) not in keys and not welcomes.repeats(account_id, due):
                     yield f"Supply {supply}: the award due on {due.day} is missing. The daily job records it."

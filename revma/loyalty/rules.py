@@ -26,6 +26,8 @@ class Earner(Struct, frozen=True):
     """Each bill's issue date and last day."""
     movements: Sequence[Movement]
     brought_over_on: date | None = None
+    linked: Period = Period(date.min, date.max)
+    """The days on which this member's mobile was on the account."""
 
 
 class Due(Struct, frozen=True):
@@ -35,6 +37,10 @@ class Due(Struct, frozen=True):
     reason: Reason
 
     @property
+    def is_welcome(self) -> bool:
+        return self.key.endswith(":once")
+
+    @property
     def status(self) -> Status:
         if self.reason in (Reason.WELCOME, Reason.MONTH):
             return Status.GRANTED
@@ -42,13 +48,14 @@ class Due(Struct, frozen=True):
 
 
 def awards_due(earner: Earner, catalogue: Catalogue, on: date) -> list[Due]:
-    """Everything decided by this day. The welcome points of a tariff come once, even if it is chosen again."""
+    """Everything decided by this day. The welcome points come once, whichever tariffs are chosen."""
     found: dict[str, Due] = {}
     for contract in earner.contracts:
-        if terms := catalogue.signed_version(contract.tariff, contract.signed).points:
+        if terms := catalogue.signed_for(contract).points:
             scheme = _from_start if terms.counted_from == "start" else _from_first_bill
             for due in scheme(earner, contract, terms, on):
-                if due.day <= on:
+                welcomed = due.is_welcome and any(each.reason == Reason.WELCOME for each in found.values())
+                if due.day <= on and due.day in earner.linked and not welcomed:
                     found.setdefault(due.key, due)
     return [due for due in found.values() if due.day > (earner.brought_over_on or date.min)]
 

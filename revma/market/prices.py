@@ -1,6 +1,6 @@
 """The stored market, as pricing sees it on a given day."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -15,7 +15,7 @@ from revma.pricing.quotes import HourlyPrices, Index, Market
 
 
 class _MarketOn:
-    def __init__(self, book: PriceBook, entered: Mapping[date, Decimal], on: date) -> None:
+    def __init__(self, book: PriceBook, entered: Mapping[date, Decimal | None], on: date) -> None:
         self._book, self._entered, self._on = book, entered, on
         self._means = {Index.PERIOD_MEAN: book.period_mean, Index.WEIGHTED: book.weighted, Index.UPLIFT: book.uplift}
 
@@ -34,6 +34,13 @@ class _MarketOn:
 def market_on(on: date) -> Market:
     """The indices as known on this day. Three queries, and two more when prices or uplift have changed."""
     return _MarketOn(price_book(), entered_figures(on), on)
+
+
+def market_as_it_was(then: date, now: date, unknown: Collection[date]) -> Market:
+    """For a bill issued again. Months that were not known stay so, and a figure that had been entered is as mended."""
+    mended = entered_figures(now)
+    entered = {month: mended.get(month, figure) for month, figure in entered_figures(then).items()}
+    return _MarketOn(price_book(), entered | dict.fromkeys(unknown), then)
 
 
 def entered_figures(on: date) -> dict[date, Decimal]:

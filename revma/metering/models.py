@@ -55,6 +55,8 @@ class Restart(models.Model):
     old_night_wh = models.PositiveBigIntegerField(_("old count, night (Wh)"))
     new_day_wh = models.PositiveBigIntegerField(_("new count, day (Wh)"))
     new_night_wh = models.PositiveBigIntegerField(_("new count, night (Wh)"))
+    old_reactive_varh = models.PositiveBigIntegerField(_("old count, reactive (varh)"), null=True, blank=True)
+    new_reactive_varh = models.PositiveBigIntegerField(_("new count, reactive (varh)"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("meter change")

@@ -6,18 +6,19 @@ from contextlib import closing
 from datetime import date
 from pathlib import Path
 
-from django.utils.translation import gettext as _
+from django.db.models import prefetch_related_objects
 
 from revma.contracts.accounts import account_on
 from revma.contracts.columns import DATE, SUPPLY, refuse, rows_of, with_accounts
-from revma.contracts.models import Account, Standing
+from revma.contracts.details import histories, site_of
+from revma.contracts.models import Account
 from revma.core.bulk import insert_rows
 from revma.core.events import record_many
 from revma.core.importing import Report
 from revma.core.refusals import Refused
 from revma.core.tally import Tally
 from revma.metering.models import Reading
-from revma.metering.readings import counts_for, reading_event
+from revma.metering.readings import already_billed, counts_for, reading_event
 from revma.pricing.facts import Counts
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import watt_hours
@@ -47,11 +48,12 @@ def store_readings(chunks: Iterable[list[Row]], report: Report) -> None:
 
 
 def _checked(rows: list[Row], seen: Tally, report: Report) -> list[tuple[Account, date, Counts]]:
-    good = []
-    for row, accounts in with_accounts(rows):
-        account = account_on(accounts, row["date"])
+    good, found = [], [(row, account_on(accounts, row["date"])) for row, accounts in with_accounts(rows)]
+    changed = histories({account.pk for _row, account in found})
+    for row, account in found:
+        site = changed.get(account.pk) or site_of(account)
         try:
-            counts = counts_for(account, row["day"], row["night"], row["reactive"])
+            counts = counts_for(account, row["day"], row["night"], row["reactive"], day=row["date"], site=site)
         except Refused as refusal:
             refuse(row, refusal, COLUMN_OF)
             continue
@@ -85,16 +87,7 @@ def _store(readings: list[tuple[Account, date, Counts]], report: Report) -> None
     record_many(events)
     report.added += len(rows) - len(replaced)
     report.changed += len(replaced)
-    _note_those_billed(list(replaced.values()), report)
-
-
-def _note_those_billed(corrected: list[tuple[Account, date]], report: Report) -> None:
-    standings = Standing.objects.filter(account__in=[account for account, _day in corrected])
-    cleared_until = dict(standings.values_list("account_id", "cleared_until"))
-    for account, day in corrected:
-        if day < cleared_until.get(account.pk, day):
-            message = _(
-                "%(supply)s: the reading of %(day)s was already billed. "
-                "Cancel and rebill, or the next clearing bill settles the difference."
-            )
-            report.note(message % {"supply": account.supply.number, "day": day})
+    prefetch_related_objects([account for account, _day in replaced.values()], "standing")
+    for account, day in replaced.values():
+        if warning := already_billed(account, day):
+            report.note(warning)

@@ -4,29 +4,67 @@ from datetime import date
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from msgspec.structs import astuple, replace
 
 from revma.contracts.accounts import lock_account
+from revma.contracts.details import history_of, site_of
 from revma.contracts.models import Account
 from revma.core.events import record
 from revma.core.refusals import Refused
 from revma.metering.models import Reading, Restart
 from revma.pricing.facts import Counts
 from revma.pricing.money import kwh
+from revma.pricing.period import DAY
+from revma.pricing.site import WITH_NIGHT, Site
 
 NEARBY_DAYS = 15
 LARGEST_COUNT_WH = 10**12
 
 
-def counts_for(account: Account, day_wh: int, night_wh: int | None, reactive_varh: int | None = None) -> Counts:
-    """A reading's counts, checked against the registers that the account has."""
+def counts_for(
+    account: Account,
+    day_wh: int,
+    night_wh: int | None,
+    reactive_varh: int | None = None,
+    *,
+    day: date | None = None,
+    site: Site | None = None,
+) -> Counts:
+    """A reading's counts, checked against the registers that the account has, or had on a day.
+
+    A caller who has the account's history passes it as `site`.
+    """
     if not all(0 <= count < LARGEST_COUNT_WH for count in (day_wh, night_wh or 0, reactive_varh or 0)):
         raise Refused(_("A register's count must be between 0 and 999,999,999."), field="day_wh")
-    if night_wh and not account.has_night:
-        message = _("Category %(category)s has no night register.") % {"category": account.category}
+    site = site or (history_of(account) if day else site_of(account))
+    # On the eve of a change of category, the count is also where the next one's registers start from.
+    then, next_day = (site.on(day), site.on(day + DAY)) if day else (site, site)
+    if night_wh and WITH_NIGHT.isdisjoint({then.category, next_day.category}):
+        message = _("Category %(category)s has no night register.") % {"category": then.category}
         raise Refused(message, field="night_wh")
-    if night_wh is None and (account.annual_night_wh or account.opening_night_wh):
+    if night_wh is None and then.category in WITH_NIGHT and (then.annual_night_wh or account.opening_night_wh):
         raise Refused(_("The night register's count is missing."), field="night_wh")
     return Counts(day_wh, night_wh or 0, reactive_varh)
+
+
+def already_billed(account: Account, day: date) -> str:
+    """What staff must be told when they correct the certified reading of this day; nothing if it is not cleared."""
+    if not (account.start and day < account.standing.cleared_until):
+        return ""
+    if account.standing.closed:
+        message = _("%(supply)s: the reading of %(day)s was already billed, and so was the last. Cancel and rebill.")
+    else:
+        message = _(
+            "%(supply)s: the reading of %(day)s was already billed. "
+            "Cancel and rebill, or the next clearing bill settles the difference."
+        )
+    return message % {"supply": account.supply.number, "day": day}
+
+
+def warning_for(account: Account, reading: Reading) -> str:
+    """`already_billed`, if this reading has taken the place of another."""
+    corrects = reading.certified and account.supply.readings.filter(day=reading.day, certified=True, replaced=True)
+    return already_billed(account, reading.day) if corrects else ""
 
 
 def reading_event(counts: Counts, certified: bool = True) -> dict[str, object]:
@@ -48,8 +86,8 @@ def record_reading(
     If a bill has used the old one, that bill stands and the next clearing bill settles the difference, unless staff
     cancel and rebill it.
     """
-    counts = counts_for(account, day_wh, night_wh, reactive_varh)
     lock_account(account)
+    counts = counts_for(account, day_wh, night_wh, reactive_varh, day=day)
     earlier = account.supply.readings.filter(day=day, certified=certified, replaced=False).first()
     if earlier and earlier.counts == counts:
         return earlier
@@ -91,8 +129,15 @@ def accept_final_reading(*, account: Account, reading: Reading) -> Reading:
 
 
 def replace_meter(*, account: Account, day: date, old: Counts, new: Counts) -> Restart:
-    """The old meter's last counts and the new one's first. A reading of that day or later is of the new meter."""
-    old, new = (counts_for(account, counts.day_wh, counts.night_wh) for counts in (old, new))
+    """The old meter's last counts and the new one's first. A reading of that day or later is of the new meter.
+
+    Where reactive energy is metered and its counts are not given, the old meter ends at its last reading and the new
+    one begins at zero.
+    """
+    if (read := _counts_before(account, day).reactive_varh) is not None:
+        old = replace(old, reactive_varh=read if old.reactive_varh is None else old.reactive_varh)
+        new = replace(new, reactive_varh=new.reactive_varh or 0)
+    old, new = counts_for(account, *astuple(old), day=day - DAY), counts_for(account, *astuple(new), day=day)
     return _restart(account, Restart.Kind.REPLACEMENT, day, old, new)
 
 
@@ -106,16 +151,18 @@ def record_rollover(*, account: Account, day: date, digits: int | None = None) -
     reading = readings.filter(day=day).first()
     if not reading:
         raise Refused(_("There is no certified reading on %(day)s.") % {"day": day}, field="day")
-    before = _counts_before(account, day)
+    before, after = astuple(_counts_before(account, day)), astuple(reading.counts)
+    if not history_of(account).on(day).registers[1:]:
+        before = (before[0], after[1], before[2])  # a night register that is no longer read has not rolled over
     tops = [
-        _top(old, digits) if new < old else None
-        for old, new in ((before.day_wh, reading.day_wh), (before.night_wh, reading.night_wh))
+        _top(old, digits) if old and new is not None and new < old else None
+        for old, new in zip(before, after, strict=True)
     ]
     if not any(tops):
         raise Refused(_("That reading is not below the one before it."), field="day")
     # A register that did not roll over stops and goes on at the same count.
-    old = Counts(tops[0] or reading.day_wh, tops[1] or reading.night_wh)
-    new = Counts(0 if tops[0] else reading.day_wh, 0 if tops[1] else reading.night_wh)
+    old = Counts(*(top or count for top, count in zip(tops, after, strict=True)))
+    new = Counts(*(0 if top else count for top, count in zip(tops, after, strict=True)))
     return _restart(account, Restart.Kind.ROLLOVER, day, old, new)
 
 
@@ -126,8 +173,9 @@ def _counts_before(account: Account, day: date) -> Counts:
         account.supply.restarts.filter(day__lt=day).order_by("day").last(),
     )
     if restart and (not reading or restart.day > reading.day):
-        return Counts(restart.new_day_wh, restart.new_night_wh)
-    return reading.counts if reading else Counts(account.opening_day_wh or 0, account.opening_night_wh)
+        return Counts(restart.new_day_wh, restart.new_night_wh, restart.new_reactive_varh)
+    opening = Counts(account.opening_day_wh or 0, account.opening_night_wh, account.opening_reactive_varh)
+    return reading.counts if reading else opening
 
 
 def _top(count_wh: int, digits: int | None) -> int:
@@ -150,6 +198,8 @@ def _restart(account: Account, kind: Restart.Kind, day: date, old: Counts, new: 
         "old_night_wh": old.night_wh,
         "new_day_wh": new.day_wh,
         "new_night_wh": new.night_wh,
+        "old_reactive_varh": old.reactive_varh,
+        "new_reactive_varh": new.reactive_varh,
     }
     restart, _created = account.supply.restarts.update_or_create(day=day, defaults={"kind": kind, **counts})
     record(f"meter.{kind}", account.pk, day, old=kwh(old.day_wh), new=kwh(new.day_wh))

@@ -6,21 +6,22 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from revma.pricing.catalogue import Catalogue
-from revma.pricing.claims import judge_claims
-from revma.pricing.corrections import correction_line
+from revma.pricing.claims import judge_claims, shrink_clawbacks
+from revma.pricing.corrections import correction_line, late_lines
 from revma.pricing.facts import BillFacts, Claim, Kind, OpenEstimate
 from revma.pricing.guarantee import Guarantee, price_guarantee
 from revma.pricing.hours import next_working_day
-from revma.pricing.lines import Code, Line, total, total_of
+from revma.pricing.lines import GROUP_OF, Code, Group, Line, total, total_of
 from revma.pricing.money import divide, euros, signed
 from revma.pricing.netting import Netting, net_estimates
 from revma.pricing.period import Period
 from revma.pricing.quotes import Market, Quotes, RecordedMarket
 from revma.pricing.rates import Rates
-from revma.pricing.regulated import per_kwh, price_regulated
+from revma.pricing.regulated import price_regulated
 from revma.pricing.site import Site
+from revma.pricing.superseded import guarantee_fixed_once
 from revma.pricing.supply import Supply, price_supply
-from revma.pricing.taxes import charges_for_others, special_fee, vat
+from revma.pricing.taxes import charges_for_others, excise, special_fee, vat
 from revma.pricing.usage import Meter
 
 
@@ -43,29 +44,36 @@ def price_bill(facts: BillFacts, catalogue: Catalogue, market: Market) -> Priced
     final, clears = facts.kind is Kind.FINAL, facts.kind is not Kind.ESTIMATED
     meter, quotes = Meter(facts.usage, site, rates), Quotes(market)
 
-    supply = price_supply(site, facts.contracts, facts.gas, meter, catalogue, quotes)
+    supply = price_supply(site, facts.contracts, facts.gas, meter, catalogue, quotes, facts.rules)
     regulated = price_regulated(site, meter, rates)
+    late = late_lines(facts.corrections)
+
+    def learnt_late(group: Group) -> list[Line]:
+        return [line for line in late if GROUP_OF[line.code] is group] if late else late
 
     estimates, claims = _as_corrected(facts)
+    netting = net_estimates(estimates, period, final) if clears else Netting([], [], (), 0, estimates)
+    if netting.on_time_discount and facts.rules.shrinks_clawbacks:
+        claims = shrink_clawbacks(claims, netting, -total_of(Code.ON_TIME_DISCOUNT, supply.lines))
     verdicts, claims = judge_claims(claims, facts.conduct, facts.issued_on, final)
     corrections = [correction_line(correction) for correction in facts.corrections if correction.amount]
-    supply_lines = supply.lines + verdicts + corrections
-    netting = net_estimates(estimates, period, final) if clears else Netting([], [], (), 0, estimates)
+    supply_lines = supply.lines + verdicts + corrections + learnt_late(Group.SUPPLY)
+    regulated += learnt_late(Group.REGULATED)
 
     supply_total, regulated_total, efk = total(supply_lines), total(regulated), 0
     taxes: list[Line] = []
     if clears:
-        taxes += per_kwh(Code.EFK, site, meter, rates)
+        taxes += [*excise(site, meter, rates), *learnt_late(Group.TAXES)]
         efk = total(taxes)
         taxes.append(special_fee(period, supply_total, regulated_total, efk, total_of(Code.ETMEAR, regulated), rates))
     taxes += vat(period, site, supply_total + total(netting.supply), regulated_total + total(netting.regulated), efk)
 
-    billed_until = facts.carried.billed_until
-    others = list(charges_for_others(site, Period(billed_until, period.stop), rates))
+    others = [*charges_for_others(site, facts.new_days, rates), *learnt_late(Group.THIRD_PARTIES)]
     if final:
-        others += charges_for_others(site, Period(period.stop, billed_until), rates, credit=True)
+        others += charges_for_others(site, Period(period.stop, facts.carried.billed_until), rates, credit=True)
 
-    guarantee = price_guarantee(facts, total_of(Code.ENERGY, supply.lines), catalogue)
+    guarantee_rule = guarantee_fixed_once if facts.rules.fixes_guarantee_once else price_guarantee
+    guarantee = guarantee_rule(facts, total_of(Code.ENERGY, supply.lines), catalogue)
     charged = supply_lines + netting.supply + regulated + netting.regulated + taxes + others + guarantee.lines
     lines = [line for line in charged if line.amount or line.code is Code.ENERGY]
     lines += _rounding(facts, total(lines), rates)
@@ -99,7 +107,7 @@ def _as_corrected(facts: BillFacts) -> tuple[tuple[OpenEstimate, ...], tuple[Cla
     for correction in facts.corrections:
         number, earnable = correction.number, correction.earnable
         estimates = tuple(
-            replace(each, supply=correction.value) if each.number == number else each for each in estimates
+            replace(each, supply=correction.now_charged) if each.number == number else each for each in estimates
         )
         claims = tuple(
             replace(claim, amount=earnable.amount, working=earnable.working)

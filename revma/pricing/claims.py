@@ -10,7 +10,8 @@ from msgspec.structs import replace
 
 from revma.pricing.facts import Claim, Conduct
 from revma.pricing.lines import Code, Line
-from revma.pricing.money import euros
+from revma.pricing.money import divide, euros
+from revma.pricing.netting import Netting
 
 
 def judge_claims(
@@ -25,6 +26,27 @@ def judge_claims(
     return lines, tuple(judged)
 
 
+def shrink_clawbacks(claims: tuple[Claim, ...], netting: Netting, earned: int) -> tuple[Claim, ...]:
+    """No more is clawed back than the cleared use earned: the netted estimates share what they gave beyond that."""
+    given, shares = netting.on_time_discount, dict(netting.given)
+    if (excess := given - earned) <= 0:
+        return claims
+
+    def shrunk(claim: Claim) -> Claim:
+        if claim.code is not Code.ON_TIME_CLAWBACK or not (share := shares.get(claim.bills[0])):
+            return claim
+        cut = min(divide(share * excess, given), claim.amount)
+        why = f"{euros(cut)} = {euros(share)} × {euros(excess)} / {euros(given)}, given on kWh not used"
+        return replace(claim, amount=claim.amount - cut, working=f"{euros(claim.amount)} − {euros(cut)}; {why}")
+
+    return tuple(map(shrunk, claims))
+
+
+def is_unsettled(claim: Claim, conduct: Conduct) -> bool:
+    """Whether the verdict on a claim that is past its due date is not the one that bills have acted on."""
+    return _verdict(claim, conduct, final=False) is not None
+
+
 def _verdict(claim: Claim, conduct: Conduct, final: bool) -> Line | None:
     late = [number for number in claim.bills if number in conduct.late]
     fact = f"{', '.join(late)} not paid on time" if late else f"{claim.bills[0]} paid on time"
@@ -33,6 +55,10 @@ def _verdict(claim: Claim, conduct: Conduct, final: bool) -> Line | None:
     if claim.billed and not applies:
         explanation = f"{'−' if claim.billed > 0 else ''}{euros(abs(claim.billed))}; put right; {fact}"
         return Line(claim.code, claim.period, -claim.billed, explanation)
+    if claim.billed > claim.amount:  # a clawback that has shrunk since it was charged
+        formula, *remarks = claim.working.split("; ")
+        explanation = "; ".join([f"({formula}) − {euros(claim.billed)}", *remarks, fact])
+        return Line(claim.code, claim.period, claim.amount - claim.billed, explanation)
     if claim.billed or not applies or not claim.amount or (consistency and final):
         return None
     if consistency:

@@ -4,7 +4,7 @@ Each is a small class that makes offers; `Stretch.grant` is the one place that l
 discounts are tables of its file; the state's and the campaigns' are dated data.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -15,8 +15,8 @@ from pydantic import Field, model_validator
 
 from revma.pricing.energy import Energy, hourly_value
 from revma.pricing.formulas import Linear
-from revma.pricing.hours import window_mask
-from revma.pricing.lines import Code, Line, total
+from revma.pricing.hours import Mask, window_mask
+from revma.pricing.lines import Code, Line, total, total_of
 from revma.pricing.money import ZERO, cents, euros, kwh, plain, signed, whole_kwh
 from revma.pricing.period import Period
 from revma.pricing.quotes import Quotes
@@ -62,6 +62,15 @@ class Stretch:
     granted: list[Line] = field(default_factory=list)
     off_energy: int = 0
     off_fixed: int = 0
+    free: Sequence[tuple["FreeHours", Period]] = ()
+
+    def paid_wh(self, days: Period, register: Register | None = None) -> int:
+        """The use in these days that is not free."""
+        wh = self.meter.wh(days, register)
+        for terms, period in self.free:
+            if part := period & days:
+                wh -= int(self.meter.hours(part)[terms.mask(part, self.announced_free_hours)].sum())
+        return wh
 
     @property
     def energy_total(self) -> int:
@@ -99,10 +108,10 @@ class Stretch:
 
 def social_offers(stretch: Stretch, rates: Rates) -> Iterator[Offer]:
     """The social tariff (ΚΟΤ): so much off each day kWh, up to the household's limit."""
-    site = stretch.site
-    for part, (rate,) in rates.spans(stretch.period, "", f"social_{site.social.lower()}"):
-        limit = whole_kwh(site.social_limit_kwh * 1000 * part.days, 120)
-        yield Offer.per_kwh(Code.SOCIAL_DISCOUNT, part, min(stretch.meter.wh(part, Register.DAY), limit), rate)
+    for days, (kind, limit_kwh) in stretch.site.stretches(stretch.period, "social", "social_limit_kwh"):
+        for part, (rate,) in rates.spans(days, "", f"social_{kind.lower()}") if kind else ():
+            limit = whole_kwh(limit_kwh * 1000 * part.days, 120)
+            yield Offer.per_kwh(Code.SOCIAL_DISCOUNT, part, min(stretch.meter.wh(part, Register.DAY), limit), rate)
 
 
 class Subsidy(Struct, frozen=True, array_like=True):
@@ -111,8 +120,9 @@ class Subsidy(Struct, frozen=True, array_like=True):
     per_kwh: Decimal
 
     def offers(self, stretch: Stretch, days: Period) -> Iterator[Offer]:
-        if self.customer_class == stretch.site.customer_class and (part := days & Period.month_of(self.month)):
-            yield Offer.per_kwh(Code.SUBSIDY, part, stretch.meter.wh(part), self.per_kwh)
+        for part, customer_class in stretch.site.stretches(days & Period.month_of(self.month), "customer_class"):
+            if customer_class == self.customer_class:
+                yield Offer.per_kwh(Code.SUBSIDY, part, stretch.meter.wh(part), self.per_kwh)
 
 
 class Promotion(Struct, frozen=True):
@@ -133,7 +143,9 @@ class Promotion(Struct, frozen=True):
         on_fixed = self.target == "fixed"
         if self.is_percent:
             value, working = self._fixed(stretch, days) if on_fixed else self._base(stretch, days)
-            if stretch.stacked and (given := stretch.off_fixed if on_fixed else stretch.off_energy):
+            # The free hours are already left out of the base.
+            off_energy = stretch.off_energy + (total_of(Code.FREE_HOURS, stretch.granted) if stretch.free else 0)
+            if stretch.stacked and (given := stretch.off_fixed if on_fixed else off_energy):
                 value, working = value - euros(given), f"{working} − {signed(given)}"
             amount, working = max(cents(self.value * value / 100), 0), f"{plain(self.value)}% × ({working})"
             yield Offer(Code.PROMOTION, days, amount, working, detail=self.name, off_fixed=on_fixed)
@@ -141,7 +153,7 @@ class Promotion(Struct, frozen=True):
             amount, working = cents(self.value * days.days / 30), f"{self.value:f} × {days.days} days / 30"
             yield Offer(Code.PROMOTION, days, amount, working, detail=self.name, off_fixed=True)
         else:
-            yield Offer.per_kwh(Code.PROMOTION, days, stretch.meter.wh(days), self.value, self.name)
+            yield Offer.per_kwh(Code.PROMOTION, days, stretch.paid_wh(days), self.value, self.name)
 
     @staticmethod
     def _fixed(stretch: Stretch, days: Period) -> tuple[Decimal, str]:
@@ -156,7 +168,7 @@ class Promotion(Struct, frozen=True):
             if shared := energy.line.period & days:
                 # A tier has no days of its own, so it takes its share of the register's use in the campaign's days.
                 whole = stretch.meter.wh(energy.line.period, energy.register)
-                wh = energy.wh * stretch.meter.wh(shared, energy.register) // whole
+                wh = energy.wh * stretch.paid_wh(shared, energy.register) // whole
                 parts.append((kwh(wh), energy.formula.base))
         working = " + ".join(f"{quantity} kWh × {base:f}" for quantity, base in parts)
         return sum((quantity * base for quantity, base in parts), ZERO), working
@@ -177,11 +189,14 @@ class FreeHours(Table):
     def starts(self, days: Period, announced: Mapping[date, int]) -> tuple[int, ...]:
         return tuple(min(announced.get(day, self.start), 24 - self.hours) for day in days)
 
+    def mask(self, days: Period, announced: Mapping[date, int]) -> Mask:
+        return window_mask(days, self.starts(days, announced), self.hours)
+
     def offers(self, stretch: Stretch, days: Period) -> Iterator[Offer]:
         for energy in stretch.energy:
             part = energy.line.period
             if part & days and isinstance(energy.formula, Linear):
-                free = window_mask(part, self.starts(part, stretch.announced_free_hours), self.hours)
+                free = self.mask(part, stretch.announced_free_hours)
                 wh = stretch.meter.hours(part)
                 value, working = hourly_value(energy.formula, wh, stretch.market.hourly(part), free)
                 yield Offer(Code.FREE_HOURS, part, cents(value), working, kwh(int(wh[free].sum())))

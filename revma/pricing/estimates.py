@@ -6,21 +6,29 @@ from fractions import Fraction
 from revma.pricing.facts import ClearedUse
 from revma.pricing.money import whole_kwh
 from revma.pricing.period import Period, same_day_in
-from revma.pricing.site import Site
+from revma.pricing.site import WITH_NIGHT, Site
 from revma.pricing.usage import Usage
 
 
 def estimate_usage(period: Period, site: Site, cleared: tuple[ClearedUse, ...]) -> Usage:
     """From the same dates a year earlier, else the last cleared period, else the declared annual use."""
+    usage = _by_register(period, site, cleared)
+    # The figures may be from before the night register was given up.
+    return Usage(period, usage.wh) if usage.night_wh and site.on(period.start).category not in WITH_NIGHT else usage
+
+
+def _by_register(period: Period, site: Site, cleared: tuple[ClearedUse, ...]) -> Usage:
     if shares := _a_year_earlier(period, cleared):
         day = sum(Fraction(use.day_wh * days, use.period.days) for use, days in shares)
         night = sum(Fraction(use.night_wh * days, use.period.days) for use, days in shares)
         return Usage(period, whole_kwh(day.numerator, day.denominator), whole_kwh(night.numerator, night.denominator))
     if cleared:
         day_wh, night_wh, days = cleared[-1].day_wh, cleared[-1].night_wh, cleared[-1].period.days
-    else:
-        day_wh, night_wh, days = site.annual_day_wh, site.annual_night_wh, 365
-    return Usage(period, whole_kwh(day_wh * period.days, days), whole_kwh(night_wh * period.days, days))
+        return Usage(period, whole_kwh(day_wh * period.days, days), whole_kwh(night_wh * period.days, days))
+    declared = site.over(period)
+    day_wh = sum(each.annual_day_wh * part.days for part, each in declared)
+    night_wh = sum(each.annual_night_wh * part.days for part, each in declared)
+    return Usage(period, whole_kwh(day_wh, 365), whole_kwh(night_wh, 365))
 
 
 def _a_year_earlier(period: Period, cleared: tuple[ClearedUse, ...]) -> list[tuple[ClearedUse, int]]:

@@ -13,6 +13,7 @@ from revma.pricing.catalogue import Contract
 from revma.pricing.lines import Code
 from revma.pricing.period import Period
 from revma.pricing.quotes import HourlyQuote, Quote
+from revma.pricing.rules import Rules
 from revma.pricing.site import Site
 from revma.pricing.supply import Earnable
 from revma.pricing.usage import Usage
@@ -64,9 +65,13 @@ class Claim(Struct, frozen=True, array_like=True):
     billed: int = 0
     """What later bills have carried for it so far."""
 
+    @property
+    def key(self) -> tuple[Code, str]:
+        return self.code, self.bills[0]
+
 
 class FirstPrice(Struct, frozen=True, array_like=True):
-    """What the account's first bill charged, which fixes the value of its guarantee."""
+    """What the bill that fixes a guarantee's amount charged."""
 
     energy: int
     wh: int
@@ -87,11 +92,18 @@ class Carried(Struct, frozen=True, omit_defaults=True):
     cleared: tuple[ClearedUse, ...] = ()
     estimates: tuple[OpenEstimate, ...] = ()
     claims: tuple[Claim, ...] = ()
+    """Those still to be judged, or netted. The settled ones are kept beside this record, and not with each bill."""
     guarantee_held: int = 0
     guarantee_amount: int | None = None
     first_price: FirstPrice | None = None
-    """Kept only until a tariff with a guarantee has fixed the amount."""
+    """Only the first rules kept it."""
     rounding: int = 0
+    guarantee_for: date | None = None
+    """The first day of the contract that the amount was fixed for; None for the account's first."""
+    changed_from: date | None = None
+    """The earliest billed day whose details or gas have turned out otherwise since the last clearing bill."""
+    priced_by: tuple[int, ...] = ()
+    """The ids of the catalogues that the last clearing bill and the estimates since were priced by."""
 
 
 class Conduct(Struct, frozen=True, omit_defaults=True):
@@ -104,25 +116,69 @@ class Conduct(Struct, frozen=True, omit_defaults=True):
     last_two_unpaid: bool = False
 
 
-class Correction(Struct, frozen=True):
-    """An earlier bill priced again with today's indices."""
+class Difference(Struct, frozen=True, array_like=True):
+    """What an earlier bill's lines of one code had come to, and what they come to on today's facts."""
+
+    code: Code
+    was: int
+    now: int
+    working: str
+    causes: tuple[str, ...]
+
+
+class Restatement(Struct, frozen=True, omit_defaults=True):
+    """The facts on which an earlier bill now stands charged, and what they changed."""
+
+    site: Site
+    contracts: tuple[Contract, ...]
+    supply: int
+    """Its supply value on them."""
+    gas: tuple[Period, ...] = ()
+    differences: tuple[Difference, ...] = ()
+
+
+class Correction(Struct, frozen=True, omit_defaults=True):
+    """An earlier bill priced again: first with today's indices, and then with any other facts learnt since."""
 
     number: str
     period: Period
     charged: int
     value: int
+    """Its supply value at today's indices, on the old facts."""
     before: tuple[Quote, ...]
     after: tuple[Quote, ...]
     earnable: Earnable
+    restated: Restatement | None = None
 
     @property
     def amount(self) -> int:
+        """What the indices alone change."""
         return self.value - self.charged
+
+    @property
+    def now_charged(self) -> int:
+        return self.restated.supply if self.restated else self.value
+
+    @property
+    def differences(self) -> tuple[Difference, ...]:
+        return self.restated.differences if self.restated else ()
+
+
+class Reissue(Struct, frozen=True):
+    """That a bill takes the place of cancelled ones."""
+
+    numbers: tuple[str, ...]
+    issued_on: date
+    asked: tuple[tuple[date, int], ...]
+    """Its total in parts, each with its due date: what those bills had asked, then any increase."""
+    judged_by: date | None
+    """The due date that paying it on time goes by; None if it also bills other days, and so has its own."""
 
 
 class BillFacts(Struct, frozen=True, omit_defaults=True):
     kind: Kind
     issued_on: date
+    """The day as at which it is judged. For a reissued bill, that is the cancelled one's."""
     site: Site
     contracts: tuple[Contract, ...]
     usage: Usage
@@ -134,3 +190,10 @@ class BillFacts(Struct, frozen=True, omit_defaults=True):
     corrections: tuple[Correction, ...] = ()
     quotes: tuple[Quote, ...] = ()
     hourly_prices: tuple[HourlyQuote, ...] = ()
+    rules: Rules = Rules.FIRST
+    reissue: Reissue | None = None
+
+    @property
+    def new_days(self) -> Period:
+        """Those not billed before, on which the charges for others fall."""
+        return Period(self.carried.billed_until, self.usage.period.stop)

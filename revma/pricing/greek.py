@@ -39,11 +39,33 @@ PHRASES = {
     "cos φ": "συν φ",
     "day": "ημέρα",
     "efk": "ΕΦΚ",
+    "given on kWh not used": "δόθηκαν για kWh που δεν καταναλώθηκαν",
+    "tariff version": "έκδοση τιμολογίου",
+    "free hours of": "δωρεάν ώρες της",
+    "municipality": "δήμος",
+    "zone price": "τιμή ζώνης",
+    "age factor": "συντελεστής παλαιότητας",
+    "ΚΟΤ limit": "όριο ΚΟΤ",
+    "promotion": "προσφορά",
+    "subsidy": "επιδότηση",
+    "changed": "με αλλαγή",
+    "exempt": "απαλλαγή",
+    "household": "οικιακή",
+    "commercial": "εμπορική",
+    "industrial": "βιομηχανική",
+    "public": "δημόσια",
+    "hourly": "ωριαία",
+    "class": "χρήση",
+    "rate": "συντελεστής",
+    "from": "από",
+    "gas": "αέριο",
+    "yes": "ναι",
+    "no": "όχι",
 }
 
 _PIECE = re.compile(
     r"(?P<number>\b\w+-\d{4}-\d{7,}\b)"  # a bill's number stays as it is
-    r"|\b(?P<year>\d{4})-(?P<month>\d\d)\b"
+    r"|\b(?P<year>\d{4})-(?P<month>\d\d)(?:-(?P<day>\d\d))?\b"
     r"|(?P<whole>\d+)(?:\.(?P<fraction>\d+))?"
     r"|\b(?P<phrase>" + "|".join(map(re.escape, sorted(PHRASES, key=len, reverse=True))) + r")\b"
 )
@@ -58,7 +80,7 @@ def _translate(piece: re.Match[str]) -> str:
     if piece["phrase"]:
         return PHRASES[piece["phrase"]]
     if piece["month"]:
-        return f"{piece['month']}/{piece['year']}"
+        return "/".join(filter(None, piece.group("day", "month", "year")))
     if piece["whole"]:
         whole = f"{int(piece['whole']):,}".replace(",", ".")
         return f"{whole},{piece['fraction']}" if piece["fraction"] else whole

@@ -16,8 +16,10 @@ class Guarantee(Struct, frozen=True):
     lines: list[Line]
     held: int
     amount: int | None
-    """Fixed once a tariff has a guarantee, whether or not it is required then."""
-    first_price: FirstPrice | None
+    """What it is when it is required; None while no tariff has had one."""
+    first_price: FirstPrice | None = None
+    fixed_for: date | None = None
+    """The first day of the chosen contract that the amount is fixed for; None while it is only the minimum."""
 
 
 def guarantee_terms(contracts: tuple[Contract, ...], day: date, catalogue: Catalogue) -> GuaranteeTerms | None:
@@ -38,7 +40,7 @@ def minimum(terms: GuaranteeTerms, site: Site) -> int:
 
 
 def first_amount(terms: GuaranteeTerms, site: Site, price: FirstPrice) -> tuple[int, str]:
-    """The value of some days' declared use at the first bill's mean price, or the minimum if that is more."""
+    """The value of some days' declared use at a bill's mean price, or the minimum if that is more."""
     floor, energy, wh = minimum(terms, site), price.energy, price.wh
     if not (terms.days and wh):
         return floor, str(euros(floor))
@@ -62,33 +64,52 @@ def why_required(terms: GuaranteeTerms, conduct: Conduct) -> str | None:
     return None
 
 
+def bills_price(facts: BillFacts, energy: int, catalogue: Catalogue) -> FirstPrice | None:
+    last_day = facts.usage.period.last_day
+    contract = next((each for each in facts.contracts if last_day in each.period), None)
+    if not contract:
+        return None
+    return FirstPrice(energy, facts.usage.wh, catalogue.version_for(contract, last_day).fixed_per_30_days)
+
+
 def price_guarantee(facts: BillFacts, energy: int, catalogue: Catalogue) -> Guarantee:
-    carried, period = facts.carried, facts.usage.period
-    held, amount, required = carried.guarantee_held, carried.guarantee_amount, 0
-    working, first_price = "", carried.first_price
-    contract = next((each for each in facts.contracts if period.last_day in each.period), None)
-    if contract and amount is None and first_price is None:
-        fixed = catalogue.version_for(contract, period.last_day).fixed_per_30_days
-        first_price = FirstPrice(energy, facts.usage.wh, fixed)
-    if facts.kind is Kind.FINAL:
-        reason = "the supply has ended"
-    elif not (terms := guarantee_terms(facts.contracts, period.last_day, catalogue)):
-        reason = "the tariff requires none"
+    """The amount is fixed for each contract that the customer chooses, by its first bill with kWh."""
+    carried, last_day, first = facts.carried, facts.usage.period.last_day, facts.contracts[0].period.start
+    chosen = max(
+        (each.period.start for each in facts.contracts if each.chosen and each.period.start <= last_day), default=first
+    )
+    amount = carried.guarantee_amount if (carried.guarantee_for or first) == chosen else None
+    terms, working, fixed = terms_on(facts, catalogue), "", amount is not None
+    if terms and not fixed:
+        price = bills_price(facts, energy, catalogue)
+        assert price
+        (amount, working), fixed = first_amount(terms, facts.site, price), bool(price.wh)
+    lines, held = bring_to_required(facts, terms, amount or 0, working, catalogue)
+    return Guarantee(lines, held, amount, fixed_for=chosen if fixed else None)
+
+
+def terms_on(facts: BillFacts, catalogue: Catalogue) -> GuaranteeTerms | None:
+    final = facts.kind is Kind.FINAL
+    return None if final else guarantee_terms(facts.contracts, facts.usage.period.last_day, catalogue)
+
+
+def bring_to_required(
+    facts: BillFacts, terms: GuaranteeTerms | None, amount: int, working: str, catalogue: Catalogue
+) -> tuple[list[Line], int]:
+    """The line that charges or refunds the difference, if there is one, and what is then held."""
+    carried = facts.carried
+    held, required = carried.guarantee_held, 0
+    if not terms:
+        reason = "the supply has ended" if facts.kind is Kind.FINAL else "the tariff requires none"
     else:
-        if amount is None:
-            assert first_price
-            amount, working = first_amount(terms, facts.site, first_price)
-        elif contract and contract.chosen:
-            amount = max(amount, minimum(terms, facts.site))
-        first_price = None
         cause = why_required(terms, facts.conduct)
         required, reason = (amount, cause) if cause else (0, "active mandate")
         first_bill = not (carried.bills or carried.brought_over)
         if first_bill and catalogue.rates.on(facts.issued_on, "guarantee_on_second_bill"):
             required = held
     if required == held:
-        return Guarantee([], held, amount, first_price)
+        return [], held
     if held or not working:
         working = f"{euros(required)} − {euros(held)}; required less held"
     code = Code.GUARANTEE if required > held else Code.GUARANTEE_REFUND
-    return Guarantee([Line(code, period, required - held, f"{working}; {reason}")], required, amount, first_price)
+    return [Line(code, facts.usage.period, required - held, f"{working}; {reason}")], required

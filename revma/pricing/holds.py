@@ -21,6 +21,8 @@ class Cause(StrEnum):
     HIGH_USE = "high_use"
     ISSUE_DATE = "issue_date"
     FAILURE = "failure"
+    CHANGEOVER = "changeover"
+    CORRECTIONS = "corrections"
 
 
 REASONS = {
@@ -46,6 +48,13 @@ REASONS = {
         "The last bill was issued on %(day)s. Bill again with that issue date or a later one."
     ),
     Cause.FAILURE: gettext_noop("Pricing failed: %(error)s. Check the account's data; the log has the details."),
+    Cause.CHANGEOVER: gettext_noop(
+        "The category or the kind of meter changes after %(day)s, and that day's reading is missing. Record it."
+    ),
+    Cause.CORRECTIONS: gettext_noop(
+        "Facts learnt late add %(amount)s € to the bill, before VAT. "
+        "Check them, then accept the amount; the bill will offer instalments."
+    ),
 }
 
 

@@ -36,6 +36,7 @@ class Code(StrEnum):
     DT = "dt"
     DF = "df"
     TAP = "tap"
+    TTA = "tta"
     GUARANTEE = "guarantee"
     GUARANTEE_REFUND = "guarantee_refund"
     ROUNDING = "rounding"
@@ -57,7 +58,7 @@ GROUP_OF: dict[str, Group] = {
         (Group.SUPPLY, Code.FIXED, Code.ESTIMATE_SUPPLY),
         (Group.REGULATED, Code.TRANSMISSION, Code.ESTIMATE_REGULATED),
         (Group.TAXES, Code.EFK, Code.VAT),
-        (Group.THIRD_PARTIES, Code.ERT, Code.TAP),
+        (Group.THIRD_PARTIES, Code.ERT, Code.TTA),
         (Group.OTHER, Code.GUARANTEE, Code.ROUNDING_REVERSAL),
     )
     for code in _CODES[_CODES.index(first) : _CODES.index(last) + 1]

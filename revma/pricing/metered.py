@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from revma.pricing.facts import Counts
 from revma.pricing.holds import Cause, Held
@@ -12,7 +13,7 @@ from revma.pricing.money import kwh
 from revma.pricing.period import DAY, Period
 from revma.pricing.rates import Rates
 from revma.pricing.site import WITH_NIGHT, Site
-from revma.pricing.usage import Curve, Usage, by_hour
+from revma.pricing.usage import Curve, Usage, WattHours, by_hour
 
 MISSING = -1
 """Stands for an interval with no value. A missing value is never zero."""
@@ -55,6 +56,28 @@ def register_usage(period: Period, opening: Counts, closing: Counts, restarts: S
     return Usage(period, day_wh, night_wh, reactive)
 
 
+def usage_without_night(
+    period: Period, opening: Counts, readings: Sequence[Reading], restarts: Sequence[Restart]
+) -> tuple[Usage, Counts]:
+    """Use up to the last reading, and its counts, in a category with no night register.
+
+    The meter may still have one, from an earlier category. It stands still when it is not read, and what it is seen to
+    advance is use like any other.
+    """
+    night, closing, changes = opening.night_wh, opening, []
+    events: list[Restart | Reading] = [*restarts, *readings]
+    events.sort(key=lambda each: each.day)  # a reading on the day of a new meter is of the new one
+    for each in (each for each in events if each.day in period):
+        if isinstance(each, Restart):
+            changes.append(replace(each, old=replace(each.old, night_wh=each.old.night_wh or night)))
+            night = each.new.night_wh
+        else:
+            night = each.counts.night_wh or night
+            closing = replace(each.counts, night_wh=night)
+    usage = register_usage(period, opening, closing, changes)
+    return replace(usage, day_wh=usage.wh, night_wh=0), closing
+
+
 def _advance(register: str, before: int, after: int, day: date) -> int:
     if after < before:
         raise Held(Cause.BACKWARDS, register=register, before=kwh(before), after=kwh(after), day=day)
@@ -78,7 +101,19 @@ def interval_usage(period: Period, days: Sequence[MeteredDay], site: Site, rates
         parts = (np.frombuffer(each.packed, "<i4").reshape(-1, minutes // each.minutes).sum(axis=1) for each in days)
         wh = np.concatenate(list(parts))
     hourly = by_hour(wh.astype(np.int64), minutes)
-    night = int(hourly[rates.night(period)].sum()) if site.category in WITH_NIGHT else 0
+    night = _at_night(hourly, period, site, rates)
     estimated = tuple(Period(each.day, each.day + DAY) for each in days if each.estimated)
     reactive = sum(each.reactive_varh for each in days)
     return Usage(period, int(hourly.sum()) - night, night, reactive, Curve.of(minutes, wh, estimated))
+
+
+def by_zone(usage: Usage, site: Site, rates: Rates) -> Usage:
+    """A curve's use divided again between day and night, by these rates' night hours."""
+    if not (usage.curve and site.category in WITH_NIGHT):
+        return usage
+    night = _at_night(by_hour(usage.curve.wh, usage.curve.minutes), usage.period, site, rates)
+    return replace(usage, day_wh=usage.wh - night, night_wh=night)
+
+
+def _at_night(hourly: WattHours, period: Period, site: Site, rates: Rates) -> int:
+    return int(hourly[rates.night(period)].sum()) if site.category in WITH_NIGHT else 0

@@ -1,5 +1,7 @@
 """Taking back what estimates charged for the days that a clearing bill prices."""
 
+from datetime import date
+
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -16,10 +18,12 @@ class Netting(Struct, frozen=True):
     on_time_discount: int
     """What the netted estimates had given in advance for these days."""
     left: tuple[OpenEstimate, ...]
+    given: tuple[tuple[str, int], ...] = ()
+    """Each netted estimate's share of that."""
 
 
 def net_estimates(estimates: tuple[OpenEstimate, ...], period: Period, final: bool) -> Netting:
-    supply, regulated, numbers, left, discount = [], [], [], [], 0
+    supply, regulated, numbers, left, given = [], [], [], [], []
     for estimate in estimates:
         covered, days = (estimate.period & period).days, estimate.period.days
         last_part = final or estimate.period.stop <= period.stop
@@ -27,7 +31,9 @@ def net_estimates(estimates: tuple[OpenEstimate, ...], period: Period, final: bo
             left.append(estimate)
             continue
         numbers.append(estimate.number)
-        discount += divide(estimate.on_time_discount * covered, days)
+        # A final bill also takes back the days that were estimated beyond the end.
+        netted = (estimate.period & Period(period.start, date.max)).days if final else covered
+        given.append(divide(estimate.on_time_discount * netted, days))
         supply.append(_share(estimate.supply, estimate.supply_netted, covered, days, last_part))
         regulated.append(_share(estimate.regulated, estimate.regulated_netted, covered, days, last_part))
         if not last_part:
@@ -38,8 +44,9 @@ def net_estimates(estimates: tuple[OpenEstimate, ...], period: Period, final: bo
         _line(Code.ESTIMATE_SUPPLY, period, supply, numbers),
         _line(Code.ESTIMATE_REGULATED, period, regulated, numbers),
         tuple(numbers),
-        discount,
+        sum(given),
         tuple(left),
+        tuple(zip(numbers, given, strict=True)),
     )
 
 

@@ -1,12 +1,11 @@
 """Regulated rates, taxes, calendars and billing settings, each a series of dated values."""
 
 import re
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec import Struct
@@ -14,6 +13,7 @@ from msgspec import Struct
 from revma.pricing.holds import Cause, Held, gettext_noop
 from revma.pricing.hours import Mask, Seasons, season_mask
 from revma.pricing.period import Period
+from revma.pricing.timeline import Timeline, stretches, value_on
 
 
 def _number(text: str) -> Decimal:
@@ -49,6 +49,7 @@ KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
     "efk": (_number, "€/kWh"),
     "fee_5_per_mille": (_number, ""),
     "ert": (_number, gettext_noop("€/year")),
+    "tta": (_number, ""),
     "night_hours": (Seasons.parse, ""),
     "system_peak_hours": (Seasons.parse, ""),
     "network_peak_hours": (Seasons.parse, ""),
@@ -56,51 +57,81 @@ KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
     "days_to_pay_vulnerable": (_whole, gettext_noop("days")),
     "round_total": (_switch, ""),
     "guarantee_on_second_bill": (_switch, ""),
+    "late_corrections_limit": (_number, "€"),
 }
 """Each rate's name, how its value is read, and its unit."""
 
+MUNICIPAL = ("dt", "df", "tap", "tta")
+"""The rates that a council sets."""
 
-class Rate(Struct, frozen=True, array_like=True):
+
+class Council(NamedTuple):
+    """A municipality's rates on one day; None for those that it has not given."""
+
+    dt: Decimal | None
+    df: Decimal | None
+    tap: Decimal | None
+    tta: Decimal | None
+    least_tta: Decimal | None
+    """The national `tta` rate. From its first day ΤΤΑ replaces ΔΦ and ΤΑΠ."""
+
+
+class Rate(Struct, frozen=True, array_like=True, omit_defaults=True):
     name: str
     customer_class: str
     """Empty for every class that has no value of its own."""
     valid_from: date
     value: str
+    municipality: str = ""
 
 
 class Rates:
     def __init__(self, rates: Iterable[Rate]) -> None:
-        self._series: dict[tuple[str, str], list[tuple[date, Any]]] = defaultdict(list)
+        series = defaultdict(list)
         for rate in sorted(rates, key=lambda rate: rate.valid_from):
-            self._series[rate.name, rate.customer_class].append((rate.valid_from, KINDS[rate.name][0](rate.value)))
-        self._spans: dict[tuple[tuple[str, ...], str, Period], list[tuple[Period, tuple[Any, ...]]]] = {}
+            read = _number if rate.municipality else KINDS[rate.name][0]
+            series[rate.name, rate.customer_class, rate.municipality].append((rate.valid_from, read(rate.value)))
+        self.series: dict[tuple[str, str, str], Timeline[Any]] = dict(series)
+        """By name, class and municipality."""
+        self._splits: dict[tuple[object, str, Period], list[tuple[Period, Any]]] = {}
 
     def on(self, day: date, name: str, customer_class: str = "") -> Any:
-        for key in ((name, customer_class), (name, "")):
-            series = self._series.get(key, ())
-            if place := bisect_right(series, day, key=lambda entry: entry[0]):
-                return series[place - 1][1]
-        raise Held(Cause.RATE, rate=f"{customer_class} {name}".strip(), day=day)
+        if (value := self._find(day, name, customer_class)) is None:
+            raise Held(Cause.RATE, rate=f"{customer_class} {name}".strip(), day=day)
+        return value
 
     def spans(self, period: Period, customer_class: str, *names: str) -> list[tuple[Period, tuple[Any, ...]]]:
         """The period, split wherever the value of one of these rates changes, with their values in each part."""
-        key = (names, customer_class, period)
-        if (spans := self._spans.get(key)) is None:
-            if len(self._spans) > 20_000:
-                self._spans.clear()
-            spans = self._spans[key] = self._split(period, customer_class, names)
+        if (spans := self._splits.get(key := (names, customer_class, period))) is None:
+            days = self._days(names, customer_class)
+            spans = stretches(period, days, lambda day: tuple(self.on(day, name, customer_class) for name in names))
+            self._keep(key, spans)
         return spans
 
-    def _split(self, period: Period, customer_class: str, names: tuple[str, ...]) -> list[tuple[Period, Any]]:
-        keys = [(name, scope) for name in names for scope in (customer_class, "")]
-        spans: list[tuple[Period, Any]] = []
-        for part in period.split_at(day for key in keys for day, _value in self._series.get(key, ())):
-            values = tuple(self.on(part.start, name, customer_class) for name in names)
-            if spans and spans[-1][1] == values:
-                spans[-1] = (Period(spans[-1][0].start, part.stop), values)
-            else:
-                spans.append((part, values))
+    def councils(self, period: Period, customer_class: str, municipality: str) -> list[tuple[Period, Council]]:
+        """The period, split wherever one of the municipality's rates changes."""
+
+        def council(day: date) -> Council:
+            own = (self._find(day, name, customer_class, municipality) if municipality else None for name in MUNICIPAL)
+            return Council._make([*own, self._find(day, "tta", customer_class)])
+
+        if (spans := self._splits.get(key := (municipality, customer_class, period))) is None:
+            days = self._days(MUNICIPAL, customer_class, municipality) + self._days(["tta"], customer_class)
+            self._keep(key, spans := stretches(period, days, council))
         return spans
+
+    def _find(self, day: date, name: str, customer_class: str, municipality: str = "") -> Any:
+        own = value_on(self.series.get((name, customer_class, municipality), ()), day)
+        return value_on(self.series.get((name, "", municipality), ()), day) if own is None else own
+
+    def _days(self, names: Iterable[str], customer_class: str, municipality: str = "") -> list[date]:
+        keys = ((name, scope, municipality) for name in names for scope in (customer_class, ""))
+        return [day for key in keys for day, _value in self.series.get(key, ())]
+
+    def _keep(self, key: tuple[object, str, Period], spans: list[tuple[Period, Any]]) -> None:
+        if len(self._splits) > 20_000:
+            self._splits.clear()
+        self._splits[key] = spans
 
     def night(self, period: Period) -> Mask:
         return self._mask(period, "night_hours", working_days_only=False)

@@ -1,7 +1,11 @@
-"""What the grid operators and the public-service accounts charge. Each charge is split where its own rate changes."""
+"""What the grid operators and the public-service accounts charge.
+
+Each charge is split only where something that it depends on changes: its own rate, or one of the account's details.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -10,30 +14,43 @@ from revma.pricing.money import ONE, cents, kwh, plain, whole_kwh
 from revma.pricing.period import Period, days_in_month
 from revma.pricing.rates import Rates
 from revma.pricing.site import CustomerClass, Site
+from revma.pricing.timeline import joined
 from revma.pricing.usage import Meter, WattHours
 
 
 def price_regulated(site: Site, meter: Meter, rates: Rates) -> list[Line]:
+    period = meter.usage.period
     lines: list[Line] = []
-    if site.social != "A":
-        if site.customer_class is CustomerClass.HOURLY:
-            lines += _transmission_on_peaks(meter, rates)
-            lines += _distribution_on_peaks(meter, rates)
-        else:
-            lines += per_kwh(Code.TRANSMISSION, site, meter, rates)
-            lines += _distribution_on_kva(site, meter.usage.period, rates)
-        lines += per_kwh(Code.DISTRIBUTION_ENERGY, site, meter, rates, meter.usage.cos_phi)
+    for on_the_grid, pays in site.stretches(period, "pays_for_the_grid"):
+        if not pays:
+            continue
+        for days, on_peaks in site.stretches(on_the_grid, "pays_on_peaks"):
+            if on_peaks:
+                lines += _transmission_on_peaks(days, meter, rates)
+                lines += _distribution_on_peaks(days, meter, rates)
+            else:
+                lines += per_kwh(Code.TRANSMISSION, site, meter, rates, days=days)
+                lines += _distribution_on_kva(site, days, rates)
+        lines += per_kwh(Code.DISTRIBUTION_ENERGY, site, meter, rates, meter.usage.cos_phi, on_the_grid)
     lines += per_kwh(Code.ETMEAR, site, meter, rates)
-    if site.customer_class is CustomerClass.HOUSEHOLD:
-        lines += _yko_in_tiers(meter, rates)
-    else:
-        lines += per_kwh(Code.YKO, site, meter, rates)
+    for days, household in site.stretches(period, "is_household"):
+        lines += _yko_in_tiers(days, meter, rates) if household else per_kwh(Code.YKO, site, meter, rates, days=days)
     return lines
 
 
-def per_kwh(code: Code, site: Site, meter: Meter, rates: Rates, cos_phi: Decimal = ONE) -> Iterator[Line]:
-    """A charge on day and night kWh together, at the rate that has the line's name."""
-    for part, (rate,) in rates.spans(meter.usage.period, site.customer_class, code):
+def rate_spans(site: Site, period: Period, rates: Rates, name: str) -> list[tuple[Period, tuple[Any, ...]]]:
+    """The period, split where the account's rate changes, be it by a new rate or by a new class."""
+    if not site.history:
+        return rates.spans(period, site.customer_class, name)
+    classes = site.stretches(period, "customer_class")
+    return joined(span for days, customer_class in classes for span in rates.spans(days, customer_class, name))
+
+
+def per_kwh(
+    code: Code, site: Site, meter: Meter, rates: Rates, cos_phi: Decimal = ONE, days: Period | None = None
+) -> Iterator[Line]:
+    """A charge on day and night kWh together, at the rate that has the line's name, on all the bill's days or some."""
+    for part, (rate,) in rate_spans(site, days or meter.usage.period, rates, code):
         if quantity := kwh(meter.wh(part)):
             value, explanation = quantity * rate, f"{quantity} kWh × {rate:f}"
             if cos_phi != ONE:
@@ -42,15 +59,16 @@ def per_kwh(code: Code, site: Site, meter: Meter, rates: Rates, cos_phi: Decimal
 
 
 def _distribution_on_kva(site: Site, period: Period, rates: Rates) -> Iterator[Line]:
-    for part, (rate,) in rates.spans(period, site.customer_class, "distribution_power"):
-        explanation = f"{site.kva} kVA × {rate} × {part.days} days / 365"
-        yield Line(Code.DISTRIBUTION_POWER, part, cents(rate * site.kva * part.days / 365), explanation, site.kva, rate)
+    for days, kva in site.stretches(period, "kva"):
+        for part, (rate,) in rate_spans(site, days, rates, "distribution_power"):
+            explanation = f"{kva} kVA × {rate} × {part.days} days / 365"
+            yield Line(Code.DISTRIBUTION_POWER, part, cents(rate * kva * part.days / 365), explanation, kva, rate)
 
 
-def _yko_in_tiers(meter: Meter, rates: Rates) -> Iterator[Line]:
+def _yko_in_tiers(days: Period, meter: Meter, rates: Rates) -> Iterator[Line]:
     for register in meter.registers:
         names = ("yko_limit_1", "yko_limit_2", f"yko_{register}_1", f"yko_{register}_2", f"yko_{register}_3")
-        for part, (first, second, *prices) in rates.spans(meter.usage.period, CustomerClass.HOUSEHOLD, *names):
+        for part, (first, second, *prices) in rates.spans(days, CustomerClass.HOUSEHOLD, *names):
             used, below = meter.wh(part, register), 0
             for tier, (limit, rate) in enumerate(zip((first, second, None), prices, strict=True), 1):
                 top = min(used, whole_kwh(int(limit) * 1000 * part.days, 120)) if limit else used
@@ -62,9 +80,9 @@ def _yko_in_tiers(meter: Meter, rates: Rates) -> Iterator[Line]:
                     below = top
 
 
-def _transmission_on_peaks(meter: Meter, rates: Rates) -> Iterator[Line]:
+def _transmission_on_peaks(days: Period, meter: Meter, rates: Rates) -> Iterator[Line]:
     names = ("transmission_power", "transmission_peak_quarters")
-    for month in meter.usage.period.months():
+    for month in days.months():
         watts = np.sort(meter.quarter_watts(month, rates.peak(month, "system_peak_hours")))
         for part, (rate, quarters) in rates.spans(month, CustomerClass.HOURLY, *names):
             highest = watts[-int(quarters) :]
@@ -72,8 +90,8 @@ def _transmission_on_peaks(meter: Meter, rates: Rates) -> Iterator[Line]:
             yield from _on_mean_power(Code.TRANSMISSION, part, highest, rate, days_in_month(part.start), remark)
 
 
-def _distribution_on_peaks(meter: Meter, rates: Rates) -> Iterator[Line]:
-    for part, (rate,) in rates.spans(meter.usage.period, CustomerClass.HOURLY, "distribution_power"):
+def _distribution_on_peaks(days: Period, meter: Meter, rates: Rates) -> Iterator[Line]:
+    for part, (rate,) in rates.spans(days, CustomerClass.HOURLY, "distribution_power"):
         watts = meter.quarter_watts(part, rates.peak(part, "network_peak_hours"))
         remark = f"mean of {len(watts)} peak quarter-hours"
         yield from _on_mean_power(Code.DISTRIBUTION_POWER, part, watts, rate, 365, remark)

@@ -4,11 +4,13 @@ Nothing is stored about it: it follows from the account's movements, so a paymen
 the same answer as if it had been known all along.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cached_property
 from operator import attrgetter
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 
 class Movement(Struct, frozen=True, gc=False):
@@ -23,6 +25,44 @@ class Movement(Struct, frozen=True, gc=False):
     settles: int | None = None
     """The debt that a direct debit was raised for."""
     reverses: int | None = None
+    replaces: tuple[int, ...] = ()
+    """The cancelled bills whose place this one takes."""
+    is_increase: bool = False
+    """Whether what it asks beyond them only puts them right, so that no verdict on paying on time goes by it."""
+
+
+def share_out(asked: Sequence[int], total: int) -> tuple[list[int], int]:
+    """How much of each amount asked before is still asked, and any increase. A decrease comes off the latest."""
+    kept, excess = list(asked), sum(asked) - total
+    for place in reversed(range(len(kept))) if excess > 0 else ():
+        cut = min(excess, max(kept[place], 0)) if place else excess
+        kept[place], excess = kept[place] - cut, excess - cut
+    return kept, -excess
+
+
+def as_reissued(movements: Iterable[Movement], on: date) -> list[Movement]:
+    """The movements up to a day, with each reissued bill in the place of those that it replaces.
+
+    What they had asked keeps its id, day and due date, and so its payments and debits, under the new number.
+    """
+    known = [each for each in movements if each.day <= on]
+    if not (reissued := [each for each in known if each.replaces]):
+        return known
+    parts = {each.id: [each] for each in known}
+    for new in sorted(reissued, key=attrgetter("id")):
+        asked = [part for old in new.replaces for part in parts.pop(old)]
+        kept, increase = share_out([part.amount for part in asked], new.amount)
+        parts[new.id] = [replace(part, amount=amount, bill=new.bill) for part, amount in zip(asked, kept, strict=True)]
+        if increase:
+            parts[new.id].append(replace(new, amount=increase, replaces=()))
+    standing, lineage = [], {pk for each in reissued for pk in (each.id, *each.replaces)}
+    for own in parts.values():
+        if (undone := own[0].reverses) in lineage:
+            # A cancellation undoes each part of its bill. Nothing is left of it once that bill has been replaced.
+            standing += [replace(own[0], amount=-part.amount, reverses=part.id) for part in parts.get(undone, ())]
+        else:
+            standing += own
+    return standing
 
 
 class Debt(Struct, gc=False):
@@ -49,7 +89,7 @@ class Position:
 
     def __init__(self, movements: Iterable[Movement], on: date) -> None:
         self.on = on
-        known = sorted([each for each in movements if each.day <= on], key=attrgetter("day", "id"))
+        known = sorted(as_reissued(movements, on), key=attrgetter("day", "id"))
         self.balance = sum(each.amount for each in known)
         undone = {each.reverses for each in known if each.reverses}
         live = [each for each in known if not each.reverses and each.id not in undone]
@@ -59,7 +99,11 @@ class Position:
             if each.amount > 0 or each.bill
         }
         self.debts = list(debts.values())
-        self.bills = {debt.movement.bill: debt for debt in self.debts if debt.movement.bill}
+        self.bills: dict[str, Debt] = {}
+        """By number. For a reissued bill, this is what was first asked; `parts_of` has all of it."""
+        for debt in self.debts:
+            if debt.movement.bill:
+                self.bills.setdefault(debt.movement.bill, debt)
         oldest = 0
         for credit in live:
             amount = -credit.amount
@@ -82,5 +126,13 @@ class Position:
         past_due = [debt for debt in self.bills.values() if debt.due_on < self.on]
         return len(past_due) >= 2 and all(debt.unpaid for debt in past_due[-2:])
 
+    @cached_property
+    def late(self) -> set[str]:
+        """The numbers of the bills that have not been paid on time, or not yet."""
+        return {debt.movement.bill for debt in self.debts if not (debt.on_time or debt.movement.is_increase)}
+
     def paid_on_time(self, bill: str) -> bool:
-        return self.bills[bill].on_time
+        return bill not in self.late
+
+    def parts_of(self, bill: str) -> list[Debt]:
+        return [debt for debt in self.debts if debt.movement.bill == bill]

@@ -15,6 +15,7 @@ from revma.pricing.lines import Code, Line
 from revma.pricing.money import cents
 from revma.pricing.period import Period
 from revma.pricing.quotes import Quotes
+from revma.pricing.rules import CURRENT, Rules
 from revma.pricing.site import Site
 from revma.pricing.tariff import Tariff
 from revma.pricing.usage import Meter
@@ -43,6 +44,7 @@ def price_supply(
     meter: Meter,
     catalogue: Catalogue,
     market: Quotes,
+    rules: Rules = CURRENT,
 ) -> Supply:
     period = meter.usage.period
     lines: list[Line] = []
@@ -70,6 +72,8 @@ def price_supply(
                 for energy in price_energy(version.code, version.plan(meter.registers), part, days, meter, market)
             ],
         )
+        if meter.usage.curve and not rules.promotes_free_hours:
+            stretch.free = list(_of_tariff(versions, "free_hours"))
         _discount(stretch, versions, catalogue)
         lines += [line for line, _rate in stretch.fixed if line.amount]
         lines += [energy.line for energy in stretch.energy]
@@ -87,9 +91,8 @@ def _fixed(tariff: Tariff, days: Period) -> Line:
 
 
 def _discount(stretch: Stretch, versions: list[tuple[Period, Tariff]], catalogue: Catalogue) -> None:
-    if stretch.site.social:
-        for offer in social_offers(stretch, catalogue.rates):
-            stretch.grant(offer)
+    for offer in social_offers(stretch, catalogue.rates):
+        stretch.grant(offer)
     promotions = catalogue.data.promotions
     # A tariff that stacks its discounts takes the percentages last.
     deferred = [promotion for promotion in promotions if promotion.is_percent and stretch.stacked]

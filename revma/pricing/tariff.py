@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 from revma.pricing.discounts import Discounts
 from revma.pricing.energy import Plan
 from revma.pricing.formulas import Band, Flat, Formula
+from revma.pricing.period import Period, after_months
 from revma.pricing.schema import Amount, Count, Euros, Months, Table
 from revma.pricing.site import WITH_NIGHT, Category, Register
 
@@ -105,6 +106,9 @@ class Tariff(Table):
         if all(isinstance(formula, Flat) for formula in self.energy):
             return "blue"
         return "orange" if self.hourly else "green" if isinstance(self.energy[0], Band) else "yellow"
+
+    def term_from(self, start: date) -> Period:
+        return Period(start, after_months(start, self.term_months) if self.term_months else date.max)
 
     def _formulas(self, register: Register) -> list[Formula]:
         own = [formula for formula in self.energy if formula.only_register is register]

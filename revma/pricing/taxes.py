@@ -2,12 +2,22 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from math import prod
 
 from revma.pricing.lines import Code, Line
 from revma.pricing.money import cents, euros, signed
 from revma.pricing.period import Period
-from revma.pricing.rates import Rates
+from revma.pricing.rates import Council, Rates
+from revma.pricing.regulated import per_kwh, rate_spans
 from revma.pricing.site import Site
+from revma.pricing.timeline import joined
+from revma.pricing.usage import Meter
+
+
+def excise(site: Site, meter: Meter, rates: Rates) -> Iterator[Line]:
+    for days, exempt in site.stretches(meter.usage.period, "efk_exempt"):
+        if not exempt:
+            yield from per_kwh(Code.EFK, site, meter, rates, days=days)
 
 
 def special_fee(period: Period, supply: int, regulated: int, efk: int, etmear: int, rates: Rates) -> Line:
@@ -38,10 +48,35 @@ def charges_for_others(site: Site, days: Period, rates: Rates, credit: bool = Fa
             value, explanation = -value, f"−({explanation}); billed beyond the last day of supply"
         return Line(code, part, value, explanation, Decimal(part.days))
 
-    for part, (fee,) in rates.spans(days, site.customer_class, "ert"):
-        yield yearly(Code.ERT, part, fee, f"{fee}")
-    if area := site.area_m2:
-        yield yearly(Code.DT, days, area * site.dt_rate, f"{area} m² × {site.dt_rate:f}")
-        yield yearly(Code.DF, days, area * site.df_rate, f"{area} m² × {site.df_rate:f}")
-        value = area * site.zone_price * site.age_factor * site.tap_rate
-        yield yearly(Code.TAP, days, value, f"{area} m² × {site.zone_price} × {site.age_factor} × {site.tap_rate:f}")
+    for stretch, exempt in site.stretches(days, "ert_exempt"):
+        for part, (fee,) in () if exempt else rate_spans(site, stretch, rates, "ert"):
+            yield yearly(Code.ERT, part, fee, f"{fee}")
+    if not (site.area_m2 or site.history):
+        return
+    parts = [
+        (part, _municipal(each, council))
+        for stretch, each in site.over(days)
+        for part, council in rates.councils(stretch, each.customer_class, each.municipality)
+    ]
+    for code in (Code.DT, Code.DF, Code.TAP, Code.TTA):
+        for part, factors in joined((part, charges.get(code)) for part, charges in parts):
+            if factors and factors[0]:
+                working = " × ".join([f"{factors[0]} m²", *(f"{factor:f}" for factor in factors[1:])])
+                yield yearly(code, part, prod(factors[1:], start=factors[0]), working)
+
+
+def _municipal(site: Site, council: Council) -> dict[Code, tuple[Decimal, ...]]:
+    """The factors of each yearly charge, the area first."""
+
+    def rate(councils: Decimal | None, own: Decimal) -> Decimal:
+        return own if councils is None else councils
+
+    area, worth = site.area_m2, (site.area_m2, site.zone_price, site.age_factor)
+    fees = {Code.DT: (area, rate(council.dt, site.dt_rate))}
+    if council.least_tta is not None:
+        return {**fees, Code.TTA: (*worth, rate(council.tta, site.tta_rate or council.least_tta))}
+    return {
+        **fees,
+        Code.DF: (area, rate(council.df, site.df_rate)),
+        Code.TAP: (*worth, rate(council.tap, site.tap_rate)),
+    }

@@ -18,6 +18,7 @@ from revma.pricing.metered import MeteredDay, interval_usage
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 from revma.pricing.quotes import Index
+from revma.pricing.rules import CURRENT
 from revma.pricing.usage import Usage
 from tests.making import site
 
@@ -89,6 +90,7 @@ def bill(tariff="home-easy", kwh=300, period=JANUARY, *, night=0, metered=None, 
             else Usage(period, kwh * 1000, night * 1000, reactive * 1000)
         ),
         carried=Carried(period.start, period.start),
+        rules=CURRENT,
     )
     return price_bill(replace(facts, **of_facts), terms, market or SteadyMarket())
 

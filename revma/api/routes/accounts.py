@@ -4,14 +4,14 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api.fields import DatedIn, Filter, Flag, Input, Patterned, SupplyNumber, Text, Whole
+from revma.api.fields import DatedIn, Day, Filter, Flag, Input, Patterned, SupplyNumber, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
 from revma.api.routes.sites import ContactIn, OpeningIn, SiteIn
 from revma.api.scopes import Scope
 from revma.api.showing import Figure, Kwh, Output, Record
 from revma.billing import search
-from revma.contracts import accounts, identifiers
+from revma.contracts import accounts, details, identifiers
 from revma.contracts.models import Account, Customer, Supplier
 from revma.core.refusals import checked
 
@@ -44,7 +44,7 @@ class AccountOut(Record):
             *("id", "customer", "supply", "address", "payment_code", "start", "last_day"),
             *("billed_through", "cleared_through", "closed", "brought_over_on", *accounts.CONTACT_FIELDS),
             *("category", "customer_class", "kva", "phases", "interval_meter", "annual_day_kwh", "annual_night_kwh"),
-            *("vulnerable", "social", "social_limit_kwh"),
+            *("vulnerable", "social", "social_limit_kwh", *details.LEVY_FIELDS),
             *("opening_day_kwh", "opening_night_kwh", "opening_reactive_kvarh"),
         ]
 
@@ -58,6 +58,15 @@ class AccountOut(Record):
 
     def get_closed(self, account: Account) -> bool:
         return hasattr(account, "standing") and account.standing.closed
+
+
+class AmendedAccountOut(AccountOut):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="What no later bill puts right by itself."
+    )
+
+    class Meta(AccountOut.Meta):
+        fields = [*AccountOut.Meta.fields, "warnings"]
 
 
 class FoundAccountsOut(Output):
@@ -83,7 +92,7 @@ class SearchIn(Input):
 
 
 class AmendmentIn(DatedIn, ContactIn, SiteIn, OpeningIn, Filter):
-    pass
+    holds_from = Day(required=False, help_text="The first day of the details that prices depend on.")
 
 
 class RenamingIn(DatedIn):
@@ -119,14 +128,17 @@ def get_account(account: Account) -> Account:
     return account
 
 
-@routes.patch("accounts/<int:account>", Scope.CONTRACTS, takes=AmendmentIn, gives=AccountOut)
+@routes.patch("accounts/<int:account>", Scope.CONTRACTS, takes=AmendmentIn, gives=AmendedAccountOut)
 def amend_account(account: Account, **changes: Any) -> Account:
     """Change contact, connection or premises details.
 
-    Only the fields given change, and only for the bills still to come.
+    Only the fields given change. With `holds_from`, a past or a future day, the next clearing bill puts right the days
+    already billed. Without it they reach all days not cleared and any rebill, and correct no issued bill.
     """
-    accounts.amend_account(account=account, **changes)
-    return in_full(Account.objects.all()).get(pk=account.pk)
+    warnings = accounts.amend_account(account=account, **changes)
+    amended = in_full(Account.objects.all()).get(pk=account.pk)
+    vars(amended)["warnings"] = warnings
+    return amended
 
 
 @routes.page("customers", takes=CustomerFilter, gives=CustomerOut)

@@ -29,6 +29,7 @@ SCOPES = {
     "bank": Scope.PAYMENTS,
     "prices": Scope.PRICING,
     "uplift": Scope.PRICING,
+    "changes": Scope.CONTRACTS,
     "tariffs": Scope.PRICING,
 }
 LONGEST_NAME_BYTES = 240

@@ -22,6 +22,7 @@ from revma.metering import readings
 from revma.metering.models import Reading, Restart
 from revma.metering.reading_files import store_readings
 from revma.pricing.facts import Counts
+from revma.pricing.period import DAY
 from revma.tables import Row
 
 routes = Routes("Readings", "A reading is a register's running count at the end of a day.")
@@ -41,16 +42,25 @@ class ReadingOut(Record):
         fields = ["id", "date", *FIELD_OF.values(), "certified", "replaced", "taken_on", "recorded_at"]
 
 
+class RecordedReadingOut(ReadingOut):
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="That it corrects one already billed.")
+
+    class Meta(ReadingOut.Meta):
+        fields = [*ReadingOut.Meta.fields, "warnings"]
+
+
 class MeterChangeOut(Record):
     date = serializers.DateField(source="day")
     old_day_kwh = Kwh(source="old_day_wh")
     old_night_kwh = Kwh(source="old_night_wh")
     new_day_kwh = Kwh(source="new_day_wh")
     new_night_kwh = Kwh(source="new_night_wh")
+    old_reactive_kvarh = Kwh(source="old_reactive_varh", allow_null=True)
+    new_reactive_kvarh = Kwh(source="new_reactive_varh", allow_null=True)
 
     class Meta:
         model = Restart
-        fields = ["id", "kind", "date", "old_day_kwh", "old_night_kwh", "new_day_kwh", "new_night_kwh"]
+        fields = ["id", "kind", "date", *(f"{meter}_{name}" for meter in ("old", "new") for name in FIELD_OF.values())]
 
 
 class ReadingFilter(Paged):
@@ -90,6 +100,8 @@ class ReplacementIn(Input):
     old_night_kwh = Energy(source="old_night", required=False)
     new_day_kwh = Energy(source="new_day")
     new_night_kwh = Energy(source="new_night", required=False)
+    old_reactive_kvarh = Energy(source="old_reactive", required=False, help_text="Unless given, its last reading.")
+    new_reactive_kvarh = Energy(source="new_reactive", required=False, help_text="Unless given, 0.")
 
 
 class RolloverIn(Input):
@@ -103,13 +115,15 @@ def list_readings(account: Account, **filters: Any) -> QuerySet[Reading]:
     return Reading.objects.filter(supply=account.supply_id, **filters)
 
 
-@routes.post("accounts/<int:account>/readings", Scope.METERING, takes=ReadingIn, gives=ReadingOut, status=201)
+@routes.post("accounts/<int:account>/readings", Scope.METERING, takes=ReadingIn, gives=RecordedReadingOut, status=201)
 def record_reading(account: Account, **given: Any) -> Reading:
     """Record a reading.
 
     One for a day that already has another corrects it.
     """
-    return readings.record_reading(account=account, **given)
+    reading = readings.record_reading(account=account, **given)
+    vars(reading)["warnings"] = list(filter(None, [readings.warning_for(account, reading)]))
+    return reading
 
 
 @routes.post("readings", Scope.METERING, takes=BulkReadingsIn, gives=ImportReportOut)
@@ -149,13 +163,14 @@ def list_meter_changes(account: Account) -> QuerySet[Restart]:
 def replace_meter(account: Account, day: date, **counts: int) -> Restart:
     """Record a new meter, with the old one's last counts and the new one's first."""
 
-    def counts_of(meter: str) -> Counts:
+    def counts_of(meter: str, as_at: date) -> Counts:
         try:
-            return readings.counts_for(account, counts[f"{meter}_day"], counts.get(f"{meter}_night"))
+            others = (counts.get(f"{meter}_{name}") for name in ("night", "reactive"))
+            return readings.counts_for(account, counts[f"{meter}_day"], *others, day=as_at)
         except Refused as refusal:
             raise Refused(str(refusal), field=f"{meter}_{refusal.field}".removesuffix("_wh")) from None
 
-    return readings.replace_meter(account=account, day=day, old=counts_of("old"), new=counts_of("new"))
+    return readings.replace_meter(account=account, day=day, old=counts_of("old", day - DAY), new=counts_of("new", day))
 
 
 @routes.post(

@@ -5,9 +5,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from revma.api.fields import Energy, Flag, Input, Number, OneOf, Text, Whole
+from revma.contracts.models.accounts import ERT_REASONS
 from revma.core.refusals import Refused
 from revma.pricing.facts import Counts
-from revma.pricing.site import DOMESTIC, Category, CustomerClass, Site
+from revma.pricing.site import Category, CustomerClass, Site, usual_class
 
 
 class SiteIn(Input):
@@ -30,6 +31,11 @@ class SiteIn(Input):
     zone_price = Number(6, 2, "1200", required=False, help_text="In €/m².")
     age_factor = Number(1, 4, "0.65", required=False)
     tap_rate = Number(1, 8, "0.00035", required=False)
+    tta_rate = Number(1, 8, "0.00055", required=False, help_text="0 while the council's rate is not known.")
+    municipality = Text(20, required=False, allow_blank=True, help_text="Its code. Its rates win over those above.")
+    ert_exempt = Flag(required=False)
+    ert_reason = OneOf(["", *dict(ERT_REASONS)], required=False, help_text="Why it is exempt from ΕΡΤ.")
+    efk_exempt = Flag(required=False, help_text="Farm use pays no ΕΦΚ.")
 
     def validate_category(self, category: str) -> Category:
         return Category(category)
@@ -57,7 +63,7 @@ class OpeningIn(Input):
 def take_site(given: dict[str, Any]) -> Site:
     """Take the fields of `SiteIn` out of what was given."""
     fields = {name: given.pop(name) for name in Site.__struct_fields__ if name in given}
-    usual = CustomerClass.HOUSEHOLD if fields["category"] in DOMESTIC else CustomerClass.COMMERCIAL
+    usual = usual_class(fields["category"])
     return Site(customer_class=CustomerClass(fields.pop("customer_class", usual)), **fields)
 
 

@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import has_role
-from revma.backoffice.actions import agreements, arrears, contract, metering, money
+from revma.backoffice.actions import agreements, arrears, changes, contract, metering, money
 from revma.backoffice.actions.base import AccountAction
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.formats import Text
@@ -17,11 +17,14 @@ MENU: list[tuple[Text, list[type[AccountAction]]]] = [
             contract.Accept,
             contract.StartSupply,
             contract.ChangeTariff,
+            changes.ChangeDetails,
+            changes.TakeBackChange,
             contract.Amend,
             contract.Rename,
             contract.Reject,
             contract.Withdraw,
             contract.Terminate,
+            contract.MoveEnd,
         ],
     ),
     (
@@ -35,7 +38,18 @@ MENU: list[tuple[Text, list[type[AccountAction]]]] = [
             metering.FillGap,
         ],
     ),
-    (_("Money"), [money.RecordPayment, money.BillNow, money.ReversePayment, money.Refund, money.Adjust]),
+    (
+        _("Money"),
+        [
+            money.RecordPayment,
+            money.BillNow,
+            money.AcceptCorrections,
+            money.Rebill,
+            money.ReversePayment,
+            money.Refund,
+            money.Adjust,
+        ],
+    ),
     (_("Arrears"), [arrears.AgreePlan, arrears.CancelPlan, arrears.WriteOff, arrears.Reinstate]),
     (
         _("Agreements"),

@@ -23,7 +23,9 @@ class AgreePlan(AccountAction):
 
     @classmethod
     def applies(cls, dossier: Dossier) -> bool:
-        return bool(dossier.position.overdue) and not dossier.plan
+        return (
+            dossier.position.balance > 0 and not dossier.plan and bool(plans.plannable(dossier.account, dossier.on)[0])
+        )
 
     def prepare(self) -> None:
         self.initial["first_due"] = month_start(self.today, 1)

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 from django import forms
@@ -43,7 +44,7 @@ class AccountAction(ActionForm):
         """Whether the menu offers it. The domain has the last word."""
         return True
 
-    def perform(self, **values: Any) -> str | Outcome:
+    def perform(self, **values: Any) -> str | Outcome | Done:
         """Make the domain call, and say what happened."""
         raise NotImplementedError
 
@@ -53,10 +54,12 @@ class AccountAction(ActionForm):
         result = self.perform(**values)
         if isinstance(result, Outcome):
             return billed(result, page)
+        result = result if isinstance(result, Done) else Done(result, page)
         if not then_bill:
-            return Done(result, page)
+            return result
         done = billed(bill_now(account=self.account, on=self.today), page)
-        return done._replace(message=f"{result} {done.message}")
+        level = result.level if result.level == messages.WARNING else done.level
+        return done._replace(message=f"{result.message} {done.message}", level=level)
 
     def offer(self, name: str, choices: list[tuple[Any, str]]) -> None:
         field = self.fields[name]
@@ -79,6 +82,12 @@ def still_there(thing: T | None) -> T:
     if thing is None:
         raise Refused(_("The account has changed, and this no longer applies."))
     return thing
+
+
+def warned(message: str, warnings: Iterable[str], page: str) -> Done:
+    """What was done, and what staff must still see to."""
+    told = [formats.prose(each) for each in warnings if each]
+    return Done(" ".join([message, *told]), page, messages.WARNING if told else messages.SUCCESS)
 
 
 def billed(outcome: Outcome, page: str) -> Done:

@@ -16,6 +16,7 @@ from revma.contracts.catalogue import current_catalogue
 from revma.contracts.eligibility import open_tariffs
 from revma.contracts.models import Contract
 from revma.core.clock import today
+from revma.metering.ending import move_end
 from revma.metering.signing import begin_supply
 from revma.pricing.period import month_start
 
@@ -121,9 +122,28 @@ class Terminate(AccountAction):
         return _("Supply ends on %(day)s.") % {"day": formats.day(values["last_day"])}
 
 
+class MoveEnd(AccountAction):
+    slug, title = "move-end", _("Move or undo the end")
+    intro = _("The contract goes on as it would have, to the new last day.")
+
+    last_day = DayField(_("Last day of supply"), required=False, help_text=_("Empty: supply does not end."))
+
+    @classmethod
+    def applies(cls, dossier: Dossier) -> bool:
+        return bool(dossier.account.last_day) and not dossier.account.customer.erased_on
+
+    def prepare(self) -> None:
+        self.initial["last_day"] = self.account.last_day
+
+    def perform(self, **values: Any) -> str:
+        move_end(account=self.account, on=self.today, **values)
+        day = values["last_day"]
+        return _("Supply ends on %(day)s.") % {"day": formats.day(day)} if day else gettext("Supply goes on.")
+
+
 class Amend(AccountAction, details.DetailFields, details.OpeningFields):
     slug, title, mends_holds = "amend", _("Amend details"), True
-    intro = _("Changes apply to the bills still to come. Issued bills keep what they printed.")
+    intro = _("For mistakes: it reaches all days not cleared. For what has changed, use “Change details from a day”.")
     sections = (
         Section(_("Contact"), ["address", "email", "mobile", "language"]),
         Section(_("Connection"), details.CONNECTION),

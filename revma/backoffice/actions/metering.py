@@ -9,16 +9,25 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role
 from revma.backoffice import formats
-from revma.backoffice.actions.base import AccountAction, one_of
+from revma.backoffice.actions.base import AccountAction, one_of, warned
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.fields import DayField, KwhField
 from revma.backoffice.forms import Section
+from revma.backoffice.listing import url
+from revma.backoffice.once import Done
 from revma.billing.outcome import Outcome
 from revma.billing.releasing import accept_use_and_bill
 from revma.core.clock import today
 from revma.metering.intervals import fill_gap
 from revma.metering.models import Reading
-from revma.metering.readings import NEARBY_DAYS, accept_final_reading, record_reading, record_rollover, replace_meter
+from revma.metering.readings import (
+    NEARBY_DAYS,
+    accept_final_reading,
+    record_reading,
+    record_rollover,
+    replace_meter,
+    warning_for,
+)
 from revma.pricing.facts import Counts
 from revma.pricing.holds import Cause
 from revma.pricing.period import Period
@@ -29,11 +38,15 @@ class RegisterAction(AccountAction):
 
     @classmethod
     def applies(cls, dossier: Dossier) -> bool:
-        return dossier.is_open and not dossier.account.interval_meter
+        return dossier.is_open and not all(each.interval_meter for each in dossier.ever)
 
     def prepare(self) -> None:
-        if not self.account.has_night:
-            self.fields = {name: field for name, field in self.fields.items() if "night" not in name}
+        lacking = {"night": not self.dossier.has_had_night, "reactive": self.account.opening_reactive_varh is None}
+        self.fields = {
+            name: field
+            for name, field in self.fields.items()
+            if not any(lacking[each] and each in name for each in lacking)
+        }
 
 
 class EnterReading(RegisterAction):
@@ -57,17 +70,16 @@ class EnterReading(RegisterAction):
 
     def prepare(self) -> None:
         super().prepare()
-        if self.account.opening_reactive_varh is None:
-            del self.fields["reactive_varh"]
         # A link that names a day asks for its reading to be corrected, and usually only one register is wrong.
         with suppress(ValidationError):
             day = self.fields["day"].clean(self.request.GET.get("day"))
             stored = self.account.supply.readings.filter(day=day, certified=True, replaced=False)
             self.initial.update(stored.values("day_wh", "night_wh", "reactive_varh").first() or {})
 
-    def perform(self, **values: Any) -> str:
-        record_reading(account=self.account, **values)
-        return _("The reading of %(day)s was recorded.") % {"day": formats.day(values["day"])}
+    def perform(self, **values: Any) -> Done:
+        warning = warning_for(self.account, record_reading(account=self.account, **values))
+        message = _("The reading of %(day)s was recorded.") % {"day": formats.day(values["day"])}
+        return warned(message, [warning], url("account", self.account.pk))
 
 
 class AcceptLastReading(RegisterAction):
@@ -102,8 +114,8 @@ class ReplaceMeter(RegisterAction):
     slug, title = "meter", _("Record a new meter")
     intro = _("A reading of that day or later is of the new meter.")
     sections = (
-        Section(_("The old meter's last counts"), ["old_day", "old_night"]),
-        Section(_("The new meter's first counts"), ["new_day", "new_night"]),
+        Section(_("The old meter's last counts"), ["old_day", "old_night", "old_reactive"]),
+        Section(_("The new meter's first counts"), ["new_day", "new_night", "new_reactive"]),
     )
 
     day = DayField(_("Replaced on"), future=False, initial=today)
@@ -111,9 +123,16 @@ class ReplaceMeter(RegisterAction):
     old_night = KwhField(_("Night register"))
     new_day = KwhField(_("Day register"), initial=0)
     new_night = KwhField(_("Night register"), initial=0)
+    old_reactive = KwhField(
+        _("Reactive register"), unit="kvarh", required=False, help_text=_("Empty: its last reading.")
+    )
+    new_reactive = KwhField(_("Reactive register"), unit="kvarh", required=False, initial=0)
 
     def perform(self, **values: Any) -> str:
-        old, new = (Counts(values[f"{which}_day"], values.get(f"{which}_night", 0)) for which in ("old", "new"))
+        old, new = (
+            Counts(values[f"{which}_day"], values.get(f"{which}_night", 0), values.get(f"{which}_reactive"))
+            for which in ("old", "new")
+        )
         replace_meter(account=self.account, day=values["day"], old=old, new=new)
         return gettext("The new meter is recorded.")
 
@@ -158,7 +177,7 @@ class FillGap(AccountAction):
 
     @classmethod
     def applies(cls, dossier: Dossier) -> bool:
-        return dossier.is_open and dossier.account.interval_meter
+        return dossier.is_open and any(each.interval_meter for each in dossier.ever)
 
     def perform(self, **values: Any) -> str:
         filled = fill_gap(account=self.account, period=Period.inclusive(**values), on=self.today)

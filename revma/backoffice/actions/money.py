@@ -6,14 +6,18 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role
 from revma.backoffice import formats
-from revma.backoffice.actions.base import AccountAction, one_of, reason_field
+from revma.backoffice.actions.base import AccountAction, one_of, reason_field, warned
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.fields import DayField, EuroField
+from revma.backoffice.listing import url
+from revma.backoffice.once import Done
+from revma.billing.cancelling import rebill
 from revma.billing.outcome import Outcome
-from revma.billing.releasing import bill_now
+from revma.billing.releasing import accept_corrections_and_bill, bill_now
 from revma.core.clock import today
 from revma.ledger.actions import adjust_balance, record_payment, refund_credit, reverse_payment
 from revma.ledger.models import Entry
+from revma.pricing.holds import Cause
 
 PAYMENTS_OFFERED = 24
 
@@ -109,3 +113,32 @@ class BillNow(AccountAction):
 
     def perform(self, **values: Any) -> Outcome:
         return bill_now(account=self.account, on=self.today)
+
+
+class AcceptCorrections(AccountAction):
+    slug, title, role = "accept-corrections", _("Accept the correction and bill"), Role.OPERATOR
+    intro = _("Confirm that the facts learnt late are right. The bill is issued at once, and offers instalments.")
+
+    @classmethod
+    def applies(cls, dossier: Dossier) -> bool:
+        return bool(dossier.hold and dossier.hold.cause == Cause.CORRECTIONS)
+
+    def perform(self, **values: Any) -> Outcome:
+        return accept_corrections_and_bill(account=self.account, on=self.today)
+
+
+class Rebill(AccountAction):
+    slug, title, role = "rebill", _("Issue the cancelled bills again"), Role.OPERATOR
+    intro = _("Each is judged as at its own day, on the facts as now recorded, and keeps its payments and due date.")
+
+    @classmethod
+    def applies(cls, dossier: Dossier) -> bool:
+        return dossier.account.successions.filter(successor=None).exists()
+
+    def perform(self, **values: Any) -> Done:
+        done, page = rebill(account=self.account, on=self.today), url("account", self.account.pk)
+        return warned(
+            _("Bills issued again: %(count)s.") % {"count": len(done.bills)},
+            [done.hold.reason] if done.hold else [],
+            page,
+        )

@@ -1,7 +1,7 @@
 """An account's pages: its overview, statement and readings, and the form of each action."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
@@ -9,6 +9,8 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
+from django.utils.html import format_html
+from django.utils.timezone import localtime
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -23,13 +25,15 @@ from revma.backoffice.downloads import table_download
 from revma.backoffice.fields import DayField
 from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.forms import form_page
+from revma.backoffice.history import described
 from revma.backoffice.listing import Column, Table, bill_link, link, list_page, page_of, pill, url
 from revma.backoffice.timeline import happenings
 from revma.backoffice.use import daily_use, monthly_use
 from revma.backoffice.views.bills import account_bills, bills_in
 from revma.backoffice.views.lists import NOTICE_COLUMNS
 from revma.billing.holds import waiting_for_last_reading
-from revma.contracts.models import Account
+from revma.contracts.late import rebill_asked
+from revma.contracts.models import Account, DetailChange
 from revma.contracts.summary import price_summary
 from revma.core.clock import today
 from revma.core.models import Event
@@ -50,6 +54,7 @@ STATEMENT_HEADER = ("date", "kind", "reference", "reason", "due_on", "amount", "
 def heading(request: HttpRequest, dossier: Dossier) -> dict[str, Any]:
     """What `account_base.html` needs."""
     context: dict[str, Any] = {"dossier": dossier, "account": dossier.account, "menu": offered(request, dossier)}
+    context["rebill_asked"] = formats.prose(rebill_asked(dossier.account))
     if hold := dossier.hold:
         context["why_held"] = formats.why_held(hold.cause, hold.facts)
         context["fixes"] = fixes_for(hold, url("account", hold.pk), dossier.on)
@@ -98,15 +103,15 @@ def _source(reading: Reading) -> str:
     return pill(_("certified"), "good") if reading.certified else pill(_("the customer's own"))
 
 
-def _reading_columns(account: Account) -> list[Column]:
+def _reading_columns(dossier: Dossier) -> list[Column]:
     columns = [
         Column(_("Date"), lambda reading: formats.day(reading.day), "tight"),
         Column(_("Source"), _source),
         Column(_("Day register"), lambda reading: formats.kwh(reading.day_wh), "figure"),
     ]
-    if account.has_night:
+    if dossier.has_had_night:
         columns.append(Column(_("Night register"), lambda reading: formats.kwh(reading.night_wh), "figure"))
-    if account.opening_reactive_varh is not None:
+    if dossier.account.opening_reactive_varh is not None:
         columns.append(Column(_("Reactive register"), lambda each: formats.kwh(each.reactive_varh or 0), "figure"))
     return columns
 
@@ -118,12 +123,53 @@ def readings(request: HttpRequest, pk: int) -> HttpResponse:
     return list_page(
         request,
         _("Readings"),
-        _reading_columns(account),
+        _reading_columns(dossier),
         _readings(account),
         empty=_("No readings yet."),
         template="backoffice/account_list.html",
         **heading(request, dossier),
     )
+
+
+@requires(Role.VIEWER)
+def details(request: HttpRequest, pk: int) -> HttpResponse:
+    dossier = Dossier(pk, today())
+
+    def state(change: DetailChange) -> str:
+        if change.withdrawn_at:
+            return format_html(
+                "{} <small>{}</small>", pill(_("taken back")), _entered(change.withdrawn_at, change.withdrawn_by)
+            )
+        coming = pill(_("to come"), "warn") if change.holds_from > dossier.on else ""
+        if change in dossier.changes and has_role(request.user, Role.CLERK):
+            return format_html(
+                "{} {}", coming, link(_("Take back"), f"{url('take-back', pk)}?change={change.pk}", "quiet")
+            )
+        return coming
+
+    def first_day(change: DetailChange) -> str:
+        remark = "" if change.kind == DetailChange.Kind.DATED else change.get_kind_display()
+        return format_html('{} <small class="remark">{}</small>', formats.day(change.holds_from), remark)
+
+    columns = (
+        Column(_("Holds from"), first_day, "tight"),
+        Column(_("Details"), described),
+        Column(_("Entered"), lambda change: _entered(change.recorded_at, change.recorded_by), "minor"),
+        Column("", state, "figure"),
+    )
+    return list_page(
+        request,
+        _("History of details"),
+        columns,
+        dossier.account.changes.select_related("contract__tariff").order_by("-holds_from", "-pk"),
+        empty=_("No detail has changed since the account was opened."),
+        template="backoffice/account_list.html",
+        **heading(request, dossier),
+    )
+
+
+def _entered(at: datetime, by: str) -> str:
+    return " · ".join(filter(None, [f"{localtime(at):%d/%m/%Y %H:%M}", by]))
 
 
 @requires(Role.VIEWER)
@@ -192,7 +238,7 @@ def action_view(action: type[AccountAction]) -> Callable[..., HttpResponse]:
         dossier = Dossier(pk, today())
         form, account, context = action(request, dossier), dossier.account, heading(request, dossier)
         if isinstance(form, RegisterAction):
-            context["readings"] = Table(_reading_columns(account), _readings(account)[:READINGS_SHOWN])
+            context["readings"] = Table(_reading_columns(dossier), _readings(account)[:READINGS_SHOWN])
         return form_page(form, cancel=url("account", pk), template="backoffice/account_form.html", **context)
 
     return view

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from msgspec.structs import replace
 
 from revma.access.roles import Role, requires
 from revma.backoffice import formats
@@ -39,7 +40,7 @@ from revma.market.summary import daily_means
 from revma.pricing.holds import Held
 from revma.pricing.period import Period
 from revma.pricing.quotes import Index, Quote, Quotes
-from revma.pricing.settlement import Position
+from revma.pricing.settlement import Debt, Position
 
 INDICES = {
     Index.PERIOD_MEAN: _("Mean ΤΕΑ of the period"),
@@ -60,15 +61,24 @@ def bills_in(bills: QuerySet[Bill]) -> QuerySet[Bill]:
     return bills.defer("inputs").annotate(is_live=Exists(LiveBill.objects.filter(bill=OuterRef("pk")))).order_by("-pk")
 
 
+def _whole(parts: list[Debt]) -> Debt | None:
+    """A reissued bill can have parts that fall due on different days. The first that is unpaid gives the day."""
+    if not (unpaid := [each for each in parts if each.unpaid]):
+        return parts[-1] if parts else None
+    return replace(unpaid[0], unpaid=sum(each.unpaid for each in unpaid))
+
+
 def _settlement(bill: Bill, live: bool, position: Position) -> str:
     if not live:
         return "" if bill.cancels_id else pill(gettext("cancelled"))
-    if not (debt := position.bills.get(bill.number)):
+    if not (debt := _whole(position.parts_of(bill.number))):
         return ""
     if bill.total <= 0:
         return pill(gettext("nothing to pay"))
     if not debt.unpaid:
-        return pill(gettext("paid"), "good") if debt.on_time else pill(gettext("paid late"), "warn")
+        return (
+            pill(gettext("paid"), "good") if position.paid_on_time(bill.number) else pill(gettext("paid late"), "warn")
+        )
     if debt.due_on < position.on:
         return pill(gettext("overdue"), "bad")
     return pill(gettext("due %(day)s") % {"day": formats.day(debt.due_on)})
@@ -162,7 +172,7 @@ def explained(request: HttpRequest, number: str) -> HttpResponse:
     bill = get_object_or_404(Bill.objects.select_related("basis", "cancels", "delivery", "pending"), number=number)
     dossier, cancellation = Dossier(bill.account_id, today()), Bill.objects.filter(cancels=bill).first()
     live, others = not (cancellation or bill.cancels_id), dossier.account.bills.only("number", "account").order_by("pk")
-    debt = dossier.position.bills.get(bill.number)
+    debt = _whole(dossier.position.parts_of(bill.number))
     context = {
         "bill": bill,
         "account": dossier.account,

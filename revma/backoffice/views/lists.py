@@ -80,7 +80,7 @@ def corrections(request: HttpRequest) -> HttpResponse:
         Column(_("Amount"), lambda row: formats.euros(row.amount), "figure"),
     )
     total = PendingCorrection.objects.aggregate(total=Sum("amount", default=0))["total"]
-    intro = _("The market has changed since these bills. The next bills carry the difference, %(total)s before VAT.")
+    intro = _("Prices or facts have changed since these bills. Later bills carry the difference, %(total)s before VAT.")
     return list_page(
         request,
         _("Pending corrections"),

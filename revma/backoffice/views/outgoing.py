@@ -1,5 +1,6 @@
 """Files that leave the office: print bundles, awards for ELIN UP, and exports."""
 
+from datetime import date
 from typing import NamedTuple
 
 from django import forms
@@ -20,7 +21,7 @@ from revma.backoffice.formats import Text
 from revma.backoffice.listing import Column, link, list_page, url
 from revma.backoffice.once import Done, press
 from revma.billing.management.commands import export_bills, export_corrections, export_holds
-from revma.core.clock import today
+from revma.core.clock import check_business_date, today
 from revma.core.exporting import TableCommand
 from revma.core.refusals import Refused
 from revma.documents.models import Bundle
@@ -119,6 +120,14 @@ class Since(forms.Form):
 
 class AsAt(forms.Form):
     on = DayField(_("At the end of"), initial=today)
+
+    def clean_on(self) -> date:
+        on: date = self.cleaned_data["on"]
+        try:
+            check_business_date(on)
+        except Refused as refusal:
+            raise forms.ValidationError(formats.prose(refusal)) from None
+        return on
 
 
 class WithLost(forms.Form):

@@ -1,7 +1,8 @@
 from revma.billing.models.bills import Basis, Bill, BillLine, Delivery, LiveBill, PendingCorrection
-from revma.billing.models.runs import AcceptedUse, Batch, Hold, Run
+from revma.billing.models.runs import AcceptedCorrection, AcceptedUse, Batch, Hold, Run
 
 __all__ = [
+    "AcceptedCorrection",
     "AcceptedUse",
     "Basis",
     "Batch",

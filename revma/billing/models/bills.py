@@ -130,7 +130,8 @@ class BillLine(Immutable):
 class LiveBill(models.Model):
     """Exists while a bill is not cancelled, so the database can allow only one per account and cut-off.
 
-    It also says what has been charged for the bill's supply so far, and at which indices: corrections move both.
+    It also says what has been charged for the bill's supply so far, at which indices and on which facts:
+    corrections move all three.
     """
 
     bill = models.OneToOneField(Bill, models.PROTECT, primary_key=True, related_name="live")
@@ -139,6 +140,7 @@ class LiveBill(models.Model):
     charged = models.BigIntegerField()
     quotes = models.TextField(blank=True, help_text="Empty if no change of an index can correct it.")
     estimate_from = models.DateField(null=True, help_text="An estimate's first day; once cleared, it is not corrected.")
+    restated_by = models.BigIntegerField(null=True, help_text="The last bill to put it right for a fact learnt late.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["account", "cut_off"], name="one_live_bill_per_cut_off")]

@@ -85,3 +85,14 @@ class AcceptedUse(models.Model):
 
     def __str__(self) -> str:
         return f"{self.account_id} {self.since}"
+
+
+class AcceptedCorrection(models.Model):
+    """Staff have accepted that facts learnt late add so much to the bill that clears from this day on."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="accepted_corrections")
+    since = models.DateField()
+    amount = models.PositiveBigIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.account_id} {self.since}"

@@ -1,14 +1,20 @@
 from revma.contracts.models.accounts import Account, Customer, NameWord, Standing, SupplyPoint
 from revma.contracts.models.agreements import Contract, GasContract, Mandate, Notice
+from revma.contracts.models.changes import DetailChange, FormerMobile
+from revma.contracts.models.municipalities import Municipality, MunicipalRate
 from revma.contracts.models.terms import FreeHours, Promotion, Rate, Subsidy, Supplier, Tariff, TariffVersion
 
 __all__ = [
     "Account",
     "Contract",
     "Customer",
+    "DetailChange",
+    "FormerMobile",
     "FreeHours",
     "GasContract",
     "Mandate",
+    "MunicipalRate",
+    "Municipality",
     "NameWord",
     "Notice",
     "Promotion",

@@ -20,6 +20,15 @@ CLASSES = [
 ]
 
 
+ERT_REASONS = [
+    ("state", _("the State, a public-law body or a local authority")),
+    ("farm", _("irrigation or livestock")),
+    ("worship", _("a place of worship or a cemetery")),
+    ("common_areas", _("the common areas of a block of flats")),
+    ("low_use", _("electricity worth at most 10 € a month")),
+]
+
+
 def _figure(name: Any, places: int, default: int = 0) -> "models.DecimalField[Decimal, Decimal]":
     return models.DecimalField(name, max_digits=places + 7, decimal_places=places, default=Decimal(default))
 
@@ -60,7 +69,10 @@ class SupplyPoint(models.Model):
 
 
 class Account(models.Model):
-    """One customer at one supply point. Bills, the balance and the guarantee belong to it."""
+    """One customer at one supply point. Bills, the balance and the guarantee belong to it.
+
+    The details that prices depend on are shown as they now stand. Once one has changed, `changes` has their history.
+    """
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts", verbose_name=_("customer"))
     supply = models.ForeignKey(SupplyPoint, models.PROTECT, related_name="accounts", verbose_name=_("supply point"))
@@ -86,6 +98,12 @@ class Account(models.Model):
     zone_price = _figure(_("zone price, €/m²"), 2)
     age_factor = _figure(_("age factor"), 4)
     tap_rate = _figure(_("property duty (ΤΑΠ) rate"), 8)
+    tta_rate = _figure(_("local development fee (ΤΤΑ) rate"), 8)
+    municipality = models.CharField(_("municipality"), max_length=20, blank=True)
+    ert_exempt = models.BooleanField(_("exempt from ΕΡΤ"), default=False)
+    ert_reason = models.CharField(_("why it is exempt from ΕΡΤ"), max_length=12, blank=True, choices=ERT_REASONS)
+    efk_exempt = models.BooleanField(_("exempt from ΕΦΚ"), default=False)
+    details_until = models.DateField(_("first day of the next change"), null=True, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
     mobile = models.CharField(_("mobile"), max_length=16, blank=True, db_index=True)
     language = models.CharField(
@@ -107,6 +125,11 @@ class Account(models.Model):
     class Meta:
         verbose_name = _("account")
         verbose_name_plural = _("accounts")
+        indexes = [
+            models.Index(
+                fields=["details_until"], condition=models.Q(details_until__isnull=False), name="account_to_change"
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["supply"],
@@ -131,9 +154,10 @@ class Account(models.Model):
 
 
 class Standing(models.Model):
-    """How far an account is billed. It exists from the start of supply; only billing changes it.
+    """How far an account is billed. It exists from the start of supply.
 
     `carried` is the `pricing.facts.Carried` that the last live bill left. Other fields repeat parts of it.
+    `settled` has the claims that have been judged, which no bill needs to keep.
     """
 
     account = models.OneToOneField(Account, models.CASCADE, primary_key=True, related_name="standing")
@@ -143,6 +167,7 @@ class Standing(models.Model):
     closed = models.BooleanField(_("final bill issued"), default=False)
     last_total = models.BigIntegerField(_("last bill's total (cents)"), null=True)
     carried = models.TextField()
+    settled = models.TextField(blank=True, db_default="")
 
     def __str__(self) -> str:
         return f"{self.account_id}: {self.billed_through}"

@@ -30,6 +30,9 @@ class Contract(models.Model):
     start = models.DateField(_("first day"), null=True, blank=True)
     last_day = models.DateField(_("last day"), null=True, blank=True)
     chosen = models.BooleanField(_("chosen by the customer"), default=True)
+    version = models.DateField(_("tariff version signed"), null=True, blank=True)
+    source = models.TextField(_("text signed, if that version has been replaced"), blank=True, db_default="")
+    lapsed_start = models.DateField(_("first day, had the supply not ended"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("contract")
@@ -54,7 +57,7 @@ class Contract(models.Model):
 
     @property
     def for_pricing(self) -> catalogue.Contract:
-        return catalogue.Contract(self.tariff_id, self.signed, self.period, self.chosen)
+        return catalogue.Contract(self.tariff_id, self.signed, self.period, self.chosen, self.version, self.source)
 
 
 class MandateQuerySet(models.QuerySet["Mandate"]):

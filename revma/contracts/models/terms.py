@@ -72,7 +72,9 @@ class TariffVersion(models.Model):
     cause = models.CharField(_("cause of the change"), max_length=500, blank=True)
     confirmed = models.BooleanField(_("assumed values confirmed"), default=False)
     used = models.BooleanField(_("used by bills"), default=False, editable=False)
-    history = HistoricalRecords(excluded_fields=["used"])
+    notice_from = models.DateField(_("notice given on"), null=True, editable=False)
+    notice_until = models.DateField(_("a rise reaches running contracts from"), null=True, editable=False)
+    history = HistoricalRecords(excluded_fields=["used", "notice_from", "notice_until"])
 
     class Meta:
         verbose_name = _("tariff version")

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 
 from django.conf import settings
 from django.utils.translation import gettext as _
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from revma.core.refusals import Refused
 from revma.pricing.lines import GROUP_OF, Code, Group
@@ -63,6 +63,17 @@ class Mapping(Table):
     documents: Documents
     vat: Vat
     rows: dict[str, RowCodes]
+
+    @field_validator("rows")
+    @classmethod
+    def _tta_follows_tap(cls, rows: dict[str, RowCodes]) -> dict[str, RowCodes]:
+        """A file that does not place ΤΤΑ reports it with the charge that it replaces."""
+        if any(Code.TTA in row.lines for row in rows.values()):
+            return rows
+        return {
+            name: row.model_copy(update={"lines": (*row.lines, Code.TTA)}) if Code.TAP in row.lines else row
+            for name, row in rows.items()
+        }
 
     @model_validator(mode="after")
     def _places_every_line_once(self) -> Self:

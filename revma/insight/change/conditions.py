@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -10,7 +11,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from revma.contracts.accounts import PREMISES_FIELDS
+from revma.contracts.details import LEVY_FIELDS, PREMISES_FIELDS
 from revma.insight.supposing import scaled_to, with_free_hours, with_tariff
 from revma.pricing.catalogue import Catalogue, Contract
 from revma.pricing.discounts import Promotion, Subsidy
@@ -27,7 +28,7 @@ T = TypeVar("T", bound=Hashable)
 Inputs = tuple[BillFacts, Catalogue]
 
 ALWAYS = Period(date.min, date.max)
-SET_BY_THE_STATE = (*PREMISES_FIELDS, "customer_class", "social", "social_limit_kwh")
+SET_BY_THE_STATE = (*PREMISES_FIELDS, *LEVY_FIELDS, "customer_class", "social", "social_limit_kwh")
 PEAKS = ("system_peak_hours", "network_peak_hours")
 CALENDARS = ("night_hours", *PEAKS)
 
@@ -68,8 +69,9 @@ class Terms(Struct, frozen=True):
         if self.free_from is not None:
             catalogue = with_free_hours(catalogue, period, self.free_from)
         contracts = (Contract(self.tariff.code, period.start, period),)
-        site = replace(facts.site, category=self.category)
-        return replace(facts, site=site, contracts=contracts, gas=(period,) if self.gas else ()), catalogue
+        return replace(
+            _with_details(facts, category=self.category), contracts=contracts, gas=(period,) if self.gas else ()
+        ), catalogue
 
 
 class Levies(Struct, frozen=True):
@@ -81,23 +83,27 @@ class Levies(Struct, frozen=True):
 
     @classmethod
     def on(cls, day: date, facts: BillFacts, catalogue: Catalogue) -> "Levies":
-        own = facts.site.customer_class
+        details = facts.site.on(day)
+        own = details.customer_class
         in_force = {
-            (rate.name, rate.customer_class): replace(rate, valid_from=date.min)
+            (rate.name, rate.customer_class, rate.municipality): replace(rate, valid_from=date.min)
             for rate in sorted(catalogue.data.rates, key=lambda rate: rate.valid_from)
-            if rate.valid_from <= day and rate.customer_class in ("", own) and rate.name not in CALENDARS
+            if rate.valid_from <= day
+            and rate.customer_class in ("", own)
+            and rate.name not in CALENDARS
+            and rate.municipality in ("", details.municipality)
         }
         if own is CustomerClass.HOURLY:
             # The operators move their peak hours with the seasons, which changes the charge for the same use.
             for name in PEAKS:
                 hours = sorted(catalogue.rates.on(day, name).by_month[day.month - 1])
-                in_force[name, ""] = Rate(name, "", date.min, "1-12:" + "".join(f" {at}-{at + 1}" for at in hours))
+                in_force[name, "", ""] = Rate(name, "", date.min, "1-12:" + "".join(f" {at}-{at + 1}" for at in hours))
         subsidies = tuple(
             replace(each, month=date.min)
             for each in catalogue.data.subsidies
             if (each.month, each.customer_class) == (month_start(day), own)
         )
-        site = tuple((name, getattr(facts.site, name)) for name in SET_BY_THE_STATE)
+        site = tuple((name, getattr(details, name)) for name in SET_BY_THE_STATE)
         return cls(frozenset(in_force.values()), subsidies, site)
 
     def applied(self, facts: BillFacts, catalogue: Catalogue) -> Inputs:
@@ -106,7 +112,7 @@ class Levies(Struct, frozen=True):
         months = [month_start(part.start) for part in facts.usage.period.months()]
         subsidies = tuple(replace(each, month=month) for each in self.subsidies for month in months)
         data = replace(catalogue.data, rates=(*self.rates, *calendars), subsidies=subsidies)
-        return replace(facts, site=replace(facts.site, **dict(self.site))), Catalogue(data)
+        return _with_details(facts, **dict(self.site)), Catalogue(data)
 
 
 def mix(read: Callable[[date, BillFacts, Catalogue], T], facts: BillFacts, catalogue: Catalogue) -> dict[T, Fraction]:
@@ -117,7 +123,7 @@ def mix(read: Callable[[date, BillFacts, Catalogue], T], facts: BillFacts, catal
 
 
 def with_use_of(other: BillFacts, facts: BillFacts, rates: Rates) -> BillFacts:
-    """These days at the other bill's daily use, hourly pattern and agreed power."""
+    """These days at the other bill's daily use, hourly pattern and mean agreed power."""
     period, source = facts.usage.period, other.usage
     day, night, reactive = (
         divide(used * period.days, source.period.days)
@@ -129,9 +135,15 @@ def with_use_of(other: BillFacts, facts: BillFacts, rates: Rates) -> BillFacts:
         at_night = np.repeat(rates.night(period), 60 // pattern.curve.minutes) & bool(night)
         wh[at_night], wh[~at_night] = scaled_to(night, wh[at_night]), scaled_to(day, wh[~at_night])
         curve = Curve.of(pattern.curve.minutes, wh)
-    return replace(
-        facts, site=replace(facts.site, kva=other.site.kva), usage=Usage(period, day, night, reactive, curve)
+    power = divide(
+        sum(int(kva * 100) * days.days for days, kva in other.site.stretches(source.period, "kva")), source.period.days
     )
+    return replace(_with_details(facts, kva=Decimal(power) / 100), usage=Usage(period, day, night, reactive, curve))
+
+
+def _with_details(facts: BillFacts, **details: Any) -> BillFacts:
+    period = facts.usage.period
+    return replace(facts, site=facts.site.for_bill(period, period.last_day, **details))
 
 
 def on_its_registers(facts: BillFacts) -> BillFacts:

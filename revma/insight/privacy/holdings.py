@@ -12,7 +12,7 @@ from django.apps import apps
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from revma.contracts.models import Account, Customer, GasContract
+from revma.contracts.models import Account, Customer, FormerMobile, GasContract
 from revma.pricing.period import Period
 
 BILLS = _("Tax law requires issued bills, and what they were worked out from, to be kept unchanged.")
@@ -26,6 +26,8 @@ LABELS = {
     "contracts.Standing": _("billing states"),
     "billing.LiveBill": _("bills in force"),
     "billing.AcceptedUse": _("accepted uses"),
+    "billing.AcceptedCorrection": _("accepted corrections"),
+    "ledger.Succession": _("links between cancelled and new bills"),
     "documents.BundleItem": _("documents bundled for print"),
     "payments.Allocation": _("shares of bank lines"),
     "contracts.NameWord": _("words to search the name by"),
@@ -97,7 +99,8 @@ def _events(subject: Subject) -> Q:
 
 
 def _members(subject: Subject) -> Q:
-    return Q(mobile__in=[account.mobile for account in subject.accounts])
+    former = FormerMobile.objects.filter(account__in=subject.ids).values_list("mobile", flat=True)
+    return Q(mobile__in=[*former, *(account.mobile for account in subject.accounts)])
 
 
 def _shared_mobile(subject: Subject) -> Q:
@@ -138,6 +141,7 @@ HOLDINGS = [
     Holding("contracts.Notice", "account"),
     Holding("contracts.Mandate", "account", AUTHORITY, only=_collected_under),
     Holding("contracts.Contract", "account", BILLS),
+    Holding("contracts.DetailChange", "account", withheld=("recorded_by", "withdrawn_by")),
     Holding("contracts.Standing", "account", BILLS),
     Holding("contracts.SupplyPoint", _supply_points, PREMISES),
     Holding("metering.Reading", _metered, HANDOVER, only=_handover),
@@ -145,6 +149,7 @@ HOLDINGS = [
     Holding("metering.IntervalDay", _metered),
     Holding("ledger.Entry", "account", BOOKS),
     Holding("ledger.Posting", "entry__account", BOOKS),
+    Holding("ledger.Succession", "account", BOOKS),
     Holding("billing.Bill", "account", BILLS),
     Holding("billing.BillLine", "bill__account", BILLS),
     Holding("billing.LiveBill", "account", BILLS),
@@ -152,6 +157,7 @@ HOLDINGS = [
     Holding("billing.PendingCorrection", "account"),
     Holding("billing.Hold", "account"),
     Holding("billing.AcceptedUse", "account"),
+    Holding("billing.AcceptedCorrection", "account"),
     Holding(
         "documents.BundleItem",
         lambda subject: Q(bill__account__in=subject.ids) | Q(notice__account__in=subject.ids),
@@ -165,6 +171,7 @@ HOLDINGS = [
     Holding("payments.Plan", "account"),
     Holding("loyalty.Award", "account", NAMELESS, cleared={"member": None}),
     Holding("loyalty.Member", _members, SHARED, only=_shared_mobile),
+    Holding("contracts.FormerMobile", "account"),
     Holding(
         "contracts.Account",
         "pk",
@@ -176,6 +183,7 @@ HOLDINGS = [
             "social": "",
             "annual_day_wh": 0,
             "annual_night_wh": 0,
+            "details_until": None,
         },
     ),
     Holding("contracts.NameWord", lambda subject: Q(customer=subject.customer)),

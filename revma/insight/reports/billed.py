@@ -70,7 +70,7 @@ def _revenue_by_tariff(period: Period) -> dict[str, Counter[str]]:
     tariff = Case(
         When(~Q(tariff=""), then=F("tariff")),
         When(
-            code__in=_FOR_EARLIER_BILLS,
+            Q(code__in=_FOR_EARLIER_BILLS) | Q(last_day__lt=F("bill__first_day")),
             then=Coalesce(Subquery(then.values("tariff_id")[:1], CharField()), "bill__tariff"),
         ),
         default=F("bill__tariff"),

@@ -63,6 +63,7 @@ def _with_unbilled_days(
         account = each.facts
         account.carried = then.get(each.id, account.carried)
         if days := account.supplied & Period.inclusive(account.carried.billed_until, on):
+            account.site = account.site.for_bill(days, days.last_day)
             found[each.id] = (account, days)
     metered: dict[date, list[int]] = defaultdict(list)
     for pk, (account, days) in found.items():

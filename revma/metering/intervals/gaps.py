@@ -4,11 +4,12 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Min
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
 from revma.contracts.accounts import lock_account
+from revma.contracts.details import history_of
 from revma.contracts.models import Account
 from revma.core.events import record
 from revma.core.refusals import Refused
@@ -39,32 +40,32 @@ class Filled(Struct, frozen=True):
 
 def gaps_of(account: Account, period: Period) -> list[Gap]:
     """The gaps in the days of this period that the account is supplied. An endless one stops with the data."""
-    if not account.interval_meter:
-        return []
     period &= account.supplied
     if period.stop == date.max:
         last = IntervalDay.objects.filter(supply_id=account.supply_id).aggregate(day=Max("day"))["day"]
         period = Period(period.start, last + DAY if last else period.start)
-    return _gaps(_incomplete(account, period, curves_of(account.supply_id, period)))
+    metered = _with_interval_meter(account, period)
+    return _gaps(_incomplete(account, metered, curves_of(account.supply_id, period))) if metered else []
 
 
 @transaction.atomic
 def fill_gap(*, account: Account, period: Period, on: date) -> Filled:
     """Estimate every missing interval of the period. Whatever has a value keeps it."""
     lock_account(account)
-    if not account.interval_meter:
-        raise Refused(_("This account has no interval meter."), field="account")
     period &= account.supplied
     if not period:
         raise Refused(_("The account is not supplied on any of these days."), field="period")
+    if not (metered := _with_interval_meter(account, period)):
+        raise Refused(_("This account has no interval meter on these days."), field="account")
     if period.stop > on:
         raise Refused(_("Only the days before %(day)s are over and can be estimated.") % {"day": on}, field="period")
     # Another customer's days at this supply point say nothing about this one's.
     around = Period(period.start - DAY * REACH_DAYS, period.stop + DAY * REACH_DAYS) & account.supplied
     stored = curves_of(account.supply_id, around)
-    incomplete = _incomplete(account, period, stored)
+    incomplete = _incomplete(account, metered, stored)
     if not incomplete:
         raise Refused(_("No interval is missing in these days."), field="period")
+    _expect_not_read(account, incomplete[0].day)
     habits = Habits(stored.values(), account.annual_day_wh + account.annual_night_wh)
     estimates = [habits.estimate(curve) for curve in incomplete]
     store_days(estimates)
@@ -75,10 +76,25 @@ def fill_gap(*, account: Account, period: Period, on: date) -> Filled:
     return filled
 
 
-def _incomplete(account: Account, period: Period, stored: dict[date, DayCurve]) -> list[DayCurve]:
+def _with_interval_meter(account: Account, period: Period) -> list[date]:
+    return [day for days, has in history_of(account).stretches(period, "interval_meter") if has for day in days]
+
+
+def _expect_not_read(account: Account, day: date) -> None:
+    """An estimate never takes the place of kWh that a register has counted since before any interval data."""
+    days = history_of(account).stretches(account.supplied, "interval_meter")
+    stretch = next(each for each, _has in days if day in each)
+    first = IntervalDay.objects.filter(supply_id=account.supply_id, day__gte=stretch.start).aggregate(day=Min("day"))
+    readings = account.supply.readings.filter(certified=True, replaced=False, day__gte=day)
+    if reading := readings.filter(day__lt=min(first["day"] or date.max, stretch.last_day)).order_by("day").last():
+        message = _("The reading of %(day)s covers these days. Enter the interval meter from the day after it.")
+        raise Refused(message % {"day": reading.day}, field="period")
+
+
+def _incomplete(account: Account, days: list[date], stored: dict[date, DayCurve]) -> list[DayCurve]:
     """A day without data takes the finest resolution about it, since a bill takes the coarsest of its days."""
     minutes = min((curve.minutes for curve in stored.values()), default=15)
-    curves = (stored.get(day) or DayCurve(account.supply_id, day, minutes, blank(day, minutes)) for day in period)
+    curves = (stored.get(day) or DayCurve(account.supply_id, day, minutes, blank(day, minutes)) for day in days)
     return [curve for curve in curves if not curve.known.all()]
 
 

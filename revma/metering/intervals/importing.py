@@ -11,6 +11,7 @@ from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
 from revma.contracts.accounts import account_on, accounts_by_supply, lock_accounts
+from revma.contracts.details import histories
 from revma.contracts.models import Account, Standing, SupplyPoint
 from revma.core.bulk import chunks
 from revma.core.events import record_many
@@ -25,6 +26,7 @@ from revma.metering.models import IntervalDay
 from revma.pricing.holds import gettext_noop
 from revma.pricing.metered import MISSING
 from revma.pricing.money import kwh, plain
+from revma.pricing.site import Site
 from revma.tables import Row
 
 UNKNOWN = gettext_noop("There is no supply point %(number)s. Rows that name it: %(count)s.")
@@ -109,6 +111,7 @@ class _Batch:
     def __init__(self, meters: list[list[Arrival]], files: Sequence[tuple[str, Source]], report: Report) -> None:
         self.meters, self.files, self.report = meters, files, report
         self.accounts = accounts_by_supply(days[0].supply for days in meters)
+        self.changed_sites = histories(each.pk for accounts in self.accounts.values() for each in accounts)
         ids = {number: accounts[0].supply_id for number, accounts in self.accounts.items()}
         self.stored = stored_days((ids[day.supply], day.day) for days in meters for day in days if day.supply in ids)
         standings = Standing.objects.filter(account__supply_id__in=ids.values())
@@ -135,7 +138,7 @@ class _Batch:
         before = self.usual[number]
         for arrival, nearest in zip(days, nearest_plain(days), strict=True):
             account = account_on(self.accounts[number], arrival.day)
-            if not account.interval_meter:
+            if not self._details(account, arrival.day).interval_meter:
                 unmetered.append(arrival)
             elif merged := self._merge(arrival, account, nearest or self.usual[number]):
                 self._count(merged, account)
@@ -156,6 +159,9 @@ class _Batch:
             if found:
                 self.report.note(note % {"number": number, "count": len(found), "first": found[0], "last": found[-1]})
 
+    def _details(self, account: Account, day: date) -> Account | Site:
+        return site.on(day) if (site := self.changed_sites.get(account.pk)) else account
+
     def _merge(self, arrival: Arrival, account: Account, usual: int | None) -> Merged | None:
         stored = self.stored.get((account.supply_id, arrival.day))
         minutes = self.files[arrival.files[0]][1].layout.minutes or resolution_of(arrival, stored, usual)
@@ -170,9 +176,10 @@ class _Batch:
                 self._refuse(arrival, at + 1, "value", TWICE, **where)
         wh = self._energy(arrival, arrival.active, minutes)
         varh = self._energy(arrival, arrival.reactive, minutes) if arrival.reactive.max() != MISSING else None
-        most = int(account.kva * OVERLOAD * 1000 * minutes / 60)
+        kva = self._details(account, arrival.day).kva
+        most = int(kva * OVERLOAD * 1000 * minutes / 60)
         for at in np.flatnonzero(wh[places] > most).tolist():
-            facts = {"minutes": minutes, "times": OVERLOAD, "kva": plain(account.kva)}
+            facts = {"minutes": minutes, "times": OVERLOAD, "kva": plain(kva)}
             self._refuse(arrival, at, "value", ABSURD, kwh=kwh(int(wh[places[at]])), **facts)
         try:
             return merge(stored, DayCurve(account.supply_id, arrival.day, minutes, wh, varh))

@@ -13,7 +13,7 @@ from revma.ledger.balances import movements_of
 from revma.ledger.models import Entry
 from revma.payments.debits.pending import with_pending_debits
 from revma.payments.models import Plan, Reminder
-from revma.pricing.settlement import Debt, Movement, Position
+from revma.pricing.settlement import Debt, Movement, Position, as_reissued
 
 
 class Debtor(Struct):
@@ -64,5 +64,6 @@ def debtors_among(ids: Sequence[int], on: date) -> list[Debtor]:
 
 def standing_on(movements: Sequence[Movement], on: date) -> list[Movement]:
     """The movements up to a day, without those reversed by then: they never counted, on earlier days either."""
-    undone = {each.reverses for each in movements if each.day <= on}
-    return [each for each in movements if each.day <= on and not each.reverses and each.id not in undone]
+    known = as_reissued(movements, on)
+    undone = {each.reverses for each in known}
+    return [each for each in known if not each.reverses and each.id not in undone]

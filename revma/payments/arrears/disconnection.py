@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from revma.contracts.details import history_of
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
@@ -77,7 +78,7 @@ def _judge(case: _Case, step: ReminderStep | None, on: date) -> Candidate | str:
     account, debtor = case.account, case.debtor
     if on not in account.supplied:
         return _("Supply has already ended.")
-    if account.vulnerable and on.month in PROTECTED_MONTHS:
+    if on.month in PROTECTED_MONTHS and history_of(account).on(on).vulnerable:
         return _("A vulnerable customer, protected in November–March and July–August.")
     if case.planned:
         return _("An instalment plan is being kept.")

@@ -14,8 +14,9 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from revma.contracts.accounts import lock_accounts, site_of
+from revma.contracts.accounts import lock_accounts
 from revma.contracts.catalogue import current_catalogue
+from revma.contracts.details import history_of
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
 from revma.core.events import record_many
@@ -89,7 +90,7 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
     entries = []
     for account in Account.objects.filter(pk__in=owed).select_related("supply").order_by("pk"):
         amount, spans = owed[account.pk]
-        due_on = due_date(day, site_of(account), current_catalogue().rates) if amount > 0 else None
+        due_on = due_date(day, history_of(account).on(day), current_catalogue().rates) if amount > 0 else None
         with translation.override(account.language):
             reason = _explain(amount, spans, month)
         transfers, key = charged({Book.INTEREST.value: amount}), f"interest:{account.pk}:{month.start}"

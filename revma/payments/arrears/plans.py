@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
+from revma.billing.holds import offers_instalments
 from revma.contracts.accounts import lock_account
 from revma.contracts.models import Account
 from revma.core.bulk import in_pages
@@ -13,7 +15,7 @@ from revma.core.events import record
 from revma.core.refusals import Refused
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import movements_of, position_of
-from revma.ledger.models import Entry
+from revma.ledger.models import Entry, Succession
 from revma.payments.arrears.debtors import standing_on
 from revma.payments.models import Instalment, Plan
 from revma.pricing.money import euros
@@ -31,9 +33,16 @@ def schedule(amount: int, count: int, first_due: date) -> list[tuple[date, int]]
     return [(same_day_in(first_due, month), each + (month < odd)) for month in range(count)]
 
 
+def plannable(account: Account, on: date) -> tuple[int, date | None]:
+    """What a plan would be for, and the due date that it would reach ahead to for a bill with a large correction."""
+    not_due = account.bills.live().filter(issued_on__lte=on, due_on__gte=on)
+    reaches = max((bill.due_on for bill in not_due if offers_instalments(bill)), default=None)
+    return sum(debt.unpaid for debt in position_of(account, on).debts if debt.due_on <= (reaches or on - DAY)), reaches
+
+
 @transaction.atomic
 def agree_plan(*, account: Account, instalments: int, first_due: date, on: date) -> Plan:
-    """For all that is overdue on the day. Later bills are still to be paid as they fall due."""
+    """For all that is overdue on the day, and any bill that offers instalments. Later ones are paid when due."""
     if not 1 <= instalments <= MOST_INSTALMENTS:
         message = _("A plan has from 1 to %(most)s instalments.") % {"most": MOST_INSTALMENTS}
         raise Refused(message, field="instalments")
@@ -42,9 +51,10 @@ def agree_plan(*, account: Account, instalments: int, first_due: date, on: date)
     lock_account(account)
     if account.plans.filter(state=Plan.State.KEPT).exists():
         raise Refused(_("The account already has a plan. Cancel it first."))
-    if (amount := position_of(account, on).overdue) < instalments:
+    amount, reaches = plannable(account, on)
+    if amount < instalments:
         raise Refused(_("Only %(amount)s € is overdue.") % {"amount": euros(amount)})
-    plan = account.plans.create(agreed_on=on, amount=amount)
+    plan = account.plans.create(agreed_on=on, amount=amount, reaches=reaches)
     Instalment.objects.bulk_create(
         Instalment(plan=plan, due_on=day, amount=part) for day, part in schedule(amount, instalments, first_due)
     )
@@ -64,7 +74,9 @@ def cancel_plan(*, plan: Plan, reason: str, on: date) -> None:
 def review_plans(*, on: date) -> int:
     """End the plans that are completed or broken, each on the day that it happened. Says how many."""
     ended = 0
-    for plans in in_pages(Plan.objects.filter(state=Plan.State.KEPT).prefetch_related("instalments")):
+    # Between a cancellation and its new bill, the debt only seems to be gone.
+    between = Succession.objects.filter(account=OuterRef("account"), successor=None)
+    for plans in in_pages(Plan.objects.filter(~Exists(between), state=Plan.State.KEPT).prefetch_related("instalments")):
         ids = [plan.account_id for plan in plans]
         movements = movements_of(ids)
         interest = set(Entry.objects.filter(account__in=ids, kind=Entry.Kind.INTEREST).values_list("pk", flat=True))
@@ -77,10 +89,12 @@ def review_plans(*, on: date) -> int:
 def _outcome(plan: Plan, movements: Sequence[Movement], interest: set[int], on: date) -> tuple[str, date] | None:
     # Payments settle the oldest debt first, so only the total can tell whether instalments and new bills are both paid.
     # Interest that falls due during the plan is in neither, so leaving it unpaid breaks nothing.
-    agreed = [each for each in movements if each.id not in interest or (each.due_on or each.day) < plan.agreed_on]
+    agreed = [each for each in movements if each.id not in interest or (each.due_on or each.day) <= plan.covers_due_by]
 
     def unpaid(due_by: date, day: date) -> int:
-        return sum(debt.unpaid for debt in Position(agreed, day).debts if debt.due_on <= due_by)
+        return sum(
+            debt.unpaid for debt in Position(agreed, day).debts if debt.due_on <= max(due_by, plan.covers_due_by)
+        )
 
     paid_days = sorted({each.day for each in agreed if each.amount < 0 and each.day >= plan.agreed_on})
     completed = next((day for day in [*paid_days, on] if not unpaid(day - DAY, day)), None)

@@ -23,6 +23,7 @@ from revma.payments.debits.days import banking_days_after, collection_day
 from revma.payments.debits.pending import with_pending_debits
 from revma.payments.models import Collection, Debit, Plan
 from revma.pricing.money import euros
+from revma.pricing.period import DAY
 from revma.pricing.settlement import Position
 
 State = Debit.State
@@ -91,12 +92,15 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
     ids = lock_accounts(+balances_of(list(by_account), date.max))
     movements = with_pending_debits(movements_of(ids), collection.on)
     unpaid = {
-        debt.movement.id: debt.unpaid
+        debt.movement.id: debt
         for pk in ids
-        for debt in Position(movements[pk], date.max).bills.values()
-        if debt.unpaid and debt.due_on <= through
+        for debt in Position(movements[pk], date.max).debts
+        if debt.movement.bill and debt.unpaid and debt.due_on <= through
     }
-    planned = dict(Plan.objects.filter(account__in=ids, state=Plan.State.KEPT).values_list("account", "agreed_on"))
+    planned = {
+        each.account_id: each.covers_due_by + DAY
+        for each in Plan.objects.filter(account__in=ids, state=Plan.State.KEPT)
+    }
     attempts, started = defaultdict(list), set()
     for bill_id, mandate_id, state, may_repeat in Debit.objects.filter(mandate__account__in=ids).values_list(
         "bill", "mandate", "state", "may_repeat"
@@ -105,7 +109,8 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
         # A first debit that was rejected never reached the customer's account; one that was returned did.
         if state not in (State.REJECTED, State.WITHDRAWN):
             started.add(mandate_id)
-    bills = Bill.objects.live().filter(entry__in=unpaid, issued_on__lte=collection.on).order_by("due_on", "pk")
+    # A debt is that of the bill which first asked for it, so its attempts still count once the bill is reissued.
+    bills = Bill.objects.filter(entry__in=unpaid, issued_on__lte=collection.on).order_by("due_on", "pk")
     for pk, number, account_id, entry_id, due_on in bills.values_list("pk", "number", "account", "entry", "due_on"):
         mandate, day = by_account[account_id], collection_day(due_on, earliest)
         since = max(mandate.confirmed_on or date.min, planned.get(account_id, date.min))
@@ -119,7 +124,7 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
             end_to_end=f"{number}-D{len(attempts[pk]) + 1}",
             bill_id=pk,
             mandate=mandate,
-            amount=unpaid[entry_id],
+            amount=unpaid[entry_id].unpaid,
             day=day,
             sequence=sequence,
         )

@@ -1,11 +1,14 @@
 """What operators set for arrears, and what has been done about each account's."""
 
+from datetime import date
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from revma.contracts.models import Account
+from revma.pricing.period import DAY
 
 
 class ReminderStep(models.Model):
@@ -86,6 +89,7 @@ class Plan(models.Model):
     amount = models.BigIntegerField(_("amount (cents)"))
     state = models.CharField(_("state"), max_length=10, choices=State.choices, default=State.KEPT)
     ended_on = models.DateField(_("ended on"), null=True, blank=True)
+    reaches = models.DateField(_("also covers what falls due by"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("instalment plan")
@@ -94,6 +98,10 @@ class Plan(models.Model):
 
     def __str__(self) -> str:
         return f"{self.account_id} {self.agreed_on}"
+
+    @property
+    def covers_due_by(self) -> date:
+        return self.reaches or self.agreed_on - DAY
 
 
 class Instalment(models.Model):

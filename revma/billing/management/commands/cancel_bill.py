@@ -4,9 +4,9 @@ from typing import Any
 
 from revma.billing.cancelling import cancel_and_rebill, cancel_bill
 from revma.billing.models import Bill
+from revma.billing.reporting import list_documents
 from revma.core.command import RevmaCommand, add_business_date
 from revma.core.refusals import Refused
-from revma.pricing.money import euros
 
 
 class Command(RevmaCommand):
@@ -15,7 +15,9 @@ class Command(RevmaCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("number")
         parser.add_argument("--reason", required=True)
-        parser.add_argument("--no-rebill", action="store_true", help="only cancel; the next run bills those days")
+        parser.add_argument(
+            "--no-rebill", action="store_true", help="only cancel; rebill or the next run bills those days"
+        )
         add_business_date(parser)
 
     def handle(self, *, number: str, reason: str, no_rebill: bool, on: date, **options: Any) -> None:
@@ -26,7 +28,4 @@ class Command(RevmaCommand):
         else:
             done = cancel_and_rebill(bill=bill, reason=reason, on=on)
             documents, hold = done.cancellations + done.bills, done.hold
-        for each in documents:
-            self.stdout.write(f"{each.number}  {each.kind:<12}  {each.period}  {euros(each.total):>10} €")
-        if hold:
-            self.stdout.write(f"Held: {hold.reason}")
+        self.stdout.write("\n".join(list_documents(documents, hold)))

@@ -7,7 +7,7 @@ from revma.pricing.money import euros
 
 
 class Command(TableCommand):
-    help = "Print the ΤΕΑ corrections that the next bills are expected to carry."
+    help = "Print the corrections that the next bills are expected to carry."
     header = ("supply", "bill", "amount", "explanation")
 
     def rows(self, **options: Any) -> Iterator[tuple[Any, ...]]:

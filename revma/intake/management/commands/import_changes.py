@@ -2,17 +2,18 @@ from argparse import ArgumentParser
 from functools import partial
 from typing import Any
 
-from revma.contracts.tariffs import load_tariffs
+from revma.core.command import add_business_date
 from revma.core.importing import ImportCommand, Loader
+from revma.intake.change_files import load_changes
 
 
 class Command(ImportCommand):
-    help = "Add a tariff, or a new version of one, from its TOML file."
-    what = "Tariff versions"
+    help = "Import changes to accounts' details, each from its first day."
+    what = "Changes"
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("--cause", default="", help="why prices change; customers' notices give it")
+        add_business_date(parser)
 
     def loader(self, **options: Any) -> Loader:
-        return partial(load_tariffs, cause=options["cause"][:500])
+        return partial(load_changes, on=options["on"])

@@ -1,0 +1,76 @@
+"""Details that change from a day: entering a change, taking one back, and letting one begin."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models.functions import Now
+from django.utils.translation import gettext as _
+from msgspec import Struct
+
+from revma.contracts.accounts import lock_account
+from revma.contracts.details import history_of
+from revma.contracts.history import enter_dated, settle, show_current
+from revma.contracts.lifecycle import change_tariff, undo_tariff_change
+from revma.contracts.models import Account, DetailChange
+from revma.core.bulk import in_pages
+from revma.core.events import current_actor, record
+from revma.core.refusals import Refused
+
+
+class Changed(Struct, frozen=True):
+    change: DetailChange
+    warnings: list[str]
+    """What no later bill will put right by itself."""
+
+
+@transaction.atomic
+def change_details(
+    *, account: Account, holds_from: date, details: Mapping[str, Any], on: date, tariff: str = "", source: str = ""
+) -> Changed:
+    """From a past or a future day. The next clearing bill puts right the days that are already billed.
+
+    A `tariff` begins on the same day, for a category or a meter that the present one does not allow.
+    """
+    if not details:
+        raise Refused(_("No detail is given."))
+    lock_account(account)
+    before, change = history_of(account), enter_dated(account, details, holds_from, on, source)
+    if tariff and not account.contracts.filter(tariff=tariff, start=holds_from).exists():
+        try:
+            change.contract = change_tariff(account=account, tariff=tariff, start=holds_from)
+        except Refused as refusal:
+            raise Refused(str(refusal), field="holds_from" if refusal.field == "start" else refusal.field) from None
+        change.save(update_fields=["contract"])
+    return Changed(change, settle(account, before, holds_from, on))
+
+
+@transaction.atomic
+def take_back_change(*, change: DetailChange, on: date) -> Changed:
+    """It never held. A tariff that began with it is withdrawn too."""
+    lock_account(account := change.account)
+    change.refresh_from_db()
+    if change.kind == DetailChange.Kind.OPENING:
+        raise Refused(_("The opening details cannot be taken back. Enter others from the account's first day."))
+    if change.withdrawn_at:
+        raise Refused(_("This change has already been taken back."))
+    before = history_of(account)
+    DetailChange.objects.filter(pk=change.pk).update(withdrawn_at=Now(), withdrawn_by=current_actor())
+    change.refresh_from_db()
+    if change.contract and change.contract.start:
+        undo_tariff_change(contract=change.contract, on=on)
+    record("details.withdrawn", account.pk, on, change=change.pk, fields=list(change.values))
+    return Changed(change, settle(account, before, change.holds_from, on))
+
+
+def begin_changes(*, on: date) -> int:
+    """Show on accounts the changes whose day has come, and say on how many. Billing reads the history itself."""
+    count = 0
+    for page in in_pages(Account.objects.filter(details_until__lte=on)):
+        for account in page:
+            with transaction.atomic():
+                lock_account(account)
+                show_current(account, history_of(account), on)
+        count += len(page)
+    return count

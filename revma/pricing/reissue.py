@@ -1,0 +1,45 @@
+"""A bill that takes the place of cancelled ones."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from revma.pricing.bill import PricedBill
+from revma.pricing.facts import BillFacts, Reissue
+from revma.pricing.settlement import share_out
+
+
+class Cancelled(Struct, frozen=True):
+    """A cancelled bill whose days have not been billed again."""
+
+    number: str
+    cut_off: date
+    total: int
+    due_on: date
+    facts: BillFacts
+
+    @property
+    def asked(self) -> tuple[tuple[date, int], ...]:
+        return self.facts.reissue.asked if self.facts.reissue else ((self.due_on, self.total),)
+
+    @property
+    def judged_by(self) -> date:
+        return (self.facts.reissue and self.facts.reissue.judged_by) or self.due_on
+
+    @property
+    def provisional_months(self) -> set[date]:
+        quotes = (*self.facts.quotes, *(quote for each in self.facts.corrections for quote in each.after))
+        return {quote.period.start for quote in quotes if quote.provisional}
+
+
+def in_place_of(cancelled: Sequence[Cancelled], bill: PricedBill, through: date, on: date, due_on: date) -> PricedBill:
+    """What they had asked keeps its due dates. Only an increase falls due on `due_on`."""
+    before = [part for each in cancelled for part in each.asked]
+    kept, increase = share_out([amount for _day, amount in before], bill.total)
+    parts = [*zip((day for day, _amount in before), kept, strict=True), (due_on, increase)]
+    asked = (parts[0], *(part for part in parts[1:] if part[1]))
+    judged_by = next((each.judged_by for each in cancelled if each.cut_off == through), None)
+    reissue = Reissue(tuple(each.number for each in cancelled), on, asked, judged_by)
+    return replace(bill, facts=replace(bill.facts, reissue=reissue), due_on=asked[-1][0])
