@@ -16,7 +16,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from benchmarks import billing, comparisons, corrections, imports, memory, reading
+from benchmarks import billing, comparisons, corrections, imports, memory, reading, release
 from benchmarks.bench import SERVER_SETTINGS, Bench
 from benchmarks.report import Row, Unmeasured
 from revma.config.settings.environment import DATA_DIR
@@ -24,6 +24,7 @@ from tests.servers import Postgres, Redis, postgres_programs
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "billing": billing.billing,
+    "release": release.release,
     "tryton": comparisons.tryton,
     "scale": billing.scale,
     "history": billing.history,

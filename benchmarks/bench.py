@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,6 +31,13 @@ class Bench:
         self.patience = patience
         self._numbers = count(1)
         self._kept: dict[str, Any] = {}
+        self._checkout = Installation.checkout
+
+    def of_checkout(self, checkout: Path) -> "Bench":
+        """The same servers, with another version of Revma and books of its own."""
+        other = copy(self)
+        other._checkout, other._kept = checkout, {}
+        return other
 
     def once(self, name: str, make: Callable[[], T]) -> T:
         if name not in self._kept:
@@ -64,6 +72,7 @@ class Bench:
         """With Redis on this database, or alone on a new SQLite file."""
         urls = (self.postgres.url(database), self.redis.url) if database else ()
         with Installation(self.folder / f"installation-{next(self._numbers)}", *urls) as revma:
+            revma.checkout = self._checkout
             yield revma
         self.redis.restart()  # nothing that it queued may reach the next one's workers
 

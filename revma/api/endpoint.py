@@ -19,6 +19,7 @@ from revma.api.models import Token
 from revma.api.operations import FORM, JSON, Operation
 from revma.api.paging import PAGING, page_of
 from revma.api.reading import data_of
+from revma.core.clock import check_business_date
 from revma.core.events import acting_as
 from revma.core.importing import BadFiles
 from revma.core.refusals import Refused
@@ -85,6 +86,8 @@ class Endpoint(APIView):
         values = dict(given.validated_data)
         paging = {name: values.pop(name) for name in PAGING if operation.paged and name in values}
         try:
+            if on := values.get("on"):
+                check_business_date(on)
             result = operation.action(**records, **values)
         except BadFiles:
             raise

@@ -12,8 +12,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
-from revma.core.clock import check_business_date, today
-from revma.core.refusals import Refused
+from revma.core.clock import today
 from revma.pricing.money import cents, watt_hours
 from revma.pricing.period import Period
 
@@ -40,13 +39,6 @@ class Input(serializers.Serializer[Any]):
         if unknown:
             raise ValidationError(unknown)
         return values
-
-    def validate_on(self, on: date) -> date:
-        try:
-            check_business_date(on)
-        except Refused as refusal:
-            raise ValidationError(str(refusal)) from None
-        return on
 
 
 class Text(serializers.CharField):

@@ -101,10 +101,13 @@ def rebill_estimated_intervals(*, on: date) -> int:
 def _put_back(account: Account, cancelled: list[Bill], left: list[Bill]) -> None:
     """Leave the account as it was before these bills. Both lists have the latest first."""
     standing = account.standing
-    claims = (*read_settled(standing.settled), *read_carried(standing.carried).claims)
+    now, carried = read_carried(standing.carried), cancelled[-1].facts.carried
+    claims = (*read_settled(standing.settled), *now.claims)
     settled = settled_before([(each.number, each.facts.carried) for each in cancelled], claims)
-    # Whatever they had put right, or had been marked since, is to be looked at again.
-    carried = replace(cancelled[-1].facts.carried, changed_from=account.start if left else None)
+    # What they had put right, and what has been learnt since, is to be looked at again.
+    marks = [each.changed_from for each in (now, *(bill.facts.carried for bill in cancelled)) if each.changed_from]
+    priced_by = carried.priced_by or tuple(sorted({bill.basis_id for bill in left}))  # the first rules kept none
+    carried = replace(carried, changed_from=min(marks) if marks and left else None, priced_by=priced_by)
     write_standings([(account.pk, carried, left[0].total if left else None)], settled={account.pk: settled})
     follow_cancellation(account, carried)
     for bill in cancelled:

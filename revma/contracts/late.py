@@ -20,7 +20,7 @@ def learnt_late(accounts: Iterable[Account], day: date) -> list[str]:
         if carried.closed:
             cause = _("A fact has changed from %(day)s, but the final bill has been issued.") % {"day": day}
             told.append(ask_for_rebill(by_id[standing.pk], cause))
-        elif carried.bills and day < (carried.changed_from or date.max):
+        if carried.bills and day < (carried.changed_from or date.max):
             standing.carried = write_carried(replace(carried, changed_from=day))
             standing.save(update_fields=["carried"])
     return told

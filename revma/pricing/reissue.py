@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -30,7 +31,8 @@ class Cancelled(Struct, frozen=True):
 
     @property
     def provisional_months(self) -> set[date]:
-        quotes = (*self.facts.quotes, *(quote for each in self.facts.corrections for quote in each.after))
+        read_again = (each.after for each in self.facts.corrections if each.after != each.before)
+        quotes = chain(self.facts.quotes, *read_again)
         return {quote.period.start for quote in quotes if quote.provisional}
 
 

@@ -14,6 +14,7 @@ from revma.billing.cancelling import cancel_and_rebill
 from revma.billing.models import Bill
 from revma.billing.runs import plan_run, work_on
 from revma.contracts.accounts import site_of
+from revma.contracts.details import history_of
 from revma.contracts.gas import start_gas
 from revma.contracts.lifecycle import apply_for_contract, change_tariff, terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
@@ -36,7 +37,8 @@ from revma.payments.debits.collecting import collect_debits
 from revma.pricing.facts import Counts
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, Period, month_start
-from revma.pricing.site import CustomerClass
+from revma.pricing.site import WITH_NIGHT, CustomerClass
+from revma.sample.changes import change_lives, needs_reading
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.supplier import found_made_up_supplier
@@ -80,6 +82,7 @@ class Story:
             issued_on = month.stop.replace(day=ISSUE_DAY)
             self._sign_up(number, month)
             self._incidents(number, month)
+            change_lives(self.accounts, number, month)
             self._read_meters(number, month)
             run_daily(on=issued_on)
             for batch in plan_run(through=month.last_day, on=issued_on).batches.all():
@@ -173,7 +176,7 @@ class Story:
         for number, account in self.accounts.items():
             if not (days := account.supplied & month):
                 continue
-            site = site_of(account)
+            site = history_of(account).on(days.start)
             if site.interval_meter:
                 store_days(list(made_up_curves(account.supply_id, site, days)))
                 continue
@@ -185,12 +188,15 @@ class Story:
                 self._record(account, days.last_day, replace(counts, day_wh=wrong // 1000 * 1000))
             elif number == MISREAD and month_number == 9:
                 self._record(account, days.last_day, replace(counts, day_wh=counts.day_wh + 900_000))
-            elif month_number % 2 or number % 5 == 0 or days.last_day == account.last_day:
+            elif (
+                month_number % 2 or number % 5 == 0 or days.last_day == account.last_day or needs_reading(account, days)
+            ):
                 self._record(account, days.last_day, counts)
 
     @staticmethod
     def _record(account: Account, day: date, counts: Counts) -> None:
-        record_reading(account=account, day=day, day_wh=counts.day_wh, night_wh=counts.night_wh)
+        night_wh = counts.night_wh if history_of(account).on(day).category in WITH_NIGHT else None
+        record_reading(account=account, day=day, day_wh=counts.day_wh, night_wh=night_wh)
 
     def _after_billing(self, number: int, month: Period, issued_on: date) -> None:
         if number == 9:

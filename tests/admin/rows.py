@@ -12,6 +12,7 @@ from revma.billing.models import Hold, PendingCorrection
 from revma.billing.runs import plan_run
 from revma.billing.tasks import dispatch
 from revma.contracts import models as contracts
+from revma.contracts.changes import change_details
 from revma.core.alerts import raise_alert
 from revma.jobs.models import JobMark
 from revma.loyalty.models import Award, AwardFile, Member
@@ -48,6 +49,9 @@ def add_rows(number):
     )
     contracts.Subsidy.objects.create(month=date(2025, number, 1), customer_class="household", per_kwh=0)
     contracts.FreeHours.objects.create(day=day, start=11)
+    municipality = contracts.Municipality.objects.create(code=f"m{number}", name=text)
+    municipality.rates.create(name="dt", valid_from=day, value=1)
+    change_details(**own, holds_from=date(2026, 6, 1), details={"kva": 12}, on=day)
     counts = dict.fromkeys(("old_day_wh", "old_night_wh", "new_day_wh", "new_night_wh"), 0)
     Restart.objects.create(**supply, **counts, kind="replacement", day=date(2026, 3, 1))
     IntervalDay.objects.create(**supply, day=day, minutes=60, packed=np.full(24, 250, "<i4").tobytes(), wh=6000)

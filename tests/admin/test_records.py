@@ -123,7 +123,7 @@ def test_search_and_an_accounts_links_find_only_its_rows(operator):
     assert found("/admin/ledger/entry/", account=account.pk) == list(Entry.objects.filter(account=account))
     page = operator.get(f"/admin/contracts/account/{account.pk}/change/").text
     links = re.findall(r'href="(/admin/[\w/]+\?(?:account|supply)[^"]+)"', page)
-    assert len(links) == 9 and all(found(link) for link in links)
+    assert len(links) == 10 and all(found(link) for link in links)
 
 
 def test_an_operator_clears_an_alert_and_is_named_for_it(operator):

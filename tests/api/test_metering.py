@@ -1,9 +1,11 @@
 import pytest
 
+from revma.billing.holds import bill_account
 from revma.contracts.models import Account
 from revma.intake.kinds import KINDS
 from revma.metering.models import IntervalDay, Reading
 from tests.api.calling import fields_of
+from tests.billing.running import d
 from tests.making import made_up_tax_id, open_account
 
 DAY = {"first_day": "2026-01-05", "last_day": "2026-01-05"}
@@ -114,3 +116,14 @@ def test_an_import_takes_its_own_options_only(api, hourly):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_import_refuses_a_file_of_nonsense(api, kind):
     assert api.upload(kind, {"notes.txt": "Nothing\0to see"}, 422)["errors"][0]["file"] == "notes.txt"
+
+
+def test_correcting_a_billed_reading_and_a_detail_says_what_needs_a_rebill(api, market):
+    path = f"accounts/{(account := open_account()).pk}"
+    assert "warnings" not in api.post(f"{path}/readings", 201, date="2026-01-31", day_kwh="312")
+    bill_account(account=account, through=d("2026-01-31"), on=d("2026-02-03"))
+    assert "already billed" in api.post(f"{path}/readings", 201, date="2026-01-31", day_kwh="321")["warnings"][0]
+    assert (
+        "Cancel and rebill" in api.patch(path, vat_percent="4", holds_from="2026-01-15", on="2026-02-10")["warnings"][0]
+    )
+    assert api.patch(path, kva="12", holds_from="2026-03-01", on="2026-02-10")["kva"] == "8.00"

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from revma.billing.runs import outcome_of, plan_run
 from revma.billing.tasks import dispatch
+from revma.contracts.changes import change_details
 from revma.jobs.audit import audit
 from revma.ledger.actions import record_payment
 from revma.market.days import DayPrices
@@ -16,6 +17,7 @@ from revma.pricing.period import DAY, Period
 from revma.sample.market import store_made_up_uplift
 
 d = date.fromisoformat
+MONTH_ENDS = ("2026-01-31", "2026-02-28", "2026-03-31", "2026-04-30")
 
 
 def steady_prices(first="2025-10-31", last="2026-06-30", eur_per_mwh=100):
@@ -36,6 +38,17 @@ def run(through, on=None, **options):
 
 def read(account, day, kwh, night=None, **more):
     return record_reading(account=account, day=d(day), day_wh=kwh * 1000, night_wh=night and night * 1000, **more)
+
+
+def cleared(account, month):
+    """The clearing bill of a month of 2026, with 300 kWh in each."""
+    read(account, MONTH_ENDS[month - 1], 300 * month)
+    run(MONTH_ENDS[month - 1])
+    return last_bill(account)
+
+
+def change(account, day, **details):
+    return change_details(account=account, holds_from=d(day), details=details, on=d(day))
 
 
 def last_bill(account):

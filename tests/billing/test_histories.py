@@ -1,13 +1,12 @@
 """Properties of random account histories, played through the real actions and the database."""
 
 from collections import Counter
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -29,6 +28,7 @@ from revma.pricing.lines import GROUP_OF, Group
 from revma.pricing.period import DAY, Period, month_start
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import made_up_iban
+from tests.billing.lives import undone
 from tests.billing.running import assert_books_in_order
 from tests.making import open_account
 from tests.pricing.pure import worked_out
@@ -53,13 +53,6 @@ steps = st.lists(st.tuples(st.integers(5, 70), st.sets(st.sampled_from(INCIDENTS
 def market(db):
     store_made_up_prices(Period(date(2024, 10, 1), date(2027, 3, 1)))
     store_made_up_uplift(Period(date(2024, 10, 1), date(2027, 3, 1)))
-
-
-@contextmanager
-def undone():
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)
 
 
 def opened(tariff, start):

@@ -18,24 +18,28 @@ from revma.market.publishing import publish_tea
 from revma.metering.intervals import fill_gap, store_days
 from revma.pricing.period import Period
 from revma.sample.people import made_up_curves, made_up_iban
-from tests.billing.running import assert_books_in_order, d, eur, last_bill, line, pay, read, run, steady_prices
+from tests.billing.running import (
+    MONTH_ENDS,
+    assert_books_in_order,
+    cleared,
+    d,
+    eur,
+    last_bill,
+    line,
+    pay,
+    read,
+    run,
+    steady_prices,
+)
 from tests.making import open_account, site
 from tests.pricing.pure import flat_tariff
 
 pytestmark = pytest.mark.django_db
-MONTH_ENDS = ("2026-01-31", "2026-02-28", "2026-03-31", "2026-04-30")
 
 
 @pytest.fixture(autouse=True)
 def prices(db):
     steady_prices()
-
-
-def cleared(account, month):
-    """The clearing bill of a month of 2026, with 300 kWh in each."""
-    read(account, MONTH_ENDS[month - 1], 300 * month)
-    run(MONTH_ENDS[month - 1])
-    return last_bill(account)
 
 
 def publish(month, figure, on):
@@ -167,7 +171,11 @@ def test_rebilling_carries_the_guarantee_netting_and_corrections_once():
         ("estimated", 315_000),
     ]
     assert guarantees_of([account.pk])[account.pk] == 5000
-    assert sum(line(bill, "tea_correction") for bill in account.bills.all()) == 0
+    assert (
+        sum(line(bill, "tea_correction") for bill in account.bills.all())
+        == line(done.bills[2], "tea_correction")
+        == eur("3.24")
+    )
     assert position_of(account, d("2026-04-05")).balance == sum(bill.total for bill in done.bills)
     assert run("2026-03-31", "2026-04-06").issued == 0
     assert_books_in_order()

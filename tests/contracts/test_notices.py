@@ -39,9 +39,9 @@ def test_no_expiry_notice_goes_to_one_who_has_chosen_left_or_was_told_by_another
 
 def test_a_price_change_notice_gives_the_cause_and_each_contracts_own_date():
     free, locked = customer("home-index", "2025-06-01"), customer("home-index", "2025-12-10")
-    customer("home-index", "2026-02-01")  # signs the new version
     source = TariffVersion.objects.get(tariff="home-index").source
     add_tariff(source=source.replace("= 2024-01-01", "= 2026-02-01").replace("0.030", "0.035"), cause="Balancing costs")
+    customer("home-index", "2026-02-01")  # signs the new version
     assert [write_price_change_notices(on=d("2026-01-01")) for _ in range(2)] == [2, 0]
     assert free.notices.get().subject.endswith("1 February 2026")
     notice = locked.notices.get()

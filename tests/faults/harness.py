@@ -31,13 +31,13 @@ _numbers = count(1)
 class Process:
     """A command in a process group of its own, with its output in files."""
 
-    def __init__(self, command, environment, stem):
+    def __init__(self, command, environment, stem, checkout=CHECKOUT):
         self.name = " ".join(command[3:])
         self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
         with self._out.open("wb") as out, self._err.open("wb") as err:
             streams = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err}
             self._popen = subprocess.Popen(
-                [*DYING_WITH_US, *command], cwd=CHECKOUT, env=environment, start_new_session=True, **streams
+                [*DYING_WITH_US, *command], cwd=checkout, env=environment, start_new_session=True, **streams
             )
         self.pid = self._popen.pid
 
@@ -79,6 +79,8 @@ class Process:
 class Installation:
     """On SQLite without `database_url`, and without workers unless `redis_url`. Keywords are environment variables."""
 
+    checkout = CHECKOUT
+
     def __init__(self, folder, database_url="", redis_url="", **variables):
         self.folder, self.database_url, self.processes = Path(folder), database_url, []
         self.data = self.folder / "data"
@@ -101,7 +103,7 @@ class Installation:
         """`launcher` is the module that takes the words, for a test that patches the product from outside."""
         command = [sys.executable, "-m", launcher, *map(str, words)]
         stem = self.folder / f"{next(_numbers):04}-{words[0]}"
-        self.processes.append(Process(command, self.environment(**variables), stem))
+        self.processes.append(Process(command, self.environment(**variables), stem, self.checkout))
         return self.processes[-1]
 
     def run(self, *words, status=0, seconds=180, **variables):

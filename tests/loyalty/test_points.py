@@ -1,9 +1,10 @@
 import pytest
 
+from revma.contracts.accounts import amend_account
 from revma.contracts.lifecycle import change_tariff, terminate_account
 from revma.loyalty.awards import award_points
 from revma.loyalty.members import join_loyalty
-from tests.billing.running import d, last_bill, pay, run, steady_prices
+from tests.billing.running import assert_books_in_order, d, last_bill, pay, run, steady_prices
 from tests.commands import command
 from tests.making import open_account
 
@@ -91,3 +92,25 @@ def test_each_award_is_in_one_file_which_can_be_printed_again():
     awards(account, "2026-02-01")
     assert [len(command("export_new_awards", "--on=2026-02-01").splitlines()) for _ in range(2)] == [2, 1]
     assert command("export_new_awards", "--again", account.awards.get(points=3000).file_id) == first
+
+
+def test_the_welcome_does_not_come_again_to_the_same_customer_at_the_same_supply():
+    first = member()
+    terminate_account(account=first, last_day=d("2026-02-15"))
+    same = {"supply": first.supply.number, "tax_id": first.customer.tax_id}
+    back, elsewhere = member(start="2026-04-01", **same), member(tax_id=same["tax_id"])
+    assert [len(awards(each, "2026-06-01", points=3000)) for each in (first, back, elsewhere)] == [1, 0, 1]
+    assert_books_in_order()
+
+
+def test_a_mobile_added_later_earns_only_from_that_day():
+    account = member(mobile="")
+    amend_account(account=account, on=d("2026-03-01"), mobile="6940000001")
+    assert awards(account, "2026-04-01") == [("2026-03-01", 200, "month"), ("2026-04-01", 200, "month")]
+    assert_books_in_order()
+
+
+def test_points_that_fell_due_before_a_mobile_was_changed_go_to_its_member_however_late_the_job():
+    account = member()
+    amend_account(account=account, on=d("2026-02-10"), mobile="6940000002")
+    assert awards(account, "2026-06-01") == [("2026-01-01", 3000, "welcome"), ("2026-02-01", 200, "month")]

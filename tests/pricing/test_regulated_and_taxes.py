@@ -2,12 +2,17 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from msgspec.structs import replace
 
 from revma.pricing.carried import carry_forward
-from revma.pricing.facts import Carried, Conduct, Kind
+from revma.pricing.catalogue import Contract
+from revma.pricing.facts import Carried, Kind
 from revma.pricing.holds import Held
+from revma.pricing.period import Period
 from revma.pricing.rates import Rate
+from revma.pricing.rules import Rules
 from revma.pricing.site import CustomerClass
+from tests.making import site
 from tests.pricing.pure import JANUARY, amounts, bill, catalogue, curve, days, flat_tariff
 
 ACROSS_MARCH = days("2026-02-19", "2026-03-10")
@@ -99,16 +104,16 @@ def test_a_fallback_continues_the_guarantee_and_requires_none_when_chosen():
     assert amounts(bill("special-home", carried=held), "guarantee_refund") == ["-120.00"]
 
 
-def test_a_fixed_guarantee_is_raised_to_a_chosen_tariffs_minimum():
+def test_a_guarantee_is_worked_out_again_for_a_tariff_that_the_customer_chooses():
     held = Carried(JANUARY.start, JANUARY.start, guarantee_held=5000, guarantee_amount=5000)
-    assert amounts(bill(carried=held, annual_day_wh=9_000_000), "guarantee") == ["50.00"]
-
-
-@pytest.mark.parametrize(("overdue", "required"), [(False, False), (True, True)])
-def test_the_dynamic_tariff_wants_a_guarantee_despite_a_mandate_while_anything_is_overdue(overdue, required):
-    metered, conduct = curve(JANUARY, lambda day, hour: 100), Conduct(mandate=True, overdue=overdue)
-    priced = bill("happy-hour-business-l", metered=metered, category="Γ21", conduct=conduct)
-    assert bool(amounts(priced, "guarantee")) is required
+    before = Contract("home-index", date(2025, 1, 1), Period(date(2025, 1, 1), JANUARY.start))
+    facts = {
+        "carried": held,
+        "contracts": (before, Contract("home-easy", JANUARY.start, JANUARY)),
+        "annual_day_wh": 7_300_000,
+    }
+    assert amounts(bill(**facts), "guarantee") == ["129.08"]
+    assert amounts(bill(**facts, rules=Rules.FIRST), "guarantee") == ["50.00"]
 
 
 def test_a_setting_moves_the_guarantee_to_the_second_bill_but_the_first_fixes_it():
@@ -123,10 +128,44 @@ def test_island_vat_is_four_percent():
     assert {line.unit_price for line in bill(vat_percent=Decimal(4)).lines if line.code == "vat"} == {Decimal("0.04")}
 
 
-def test_the_first_bill_fixes_the_guarantee_even_if_its_tariff_has_none():
-    first = bill("flat", terms=catalogue(flat_tariff("0.3", fixed="8")), annual_day_wh=7_300_000)
-    later = bill(period=days("2026-02-01", "2026-02-28"), carried=carry_forward(first, "A"), annual_day_wh=7_300_000)
-    assert amounts(later, "guarantee") == ["376.00"]  # 1200 kWh × 0.3 + 16
+def test_a_guarantee_is_the_minimum_until_a_bill_with_kwh_fixes_it():
+    february, first = days("2026-02-01", "2026-02-28"), bill(kwh=0, annual_day_wh=7_300_000)
+    second = bill(period=february, start=JANUARY.start, carried=carry_forward(first, "A"), annual_day_wh=7_300_000)
+    third = bill(period=february, start=JANUARY.start, carried=carry_forward(second, "B"), annual_day_wh=99_000_000)
+    assert [amounts(each, "guarantee") for each in (first, second, third)] == [["100.00"], ["79.08"], []]
+
+
+def test_a_guarantee_brought_over_stays_below_the_minimum_too():
+    held = Carried(JANUARY.start, JANUARY.start, guarantee_held=6000, guarantee_amount=6000, brought_over=True)
+    assert bill(start=date(2025, 6, 1), carried=held).guarantee.held == 6000
+
+
+def test_a_new_class_splits_only_the_charges_whose_rate_it_changes():
+    own = site("Γ21")
+    history = ((date.min, own), (date(2026, 1, 11), replace(own, customer_class=CustomerClass.INDUSTRIAL)))
+    priced = bill("special-business", 310, category="Γ21", history=history)
+    assert {line.code for line in priced.lines if line.period != JANUARY} == {
+        "transmission",
+        "distribution_power",
+        "distribution_energy",
+    }
+
+
+def test_farm_use_pays_no_excise_from_its_day():
+    history = ((date.min, site()), (date(2026, 1, 11), site(efk_exempt=True)))
+    assert amounts(bill(kwh=310, history=history), "efk") == ["0.22"]
+
+
+def test_a_councils_rate_wins_for_its_class_from_its_day_and_tta_replaces_df_and_tap():
+    premises = {name: Decimal(100) for name in ("area_m2", "zone_price", "age_factor")}
+    rates = [
+        Rate("dt", "", date(2026, 12, 27), "7.30", "made-up"),
+        Rate("dt", "commercial", date(2024, 1, 1), "99", "made-up"),
+        Rate("tta", "", date(2027, 1, 6), "0.00073", "made-up"),
+    ]
+    own = {"dt_rate": Decimal("3.65"), "df_rate": Decimal("0.365"), "municipality": "made-up", **premises}
+    priced = bill("flat", 0, days("2026-12-22", "2027-01-10"), terms=catalogue(flat_tariff(), rates=rates), **own)
+    assert [amounts(priced, code) for code in ("dt", "df", "tta")] == [["5.00", "30.00"], ["1.00"], ["4.11", "10.00"]]
 
 
 def test_a_fallback_does_not_raise_a_guarantee_to_the_minimum():

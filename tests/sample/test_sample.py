@@ -17,14 +17,15 @@ from tests.making import open_account
 pytestmark = pytest.mark.django_db
 
 
-@pytest.mark.parametrize("today", ["2026-03-03", "2028-03-01"])
-def test_the_demo_shows_every_kind_of_bill_and_line(today):
+@pytest.mark.parametrize(("today", "absent"), [("2026-03-03", {"tta"}), ("2028-03-01", set())])
+def test_the_demo_shows_every_kind_of_bill_and_line(today, absent):
     printed = command("demo", "--no-serve", "--on", today)
     assert "made up" in printed
     assert set(Bill.objects.values_list("kind", flat=True)) == set(Kind)
-    assert set(BillLine.objects.values_list("code", flat=True)) == set(Code)
+    assert set(BillLine.objects.values_list("code", flat=True)) == set(Code) - absent
+    assert BillLine.objects.filter(code="social_discount", explanation__contains="priced again").exists()
+    assert {"corrections", "backwards", "high_use"} == set(Hold.objects.values_list("cause", flat=True))
     assert Contract.objects.filter(chosen=False).exists()
-    assert Hold.objects.exists()
     assert PendingCorrection.objects.exists()
     assert any(each.overdue for each in all_balances(d(today)))
     assert_books_in_order()

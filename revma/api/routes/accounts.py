@@ -9,7 +9,7 @@ from revma.api.operations import Routes
 from revma.api.paging import Paged
 from revma.api.routes.sites import ContactIn, OpeningIn, SiteIn
 from revma.api.scopes import Scope
-from revma.api.showing import Figure, Kwh, Output, Record
+from revma.api.showing import Figure, Kwh, Output, Record, Warnings, with_warnings
 from revma.billing import search
 from revma.contracts import accounts, details, identifiers
 from revma.contracts.models import Account, Customer, Supplier
@@ -61,9 +61,7 @@ class AccountOut(Record):
 
 
 class AmendedAccountOut(AccountOut):
-    warnings = serializers.ListField(
-        child=serializers.CharField(), help_text="What no later bill puts right by itself."
-    )
+    warnings = Warnings("If there are any: what no later bill puts right by itself.")
 
     class Meta(AccountOut.Meta):
         fields = [*AccountOut.Meta.fields, "warnings"]
@@ -136,9 +134,7 @@ def amend_account(account: Account, **changes: Any) -> Account:
     already billed. Without it they reach all days not cleared and any rebill, and correct no issued bill.
     """
     warnings = accounts.amend_account(account=account, **changes)
-    amended = in_full(Account.objects.all()).get(pk=account.pk)
-    vars(amended)["warnings"] = warnings
-    return amended
+    return with_warnings(in_full(Account.objects.all()).get(pk=account.pk), warnings)
 
 
 @routes.page("customers", takes=CustomerFilter, gives=CustomerOut)

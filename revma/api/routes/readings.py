@@ -12,7 +12,7 @@ from revma.api.operations import Routes
 from revma.api.paging import Paged
 from revma.api.routes.imports import ImportReportOut, TrialIn, reported, rows_as_items
 from revma.api.scopes import Scope
-from revma.api.showing import Kwh, Record
+from revma.api.showing import Kwh, Record, Warnings, with_warnings
 from revma.contracts.columns import ROWS_AT_A_TIME
 from revma.contracts.models import Account
 from revma.core.bulk import chunks
@@ -43,7 +43,7 @@ class ReadingOut(Record):
 
 
 class RecordedReadingOut(ReadingOut):
-    warnings = serializers.ListField(child=serializers.CharField(), help_text="That it corrects one already billed.")
+    warnings = Warnings("If it corrects a reading that was already billed.")
 
     class Meta(ReadingOut.Meta):
         fields = [*ReadingOut.Meta.fields, "warnings"]
@@ -122,8 +122,7 @@ def record_reading(account: Account, **given: Any) -> Reading:
     One for a day that already has another corrects it.
     """
     reading = readings.record_reading(account=account, **given)
-    vars(reading)["warnings"] = list(filter(None, [readings.warning_for(account, reading)]))
-    return reading
+    return with_warnings(reading, [readings.warning_for(account, reading)])
 
 
 @routes.post("readings", Scope.METERING, takes=BulkReadingsIn, gives=ImportReportOut)

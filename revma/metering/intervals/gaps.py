@@ -81,13 +81,17 @@ def _with_interval_meter(account: Account, period: Period) -> list[date]:
 
 
 def _expect_not_read(account: Account, day: date) -> None:
-    """An estimate never takes the place of kWh that a register has counted since before any interval data."""
-    days = history_of(account).stretches(account.supplied, "interval_meter")
-    stretch = next(each for each, _has in days if day in each)
+    """An estimate never takes the place of kWh that the register before an interval meter has counted."""
+    site = history_of(account)
+    stretch = next(days for days, _has in site.stretches(account.supplied, "interval_meter") if day in days)
+    if site.on(stretch.start - DAY).interval_meter:
+        return
     first = IntervalDay.objects.filter(supply_id=account.supply_id, day__gte=stretch.start).aggregate(day=Min("day"))
     readings = account.supply.readings.filter(certified=True, replaced=False, day__gte=day)
     if reading := readings.filter(day__lt=min(first["day"] or date.max, stretch.last_day)).order_by("day").last():
-        message = _("The reading of %(day)s covers these days. Enter the interval meter from the day after it.")
+        message = _(
+            "The reading of %(day)s covers these days. Take the change of meter back, and enter it from the next day."
+        )
         raise Refused(message % {"day": reading.day}, field="period")
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from revma.contracts.details import history_of
+from revma.contracts.details import histories
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
@@ -45,6 +45,7 @@ class _Case(NamedTuple):
     warning: Reminder
     """The latest."""
     planned: bool
+    vulnerable: bool
     debtor: Debtor | None
     """None while a plan, or a direct debit on its way, accounts for all that is overdue."""
 
@@ -68,9 +69,11 @@ def _cases(ids: list[int], on: date) -> Iterator[_Case]:
     debtors = {each.account_id: each for each in debtors_among(list(overdue), on)}
     plans = Plan.objects.filter(account__in=overdue, agreed_on__lte=on).exclude(ended_on__lte=on)
     planned = set(plans.values_list("account", flat=True))
+    changed = histories(overdue)
     for account in Account.objects.filter(pk__in=overdue).select_related("customer", "supply").order_by("pk"):
         pk = account.pk
-        yield _Case(account, overdue[pk], latest[pk], pk in planned, debtors.get(pk))
+        vulnerable = changed[pk].on(on).vulnerable if pk in changed else account.vulnerable
+        yield _Case(account, overdue[pk], latest[pk], pk in planned, vulnerable, debtors.get(pk))
 
 
 def _judge(case: _Case, step: ReminderStep | None, on: date) -> Candidate | str:
@@ -78,7 +81,7 @@ def _judge(case: _Case, step: ReminderStep | None, on: date) -> Candidate | str:
     account, debtor = case.account, case.debtor
     if on not in account.supplied:
         return _("Supply has already ended.")
-    if on.month in PROTECTED_MONTHS and history_of(account).on(on).vulnerable:
+    if case.vulnerable and on.month in PROTECTED_MONTHS:
         return _("A vulnerable customer, protected in November–March and July–August.")
     if case.planned:
         return _("An instalment plan is being kept.")
