@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.management import get_commands, load_command_class
 
 from revma.billing.exporting import BILL_HEADER, LINE_HEADER
-from revma.intake import contract_files, event_files
+from revma.intake import change_files, contract_files, event_files
 from revma.metering import reading_files
 from revma.payments import payment_files
 from revma.pricing.tariff import parse_tariff
@@ -77,11 +77,17 @@ def test_every_command_has_its_line():
 
 @pytest.mark.parametrize(
     ("heading", "importer"),
-    [("Contracts", contract_files), ("Readings", reading_files), ("Events", event_files), ("Payments", payment_files)],
+    [
+        ("Contracts", contract_files),
+        ("Changes", change_files),
+        ("Readings", reading_files),
+        ("Events", event_files),
+        ("Payments", payment_files),
+    ],
 )
 def test_every_column_of_an_import_is_described_with_its_other_names(heading, importer):
     own = section("commands.md", heading)
-    lines = (own + section("commands.md", "Files to import")).splitlines()
+    lines = "".join([own, *(section("commands.md", each) for each in ("Files to import", "Contracts"))]).splitlines()
     assert set(re.findall(r"\*\*`(\w+)`\*\*", own)) == {each.name for each in importer.COLUMNS if each.required}
     for column in importer.COLUMNS:
         assert column.name in quoted(own)

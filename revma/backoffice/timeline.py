@@ -39,6 +39,7 @@ WORDINGS = {
     "account.amended": Wording(_("Details changed: %(fields)s")),
     "account.end_moved": Wording(_("The last day of supply moved from %(was)s to %(last_day)s"), "warn"),
     "account.end_undone": Wording(_("The end of supply on %(was)s was undone"), "good"),
+    "account.gas_corrected": Wording(_("The days of the gas contract were corrected"), "warn"),
     "details.changed": Wording(_("From this day, new details: %(fields)s")),
     "details.withdrawn": Wording(_("A change was taken back: %(fields)s"), "warn"),
     "corrections.accepted": Wording(_("A correction of %(amount)s accepted")),

@@ -222,3 +222,12 @@ def test_reissuing_only_the_final_bill_puts_the_earlier_ones_right():
     change(account, "2026-01-01", ert_exempt=True)
     (again,) = cancel_and_rebill(bill=final, reason="Exempt", on=d("2026-03-10")).bills
     assert (corrections(again), line(again, "ert")) == ([("ert", first.number, -306)], eur("-3.06"))
+
+
+@pytest.mark.parametrize(("how", "amount"), [(["--start", "2026-01-01"], -215 + 69), (["--remove"], 69)])
+def test_gas_that_was_entered_wrongly_is_put_right(how, amount):
+    account = open_account("home-index")
+    start_gas(account=account, tax_id=account.customer.tax_id, start=d("2026-01-22"))
+    first = cleared(account, 1)
+    command("correct_gas", account.supply.number, "2026-01-22", *how)
+    assert corrections(cleared(account, 2)) == [("dual_energy", first.number, amount)]
