@@ -83,10 +83,10 @@ def enter_undated(account: Account, values: Mapping[str, Any], on: date) -> date
         together: dict[str, Any] = {
             name: values.pop(name) for name in ("interval_meter", "customer_class") if name in values
         }
-        _add(account, Kind.DATED, max(read + DAY, carried.cleared_until), together, on)
+        _add(account, Kind.DATED, max(read + DAY, carried.cleared_until), together, on, at_once=True)
     for of_others in (False, True):
         if group := {name: value for name, value in values.items() if (name in _FOR_OTHERS) is of_others}:
-            _add(account, Kind.UNDATED, _first_open_day(group, carried), group, on)
+            _add(account, Kind.UNDATED, _first_open_day(group, carried), group, on, at_once=True)
     return carried.cleared_until
 
 
@@ -107,9 +107,20 @@ def _last_reading(account: Account) -> date | None:
     return last
 
 
-def _add(account: Account, kind: Kind, day: date, values: dict[str, Any], on: date, source: str = "") -> DetailChange:
+def _add(
+    account: Account,
+    kind: Kind,
+    day: date,
+    values: dict[str, Any],
+    on: date,
+    source: str = "",
+    *,
+    at_once: bool = False,
+) -> DetailChange:
+    """With `at_once` the account shows it now, even if its first open day is still to come."""
     if not account.changes.exists():
         _add_opening(account)
+    on = max(on, day) if at_once else on
     return account.changes.create(
         kind=kind, holds_from=day, values=values, on=on, source=source, recorded_by=current_actor()
     )

@@ -1,7 +1,9 @@
 """The base of every command: refusals exit with 1, wrong usage with 2."""
 
+import getpass
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from typing import Any
 
@@ -11,6 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 
 from revma.core.clock import check_business_date, doubt_about, today
+from revma.core.events import acting_as, current_actor
 from revma.core.refusals import Refused
 
 
@@ -35,6 +38,14 @@ def add_business_date(parser: ArgumentParser) -> None:
     parser.add_argument("--on", type=day, default=today(), metavar="DAY", help="business date (today in Athens)")
 
 
+def as_shell_user() -> AbstractContextManager[None]:
+    """Name the person at the command line as the author of what is recorded inside."""
+    try:
+        return acting_as(current_actor() or f"shell:{getpass.getuser()}"[:150])
+    except (KeyError, OSError):  # a container's user may have no name
+        return acting_as("shell")
+
+
 def at_terminal() -> bool:
     return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
 
@@ -49,11 +60,13 @@ def confirm(doubt: str) -> None:
 
 class RevmaCommand(BaseCommand):
     requires_system_checks: list[str] = []
+    signs = False
+    """Whether what it records bears the name of whoever runs it."""
     suppressed_base_arguments = {"--version", "--verbosity", "--settings", "--pythonpath", "--force-color"}
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            with translation.override("en"):
+            with translation.override("en"), as_shell_user() if self.signs else nullcontext():
                 if isinstance(on := options.get("on"), date):
                     check_business_date(on)
                     confirm(doubt_about(on))

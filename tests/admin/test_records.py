@@ -23,6 +23,8 @@ pytestmark = pytest.mark.django_db
 
 OURS = [model for model, page in admin.site._registry.items() if type(page).__module__.startswith("revma.admin.")]
 EDITABLE = {
+    "municipality",
+    "municipalrate",
     "reminderstep",
     "interestrate",
     "supplier",

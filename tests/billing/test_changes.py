@@ -287,6 +287,7 @@ def test_a_change_is_entered_listed_and_taken_back_by_command():
         "ert_reason": "worship",
     }
     assert printed.startswith(f"Change {rows[0]['change']} holds from 2026-02-01")
+    assert rows[0]["by"].startswith("shell")
     command("take_back_change", rows[0]["change"])
     account.refresh_from_db()
     assert (account.kva, account.ert_exempt) == (8, False)
@@ -332,3 +333,9 @@ def test_an_end_cannot_move_into_the_next_customers_days():
     open_account(start=d("2026-02-01"), supply=account.supply.number)
     for how in (["--to", "2026-02-01"], ["--undo"]):
         assert "supplied there from 2026-02-01" in refusal("move_end", account.supply.number, *how)
+
+
+def test_an_amendment_without_a_day_shows_at_once_even_before_supply_starts():
+    account = open_account(start=d("2026-03-01"))
+    amend_account(account=account, on=d("2026-02-10"), kva=12)
+    assert account.kva == history_of(account).on(account.start).kva == 12

@@ -13,6 +13,7 @@ from revma.pricing.holds import Cause
 
 class Command(RevmaCommand):
     help = "Accept the large correction that an account is held for, and bill it."
+    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("supply")

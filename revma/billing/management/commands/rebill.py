@@ -12,6 +12,7 @@ from revma.core.command import RevmaCommand, add_business_date
 
 class Command(RevmaCommand):
     help = "Issue again, in order, the bills that cancel_bill --no-rebill has cancelled."
+    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("supply")

@@ -25,6 +25,7 @@ def detail(text: str) -> tuple[str, Any]:
 
 class Command(RevmaCommand):
     help = "Change an account's details from a past or a future day."
+    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("supply")

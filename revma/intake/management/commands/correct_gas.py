@@ -12,6 +12,7 @@ from revma.pricing.period import Period
 
 class Command(RevmaCommand):
     help = "Put right the days of a gas contract, or remove one that never was."
+    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("supply")

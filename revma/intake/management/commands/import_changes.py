@@ -9,6 +9,7 @@ from revma.intake.change_files import load_changes
 
 class Command(ImportCommand):
     help = "Import changes to accounts' details, each from its first day."
+    signs = True
     what = "Changes"
 
     def add_arguments(self, parser: ArgumentParser) -> None:

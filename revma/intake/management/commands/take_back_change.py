@@ -10,6 +10,7 @@ from revma.core.refusals import Refused
 
 class Command(RevmaCommand):
     help = "Take back a wrong change of an account's details."
+    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("change", type=int, help="its number, as export_changes prints it")

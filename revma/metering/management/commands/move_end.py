@@ -11,6 +11,7 @@ from revma.metering.ending import move_end
 
 class Command(RevmaCommand):
     help = "Move the last day of a supply that has been ended, or undo the end."
+    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("supply")
