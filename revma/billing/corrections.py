@@ -16,7 +16,7 @@ from revma.contracts.accounts import lock_accounts
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account, Standing
 from revma.contracts.standing import read_carried
-from revma.core.bulk import collector_paused, id_pages, insert_rows
+from revma.core.bulk import among, collector_paused, id_pages, insert_rows
 from revma.market.prices import market_on
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.corrections import correct, correction_line, late_lines, restate
@@ -31,7 +31,7 @@ def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
     """Pages of the accounts that may have a bill to correct, or had one the last time."""
     market, catalogue = market_on(on), current_catalogue()
     for ids in id_pages(Account.objects.filter(standing__closed=False), size):
-        pending = PendingCorrection.objects.filter(account_id__in=ids)
+        pending = PendingCorrection.objects.filter(among("account_id", ids))
         found = {
             *with_changed_indices(ids, market).values_list("account_id", flat=True),
             *_with_other_news(ids, catalogue),
@@ -43,7 +43,7 @@ def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
 
 def _with_other_news(account_ids: Sequence[int], catalogue: Catalogue) -> list[int]:
     """From their standing alone, so it may name accounts whose class or tariff a change does not reach."""
-    stored = Standing.objects.filter(account_id__in=account_ids).values_list("account_id", "carried")
+    stored = Standing.objects.filter(among("account_id", account_ids)).values_list("account_id", "carried")
     carried = {pk: read_carried(text) for pk, text in stored}
     since = {
         pk: min((change.period.start for change in catalogue_changed(old, catalogue)), default=date.max)

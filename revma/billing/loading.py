@@ -1,9 +1,11 @@
 """Loading a batch: all that pricing needs of its accounts, in a number of queries that does not grow with it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import itemgetter
+from typing import Any
 
-from django.db.models import F
+from django.db.models import F, Model, Q
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -14,6 +16,7 @@ from revma.contracts.details import SITE_COLUMNS, histories, site_from
 from revma.contracts.models import Account, GasContract, Mandate
 from revma.contracts.renewal import contracts_of
 from revma.contracts.standing import read_carried, read_settled
+from revma.core.bulk import among
 from revma.ledger.balances import balances_of, movements_of
 from revma.metering.models import IntervalDay, Reading, Restart
 from revma.pricing import metered
@@ -53,10 +56,10 @@ def load_accounts(ids: Sequence[int], through: date, on: date, catalogue: Catalo
     by_interval = {pk for pk, account in facts.items() if account.next_site.interval_meter}
     _add_readings(facts, [pk for pk in ids if pk not in by_interval], through)
     _add_intervals(facts, sorted(by_interval), through)
-    for pk, since, wh in AcceptedUse.objects.filter(account_id__in=ids).values_list("account_id", "since", "wh"):
+    for pk, since, wh in AcceptedUse.objects.filter(among("account_id", ids)).values_list("account_id", "since", "wh"):
         if since == facts[pk].carried.cleared_until:
             facts[pk].accepted_wh = max(facts[pk].accepted_wh, wh)
-    for pk in Mandate.objects.active_on(on).filter(account_id__in=ids).values_list("account_id", flat=True):
+    for pk in Mandate.objects.active_on(on).filter(among("account_id", ids)).values_list("account_id", flat=True):
         facts[pk].mandate = True
     for pk, movements in movements_of([pk for pk in ids if needs_movements(facts[pk], catalogue)]).items():
         facts[pk].movements = movements
@@ -75,7 +78,7 @@ def load_accounts(ids: Sequence[int], through: date, on: date, catalogue: Catalo
 def load_terms(ids: Sequence[int]) -> list[Loaded]:
     """With only their details, contracts, gas and standing: what their days are priced on, and no use."""
     rows = (
-        Account.objects.filter(pk__in=ids, standing__isnull=False)
+        Account.objects.filter(among("pk", ids), standing__isnull=False)
         .order_by("pk")
         .values_list(
             *("pk", "start", "last_day", "standing__carried", "standing__settled", "standing__last_total"),
@@ -98,8 +101,8 @@ def load_terms(ids: Sequence[int]) -> list[Loaded]:
             site, Period.inclusive(start, last_day), contracts[pk], carried, settled=read_settled(settled)
         )
         loaded[pk] = Loaded(pk, Addressee(supply, name, tax_id, address, email), facts, last_total)
-    gas = GasContract.objects.filter(supply__accounts__in=loaded, tax_id=F("supply__accounts__customer__tax_id"))
-    for pk, start, last_day in gas.order_by("start").values_list(ACCOUNT, "start", "last_day"):
+    own = Q(tax_id=F("supply__accounts__customer__tax_id"))
+    for pk, start, last_day in _at_supplies(GasContract, list(loaded), own, "start", "last_day"):
         loaded[pk].facts.gas += (Period.inclusive(start, last_day),)
     return list(loaded.values())
 
@@ -115,32 +118,41 @@ def _add_suspect_bills(facts: dict[int, AccountFacts], catalogue: Catalogue) -> 
 
 
 def _add_readings(facts: dict[int, AccountFacts], ids: list[int], through: date) -> None:
-    certified = Reading.objects.filter(certified=True, replaced=False)
-    columns = (ACCOUNT, "day", "day_wh", "night_wh", "reactive_varh")
-    uncleared = certified.filter(supply__accounts__in=ids, day__gte=CLEARED_UNTIL, day__lte=through)
-    for pk, day, *counts in uncleared.order_by("day").values_list(*columns):
+    certified, columns = Q(certified=True, replaced=False), ("day", *Counts.__struct_fields__)
+    for pk, day, *counts in _at_supplies(Reading, ids, certified & _uncleared(through), *columns):
         if day in (account := facts[pk]).supplied:
             account.reading = metered.Reading(day, Counts(*counts))
             account.readings = [*account.readings, account.reading]
 
     successors = [pk for pk in ids if facts[pk].carried.counts is None]
     handovers = {facts[pk].carried.cleared_until - DAY for pk in successors}
-    for pk, day, *counts in certified.filter(supply__accounts__in=successors, day__in=handovers).values_list(*columns):
+    for pk, day, *counts in _at_supplies(Reading, successors, certified & Q(day__in=handovers), *columns):
         if day + DAY == facts[pk].carried.cleared_until:
             facts[pk].carried = replace(facts[pk].carried, counts=Counts(*counts))
 
-    restarts = Restart.objects.filter(supply__accounts__in=ids, day__gte=CLEARED_UNTIL)
     registers = [f"{meter}_{name}" for meter in ("old", "new") for name in Counts.__struct_fields__]
-    for pk, day, *counts in restarts.values_list(ACCOUNT, "day", *registers):
+    for pk, day, *counts in _at_supplies(Restart, ids, Q(day__gte=CLEARED_UNTIL), "day", *registers):
         facts[pk].restarts = [*facts[pk].restarts, metered.Restart(day, Counts(*counts[:3]), Counts(*counts[3:]))]
 
 
 def _add_intervals(facts: dict[int, AccountFacts], ids: list[int], through: date) -> None:
     days: dict[int, list[metered.MeteredDay]] = {pk: [] for pk in ids}
-    uncleared = IntervalDay.objects.filter(supply__accounts__in=ids, day__gte=CLEARED_UNTIL, day__lte=through)
-    for pk, day, minutes, packed, estimated, reactive in uncleared.values_list(
-        ACCOUNT, "day", "minutes", "packed", "estimated", "reactive_varh"
-    ):
+    columns = ("day", "minutes", "packed", "estimated", "reactive_varh")
+    for pk, day, minutes, packed, estimated, reactive in _at_supplies(IntervalDay, ids, _uncleared(through), *columns):
         days[pk].append(metered.MeteredDay(day, minutes, packed, estimated is not None, reactive))
     for pk in ids:
         facts[pk].metered_days = days[pk]
+
+
+def _uncleared(through: date) -> Q:
+    return Q(day__gte=CLEARED_UNTIL, day__lte=through)
+
+
+def _at_supplies(model: type[Model], ids: list[int], where: Q, *columns: str) -> Iterator[tuple[Any, ...]]:
+    """The rows at these accounts' supply points, each after its account's id, in order of their first column."""
+    if not ids:
+        return iter(())
+    # Asked for by supply point. Given the accounts' ids, SQLite would read the whole table and try each id on each row.
+    supplies, wanted = Account.objects.filter(among("pk", ids)).values("supply"), set(ids)
+    rows = model._default_manager.filter(where, supply__in=supplies, supply__accounts__pk__range=(min(ids), max(ids)))
+    return (row for row in sorted(rows.values_list(ACCOUNT, *columns), key=itemgetter(1)) if row[0] in wanted)

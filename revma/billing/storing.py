@@ -15,7 +15,7 @@ from revma.billing.numbering import next_numbers
 from revma.contracts.identifiers import payment_code
 from revma.contracts.models import TariffVersion
 from revma.contracts.standing import write_standings
-from revma.core.bulk import insert_rows, reserve_ids
+from revma.core.bulk import among, insert_rows, reserve_ids
 from revma.core.events import record_many
 from revma.ledger.models import Succession
 from revma.ledger.posting import NewEntry, charged, write_entries, write_postings
@@ -98,7 +98,7 @@ def _record_corrections(numbered: Sequence[tuple[int, Draft]]) -> None:
     revalue([(each.number, each.now_charged, each.after) for _, each in corrections], restated_by)
     # An estimate carries only what the indices change; the rest is still to come.
     cleared = [account.id for _, (account, bill) in numbered if bill.facts.kind is not Kind.ESTIMATED]
-    PendingCorrection.objects.filter(account_id__in=cleared).delete()
+    PendingCorrection.objects.filter(among("account_id", cleared)).delete()
     PendingCorrection.objects.filter(bill__number__in=[each.number for _, each in corrections]).delete()
 
 

@@ -6,6 +6,7 @@ from datetime import date
 
 from revma.billing.loading import Loaded, load_accounts
 from revma.billing.models import Bill
+from revma.core.bulk import among
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Succession
 from revma.market.prices import market_as_it_was
@@ -22,7 +23,7 @@ Awaiting = dict[int, Cancelled]
 
 def awaiting_reissue(account_ids: Sequence[int]) -> dict[int, Awaiting]:
     found: dict[int, Awaiting] = defaultdict(dict)
-    waiting = Succession.objects.filter(account_id__in=account_ids, successor=None).values_list("pk", flat=True)
+    waiting = Succession.objects.filter(among("account_id", account_ids), successor=None).values_list("pk", flat=True)
     for bill in Bill.objects.filter(entry__in=list(waiting)).order_by("cut_off", "pk"):
         found[bill.account_id][bill.entry_id] = Cancelled(
             bill.number, bill.cut_off, bill.total, bill.due_on, bill.facts

@@ -11,6 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from revma.contracts.models import Account, DetailChange
+from revma.core.bulk import among
 from revma.pricing.money import plain
 from revma.pricing.site import Category, CustomerClass, Site
 
@@ -59,7 +60,7 @@ def history_of(account: Account) -> Site:
 def histories(account_ids: Iterable[int]) -> dict[int, Site]:
     """For those of the accounts whose details have ever changed, in one query."""
     found = defaultdict(list)
-    for change in DetailChange.objects.filter(account_id__in=list(account_ids), withdrawn_at=None).order_by("pk"):
+    for change in DetailChange.objects.filter(among("account_id", account_ids), withdrawn_at=None).order_by("pk"):
         found[change.account_id].append(change)
     return {pk: _folded(changes) for pk, changes in found.items()}
 

@@ -10,7 +10,7 @@ from revma.contracts.accounts import lock_account
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account, Contract
 from revma.contracts.opening import last_day_of
-from revma.core.bulk import in_pages
+from revma.core.bulk import among, in_pages
 from revma.core.events import record
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.catalogue import Contract as PricedContract
@@ -20,7 +20,7 @@ from revma.pricing.period import Period
 def contracts_of(account_ids: Sequence[int]) -> dict[int, list[PricedContract]]:
     """Each account's stored contracts, in order, as pricing needs them."""
     found = defaultdict(list)
-    rows = Contract.objects.filter(account_id__in=account_ids, start__isnull=False).order_by("start")
+    rows = Contract.objects.filter(among("account_id", account_ids), start__isnull=False).order_by("start")
     for pk, tariff, signed, start, last_day, chosen, version, source in rows.values_list(
         "account_id", "tariff_id", "signed", "start", "last_day", "chosen", "version", "source"
     ):

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
@@ -17,6 +17,16 @@ def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
     iterator = iter(items)
     while chunk := list(islice(iterator, size)):
         yield chunk
+
+
+def among(field: str, ids: Iterable[int]) -> Q:
+    """Like `field__in`. A batch's ids are mostly consecutive, and a range with its gaps is far cheaper to send."""
+    wanted = set(ids)
+    span = range(min(wanted), max(wanted) + 1) if wanted else range(0)
+    if not 1 < len(span) < 2 * len(wanted):
+        return Q((f"{field}__in", sorted(wanted)))
+    gaps = [pk for pk in span if pk not in wanted]
+    return Q((f"{field}__gte", span[0]), (f"{field}__lte", span[-1])) & ~Q((f"{field}__in", gaps))
 
 
 @contextmanager

@@ -47,12 +47,8 @@ class EarlierBill(Struct, frozen=True):
     """The facts on which it now stands charged, if a later bill has put it right."""
 
     @property
-    def as_issued(self) -> Known:
-        return Known(self.facts.site, self.facts.contracts, self.facts.gas, self.catalogue)
-
-    @property
     def as_charged(self) -> Known:
-        return self.restated or self.as_issued
+        return self.restated or Known(self.facts.site, self.facts.contracts, self.facts.gas, self.catalogue)
 
 
 def can_correct(earlier: EarlierBill, carrier: Kind, carried: Carried) -> bool:
@@ -65,8 +61,10 @@ def can_correct(earlier: EarlierBill, carrier: Kind, carried: Carried) -> bool:
 def correct(earlier: EarlierBill, market: Market) -> Correction:
     """For today's indices alone."""
     # Of an estimate, only the charges for others are ever restated.
-    known, quotes = earlier.as_issued if earlier.facts.kind is Kind.ESTIMATED else earlier.as_charged, Quotes(market)
-    supply = _supply(known.applied_to(earlier.facts), known.catalogue, quotes)
+    facts, catalogue, quotes = earlier.facts, earlier.catalogue, Quotes(market)
+    if earlier.restated and facts.kind is not Kind.ESTIMATED:
+        facts, catalogue = earlier.restated.applied_to(facts), earlier.restated.catalogue
+    supply = _supply(facts, catalogue, quotes)
     period, value = earlier.facts.usage.period, total(supply.lines)
     return Correction(
         earlier.number, period, earlier.charged, value, earlier.quotes, tuple(quotes.used), supply.earnable

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cache
 from operator import attrgetter
 from typing import Any
 
@@ -53,6 +54,9 @@ METER_DETAILS = ("category", "interval_meter")
 """No bill spans a change of these."""
 ISSUE_DATE_DETAILS = ("vat_percent", "vulnerable")
 """A bill takes these from its issue date, and all others from each of its days."""
+
+
+_reader = cache(attrgetter)
 
 
 class Site(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -112,9 +116,9 @@ class Site(Struct, frozen=True, omit_defaults=True, gc=False):
 
     def stretches(self, period: Period, *names: str) -> list[tuple[Period, Any]]:
         """The period, split only where one of these details changes, with its value, or theirs, in each part."""
-        read = attrgetter(*names)
+        read = _reader(*names)
         if not self.history:
-            return [(period, read(self))] if period else []
+            return [(period, read(self))] if period.start < period.stop else []
         return timeline.joined((part, read(site)) for part, site in self.over(period))
 
     def for_bill(self, days: Period, last_day: date, **fixed: Any) -> "Site":

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from math import prod
 
 from revma.pricing.lines import Code, Line
-from revma.pricing.money import cents, euros, signed
+from revma.pricing.money import cents, euros, plain, signed
 from revma.pricing.period import Period
 from revma.pricing.rates import Council, Rates
 from revma.pricing.regulated import per_kwh, rate_spans
 from revma.pricing.site import Site
 from revma.pricing.timeline import joined
 from revma.pricing.usage import Meter
+
+_MUNICIPAL = (Code.DT, Code.DF, Code.TAP, Code.TTA)
 
 
 def excise(site: Site, meter: Meter, rates: Rates) -> Iterator[Line]:
@@ -58,11 +61,16 @@ def charges_for_others(site: Site, days: Period, rates: Rates, credit: bool = Fa
         for stretch, each in site.over(days)
         for part, council in rates.councils(stretch, each.customer_class, each.municipality)
     ]
-    for code in (Code.DT, Code.DF, Code.TAP, Code.TTA):
-        for part, factors in joined((part, charges.get(code)) for part, charges in parts):
+    for code in _MUNICIPAL:
+        for part, factors in joined([(part, charges.get(code)) for part, charges in parts]):
             if factors and factors[0]:
-                working = " × ".join([f"{factors[0]} m²", *(f"{factor:f}" for factor in factors[1:])])
-                yield yearly(code, part, prod(factors[1:], start=factors[0]), working)
+                yield yearly(code, part, *_product(factors))
+
+
+@lru_cache(maxsize=4096)
+def _product(factors: tuple[Decimal, ...]) -> tuple[Decimal, str]:
+    area, *others = factors
+    return prod(others, start=area), " × ".join([f"{plain(area)} m²", *map(plain, others)])
 
 
 def _municipal(site: Site, council: Council) -> dict[Code, tuple[Decimal, ...]]:
