@@ -89,4 +89,5 @@ class PendingCorrectionAdmin(AccountRecord):
     list_display = ("bill", "account", "euros", "as_of")
     list_select_related = (*AccountRecord.list_select_related, "bill")
     euros = money("amount", _("amount"))
-    why = column("explanation", _("explanation"), localized)
+    hidden, also = ("explanation", "parts"), ("why",)
+    why = column("words", _("explanation"), localized)

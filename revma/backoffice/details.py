@@ -41,7 +41,7 @@ class SiteFields(forms.Form):
         label=_("Social tariff (ΚΟΤ)"), required=False, choices=[("", "–"), ("A", "Α"), ("B", "Β"), ("C", "Γ")]
     )
     social_limit_kwh = forms.IntegerField(
-        label=_("Its limit, kWh per 120 days"), min_value=0, max_value=100_000, initial=1400
+        label=_("ΚΟΤ limit, kWh per 120 days"), min_value=0, max_value=100_000, initial=1400
     )
     vat_percent = NumberField(_("VAT rate"), places=2, most=30, unit="%", initial=Decimal(6))
     area_m2 = _figure(_("Floor area"), 2, 1_000_000, "m²")

@@ -12,7 +12,8 @@ from revma.contracts.models import DetailChange
 def described(change: DetailChange) -> str:
     """The opening details leave out those that are empty."""
     opening = change.kind == DetailChange.Kind.OPENING
-    values = ((name, change.values[name]) for name in SITE_COLUMNS if name in change.values)
+    idle = {"social_limit_kwh"} if opening and not change.values.get("social") else set()
+    values = ((name, change.values[name]) for name in SITE_COLUMNS if name in change.values.keys() - idle)
     parts = [_detail(name, value) for name, value in values if not opening or value not in ("", "0", 0)]
     if change.contract:
         parts.append(f"{_('Tariff')}: {change.contract.tariff}")

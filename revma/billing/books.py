@@ -4,41 +4,14 @@ from collections.abc import Iterable
 
 from revma.ledger.models import Book
 from revma.pricing.facts import Kind
-from revma.pricing.lines import GROUP_OF, Code, Group
+from revma.pricing.lines import Code, Group
 
-_CLEARED: dict[str, str] = {code: Book.SUPPLY.value for code, group in GROUP_OF.items() if group is Group.SUPPLY} | {
-    code: book.value
-    for code, book in {
-        Code.TRANSMISSION: Book.TRANSMISSION,
-        Code.DISTRIBUTION_POWER: Book.DISTRIBUTION,
-        Code.DISTRIBUTION_ENERGY: Book.DISTRIBUTION,
-        Code.ETMEAR: Book.ETMEAR,
-        Code.YKO: Book.YKO,
-        Code.ESTIMATE_REGULATED: Book.REGULATED_ON_ACCOUNT,
-        Code.SOCIAL_DISCOUNT: Book.SUBSIDIES,
-        Code.SUBSIDY: Book.SUBSIDIES,
-        Code.EFK: Book.EFK,
-        Code.FEE_5_PER_MILLE: Book.FEE_5_PER_MILLE,
-        Code.VAT: Book.VAT,
-        Code.ERT: Book.ERT,
-        Code.DT: Book.MUNICIPALITIES,
-        Code.DF: Book.MUNICIPALITIES,
-        Code.TAP: Book.MUNICIPALITIES,
-        Code.TTA: Book.MUNICIPALITIES,
-        Code.GUARANTEE: Book.GUARANTEES,
-        Code.GUARANTEE_REFUND: Book.GUARANTEES,
-        Code.ROUNDING: Book.ROUNDING,
-        Code.ROUNDING_REVERSAL: Book.ROUNDING,
-    }.items()
-}
+_CLEARED: dict[str, str] = {code: Book(code.book).value for code in Code}
 
 # Netting takes an estimate back in two lines, so it is posted to the two books that those lines empty again. What is
 # owed to each operator, and what the state owes, arises when use is cleared.
-_ESTIMATED: dict[str, str] = _CLEARED | {
-    code: Book.SUPPLY.value if group is Group.SUPPLY else Book.REGULATED_ON_ACCOUNT.value
-    for code, group in GROUP_OF.items()
-    if group in (Group.SUPPLY, Group.REGULATED)
-}
+_NETTED_BY = {Group.SUPPLY: Code.ESTIMATE_SUPPLY, Group.REGULATED: Code.ESTIMATE_REGULATED}
+_ESTIMATED: dict[str, str] = {code: _NETTED_BY.get(code.group, code).book for code in Code}
 
 
 def book_of(kind: str, code: str) -> str:

@@ -31,6 +31,7 @@ from revma.metering.models import IntervalDay
 from revma.pricing.carried import settled_before
 from revma.pricing.facts import Kind
 from revma.pricing.money import euros
+from revma.pricing.words import negated, say
 
 
 class Rebilled(Struct, frozen=True):
@@ -144,8 +145,7 @@ def _cancel(bill: Bill, reason: str, on: date, basis: Basis) -> Bill:
     )
     lines = list(bill.lines.all())
     for line in lines:
-        formula, *remarks = line.explanation.split("; ")
-        line.explanation = "; ".join([f"−({formula})", *remarks, f"cancels {bill.number}"])
+        line.words = negated(line.words, say("cancels {}", bill.number))
         line.pk, line.bill, line.amount = None, cancellation, -line.amount
         if (quantity := line.quantity_number) is not None:
             line.quantity = f"{-quantity:f}"

@@ -25,6 +25,7 @@ from revma.pricing.holds import Held
 from revma.pricing.learning import catalogue_changed
 from revma.pricing.lines import total
 from revma.pricing.quotes import Quote
+from revma.pricing.words import listed, write_parts
 
 
 def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
@@ -75,14 +76,15 @@ def price_corrections(*, account_ids: Sequence[int], on: date) -> int:
             if correction and (expected := _expected(correction))[0]:
                 rows.append((bill_id, pk, *expected, on))
     PendingCorrection.objects.filter(account_id__in=account_ids).delete()
-    insert_rows(PendingCorrection, ("bill_id", "account_id", "amount", "explanation", "as_of"), sorted(rows))
+    insert_rows(PendingCorrection, ("bill_id", "account_id", "amount", "explanation", "parts", "as_of"), sorted(rows))
     return len(rows)
 
 
-def _expected(correction: Correction) -> tuple[int, str]:
-    """The amount, and in words each line that makes it up."""
+def _expected(correction: Correction) -> tuple[int, str, str]:
+    """The amount, and each line that makes it up: in English, and in parts."""
     lines = [correction_line(correction)] * bool(correction.amount) + late_lines([correction])
-    return total(lines), "\n".join(line.explanation for line in lines)
+    words = listed("\n", (line.words for line in lines))
+    return total(lines), str(words), write_parts(words)
 
 
 def revalue(

@@ -3,6 +3,8 @@
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from revma.pricing.lines import Code
+
 KINDS = {
     "estimated": pgettext_lazy("kind of bill", "estimated"),
     "clearing": pgettext_lazy("kind of bill", "clearing"),
@@ -18,39 +20,7 @@ GROUPS = {
     "other": _("Guarantee and rounding"),
 }
 
-LINES = {
-    "fixed": _("Fixed charge"),
-    "energy": _("Energy"),
-    "social_discount": _("Social tariff (ΚΟΤ) discount"),
-    "subsidy": _("State subsidy"),
-    "promotion": _("Promotion"),
-    "free_hours": _("Free hours"),
-    "on_time_discount": _("On-time discount, in advance"),
-    "welcome_gift": _("Welcome gift"),
-    "dual_energy": _("Dual Energy discount"),
-    "consistency": _("Consistency discount"),
-    "on_time_clawback": _("On-time discount taken back"),
-    "tea_correction": _("ΤΕΑ correction"),
-    "estimate_supply": _("Less supply charges on estimates"),
-    "transmission": _("Transmission system"),
-    "distribution_power": _("Distribution network, power"),
-    "distribution_energy": _("Distribution network, energy"),
-    "etmear": _("Renewables levy (ΕΤΜΕΑΡ)"),
-    "yko": _("Public services (ΥΚΩ)"),
-    "estimate_regulated": _("Less regulated charges on estimates"),
-    "efk": _("Excise duty (ΕΦΚ)"),
-    "fee_5_per_mille": _("Special fee (5‰)"),
-    "vat": _("VAT"),
-    "ert": _("Broadcasting fee (ΕΡΤ)"),
-    "dt": _("Municipal fees (ΔΤ)"),
-    "df": _("Municipal tax (ΔΦ)"),
-    "tap": _("Property duty (ΤΑΠ)"),
-    "tta": _("Local development fee (ΤΤΑ)"),
-    "guarantee": _("Guarantee"),
-    "guarantee_refund": _("Guarantee refunded"),
-    "rounding": _("Rounding"),
-    "rounding_reversal": _("Previous rounding"),
-}
+LINES = {code.value: _(code.label) for code in Code}
 
 CAUSES = {
     "prices": _("prices missing"),
@@ -74,3 +44,8 @@ REGISTERS = {
     "night": pgettext_lazy("register", "night"),
     "reactive": pgettext_lazy("register", "reactive"),
 }
+
+
+def line_choices() -> list[tuple[str, object]]:
+    """A function, so that a new code needs no migration."""
+    return list(LINES.items())

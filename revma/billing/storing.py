@@ -53,7 +53,8 @@ def store_bills(
     numbered = list(zip(ids, drafts, strict=True))
 
     # First all that needs no number, while other batches can still do the same.
-    insert_rows(BillLine, LINE_COLUMNS, [_line_row(pk, line) for pk, (_, bill) in numbered for line in bill.lines])
+    lines = [_line_row(pk, line) for pk, (_, bill) in numbered for line in bill.lines]
+    insert_rows(BillLine, (*LINE_COLUMNS, "parts"), lines)
     insert_rows(LiveBill, LIVE_COLUMNS, [_live_row(pk, *draft, through) for pk, draft in numbered])
     insert_rows(Delivery, ("bill_id", "email"), [(pk, account.addressee.email) for pk, (account, _) in numbered])
     _record_corrections(numbered)
@@ -122,7 +123,7 @@ def _bill_row(account: Loaded, bill: PricedBill, on: date, rf_prefix: str) -> tu
 
 def line_values(line: Line) -> tuple[Any, ...]:
     """A line as it is stored: the values of `LINE_COLUMNS` after the bill's id."""
-    return _line_row(0, line)[1:]
+    return _line_row(0, line)[1 : len(LINE_COLUMNS)]
 
 
 def _line_row(bill_id: int, line: Line) -> tuple[Any, ...]:
@@ -130,7 +131,7 @@ def _line_row(bill_id: int, line: Line) -> tuple[Any, ...]:
     unit_price = "" if line.unit_price is None else f"{line.unit_price:f}"
     return (
         *(bill_id, line.code.value, line.period.start, line.period.last_day, quantity, unit_price, line.amount),
-        *(line.explanation, line.detail, line.tariff, line.provisional),
+        *(line.explanation, line.detail, line.tariff, line.provisional, line.parts),
     )
 
 

@@ -34,7 +34,12 @@ def marked_texts() -> list[polib.POEntry]:
         # makemessages leaves work files beside the templates, and would share the texts out in its own way.
         shutil.copytree(PACKAGE, folder, ignore=shutil.ignore_patterns("locale", "__pycache__"), dirs_exist_ok=True)
         Path(folder, "locale").mkdir()
-        script = "from django.core.management import execute_from_command_line as run; run()"
+        script = (
+            "from django.core.management import execute_from_command_line as run\n"
+            "from django.core.management.commands.makemessages import Command\n"
+            "Command.xgettext_options.append('--keyword=say')\n"
+            "run()"
+        )
         extract = [sys.executable, "-c", script, "makemessages", "--locale=el", "--verbosity=0"]
         subprocess.run([*extract, "--settings=django.conf.global_settings"], cwd=folder, check=True)
         return list(polib.pofile(str(folder / CATALOGUE)))

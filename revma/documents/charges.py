@@ -11,9 +11,10 @@ from revma.contracts.summary import localized
 from revma.documents.figures import amount, one_line, span
 from revma.pricing.lines import Group
 from revma.pricing.period import Period
+from revma.pricing.words import listed, pieces
 
 # It gets a line of its own: between two numbers, the Greek semicolon would read as a multiplication.
-SECOND_FORMULA = re.compile(r"; (?=[\d(−])")
+SECOND_FORMULA = re.compile(r"(?:;| \|) (?=[\d(−])")
 
 
 def groups_of(bill: Bill, lines: Sequence[BillLine]) -> list[dict[str, Any]]:
@@ -29,13 +30,13 @@ def groups_of(bill: Bill, lines: Sequence[BillLine]) -> list[dict[str, Any]]:
 
 
 def _line(bill: Bill, line: BillLine) -> dict[str, Any]:
-    period, explanation = Period.inclusive(line.first_day, line.last_day), line.explanation
+    period, explanation = Period.inclusive(line.first_day, line.last_day), line.words
     if bill.cancels:
-        explanation = explanation.removesuffix(f"; cancels {bill.cancels.number}")  # said once, at the top
+        explanation = listed("; ", pieces(explanation)[:-1])  # which bill it cancels is said once, at the top
     days = f"{span(period)}: " if period and period != bill.period else ""
     return {
         "name": one_line(line_label(line)) + (" *" if line.provisional else ""),
-        "working": days + "\n".join(map(localized, SECOND_FORMULA.split(explanation))),
+        "working": days + SECOND_FORMULA.sub("\n", localized(explanation)),
         "amount": amount(line.amount),
         "provisional": line.provisional,
     }

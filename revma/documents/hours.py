@@ -11,7 +11,7 @@ from revma.billing.basis import catalogue_in
 from revma.billing.models import Bill
 from revma.pricing.energy import hourly_value
 from revma.pricing.formulas import Linear
-from revma.pricing.hours import ATHENS, HOUR, Mask, clock_hours, midnight, window_mask
+from revma.pricing.hours import ATHENS, HOUR, Mask, clock_hours, midnight
 from revma.pricing.money import ZERO, euros
 from revma.pricing.period import Period
 from revma.pricing.quotes import HourlyPrices
@@ -66,11 +66,11 @@ def days_of(bill: Bill) -> Iterator[HoursOfDay]:
         if not (days := contract.period & facts.usage.period):
             continue
         for part, version in catalogue.versions_for(contract, days):
-            wh, prices, first = meter.hours(part), quoted.get(part), version.energy[0]
-            formula = first if prices is not None and isinstance(first, Linear) else None
+            wh, prices = meter.hours(part), quoted.get(part)
+            formula = None if prices is None else version.energy[0].by_the_hour
             free: Mask = np.zeros(len(wh), np.bool_)
             if window := version.discounts.free_hours:
-                free = window_mask(part, window.starts(part, catalogue.free_hours), window.hours)
+                free = window.mask(part, catalogue.free_hours)
             for day, hours in _slices(part):
                 estimated = any(day in each for each in curve.estimated_days)
                 yield HoursOfDay(

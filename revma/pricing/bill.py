@@ -11,7 +11,7 @@ from revma.pricing.corrections import correction_line, late_lines
 from revma.pricing.facts import BillFacts, Claim, Kind, OpenEstimate
 from revma.pricing.guarantee import Guarantee, price_guarantee
 from revma.pricing.hours import next_working_day
-from revma.pricing.lines import GROUP_OF, Code, Group, Line, total, total_of
+from revma.pricing.lines import Code, Group, Line, total, total_of
 from revma.pricing.money import divide, euros, signed
 from revma.pricing.netting import Netting, net_estimates
 from revma.pricing.period import Period
@@ -21,8 +21,9 @@ from revma.pricing.regulated import price_regulated
 from revma.pricing.site import Site
 from revma.pricing.superseded import guarantee_fixed_once
 from revma.pricing.supply import Supply, price_supply
-from revma.pricing.taxes import charges_for_others, excise, special_fee, vat
+from revma.pricing.taxes import charges_for_others, excise, fee_and_vat
 from revma.pricing.usage import Meter
+from revma.pricing.words import say
 
 
 class PricedBill(Struct, frozen=True):
@@ -49,7 +50,7 @@ def price_bill(facts: BillFacts, catalogue: Catalogue, market: Market) -> Priced
     late = late_lines(facts.corrections)
 
     def learnt_late(group: Group) -> list[Line]:
-        return [line for line in late if GROUP_OF[line.code] is group] if late else late
+        return [line for line in late if line.code.group is group] if late else late
 
     estimates, claims = _as_corrected(facts)
     netting = net_estimates(estimates, period, final) if clears else Netting([], [], (), 0, estimates)
@@ -60,13 +61,9 @@ def price_bill(facts: BillFacts, catalogue: Catalogue, market: Market) -> Priced
     supply_lines = supply.lines + verdicts + corrections + learnt_late(Group.SUPPLY)
     regulated += learnt_late(Group.REGULATED)
 
-    supply_total, regulated_total, efk = total(supply_lines), total(regulated), 0
-    taxes: list[Line] = []
-    if clears:
-        taxes += [*excise(site, meter, rates), *learnt_late(Group.TAXES)]
-        efk = total(taxes)
-        taxes.append(special_fee(period, supply_total, regulated_total, efk, total_of(Code.ETMEAR, regulated), rates))
-    taxes += vat(period, site, supply_total + total(netting.supply), regulated_total + total(netting.regulated), efk)
+    excised = [*excise(site, meter, rates), *learnt_late(Group.TAXES)] if clears else []
+    charges = supply_lines + regulated + excised
+    taxes = fee_and_vat(period, site, charges, netting.supply + netting.regulated, rates, with_fee=clears)
 
     others = [*charges_for_others(site, facts.new_days, rates), *learnt_late(Group.THIRD_PARTIES)]
     if final:
@@ -74,8 +71,8 @@ def price_bill(facts: BillFacts, catalogue: Catalogue, market: Market) -> Priced
 
     guarantee_rule = guarantee_fixed_once if facts.rules.fixes_guarantee_once else price_guarantee
     guarantee = guarantee_rule(facts, total_of(Code.ENERGY, supply.lines), catalogue)
-    charged = supply_lines + netting.supply + regulated + netting.regulated + taxes + others + guarantee.lines
-    lines = [line for line in charged if line.amount or line.code is Code.ENERGY]
+    charged = supply_lines + netting.supply + regulated + netting.regulated + excised + taxes + others
+    lines = [line for line in charged + guarantee.lines if line.amount or line.code is Code.ENERGY]
     lines += _rounding(facts, total(lines), rates)
 
     return PricedBill(
@@ -84,7 +81,7 @@ def price_bill(facts: BillFacts, catalogue: Catalogue, market: Market) -> Priced
         total=total(lines),
         due_on=due_date(facts.issued_on, site, rates),
         supply=supply,
-        regulated=regulated_total,
+        regulated=total(regulated),
         netting=netting,
         claims=claims,
         guarantee=guarantee,
@@ -121,7 +118,7 @@ def _as_corrected(facts: BillFacts) -> tuple[tuple[OpenEstimate, ...], tuple[Cla
 def _rounding(facts: BillFacts, amount: int, rates: Rates) -> list[Line]:
     period, before, lines = facts.usage.period, facts.carried.rounding, []
     if before:
-        explanation = f"{'−' if before > 0 else ''}{euros(abs(before))}; the previous bill's rounding"
+        explanation = f"{'−' if before > 0 else ''}{euros(abs(before))}; " + say("the previous bill's rounding")
         lines.append(Line(Code.ROUNDING_REVERSAL, period, -before, explanation))
     amount -= before
     # A final bill is left exact, because no later bill could take its rounding back.

@@ -12,6 +12,7 @@ from revma.pricing.facts import Claim, Conduct
 from revma.pricing.lines import Code, Line
 from revma.pricing.money import divide, euros
 from revma.pricing.netting import Netting
+from revma.pricing.words import listed, read_parts, say, write_parts
 
 
 def judge_claims(
@@ -36,8 +37,9 @@ def shrink_clawbacks(claims: tuple[Claim, ...], netting: Netting, earned: int) -
         if claim.code is not Code.ON_TIME_CLAWBACK or not (share := shares.get(claim.bills[0])):
             return claim
         cut = min(divide(share * excess, given), claim.amount)
-        why = f"{euros(cut)} = {euros(share)} × {euros(excess)} / {euros(given)}, given on kWh not used"
-        return replace(claim, amount=claim.amount - cut, working=f"{euros(claim.amount)} − {euros(cut)}; {why}")
+        why = say("{}, given on kWh not used", f"{euros(cut)} = {euros(share)} × {euros(excess)} / {euros(given)}")
+        working = f"{euros(claim.amount)} − {euros(cut)}"
+        return replace(claim, amount=claim.amount - cut, working=working, remark=write_parts(why))
 
     return tuple(map(shrunk, claims))
 
@@ -49,18 +51,18 @@ def is_unsettled(claim: Claim, conduct: Conduct) -> bool:
 
 def _verdict(claim: Claim, conduct: Conduct, final: bool) -> Line | None:
     late = [number for number in claim.bills if number in conduct.late]
-    fact = f"{', '.join(late)} not paid on time" if late else f"{claim.bills[0]} paid on time"
+    fact = say("{} not paid on time", ", ".join(late)) if late else say("{} paid on time", claim.bills[0])
     consistency = claim.code is Code.CONSISTENCY
     applies = not late if consistency else bool(late)
+
+    def line(amount: int, formula: str, *remarks: str) -> Line:
+        return Line(claim.code, claim.period, amount, listed("; ", [formula, *remarks, fact]))
+
     if claim.billed and not applies:
-        explanation = f"{'−' if claim.billed > 0 else ''}{euros(abs(claim.billed))}; put right; {fact}"
-        return Line(claim.code, claim.period, -claim.billed, explanation)
+        return line(-claim.billed, f"{'−' if claim.billed > 0 else ''}{euros(abs(claim.billed))}", say("put right"))
+    remarks = [read_parts(claim.remark)] if claim.remark else []
     if claim.billed > claim.amount:  # a clawback that has shrunk since it was charged
-        formula, *remarks = claim.working.split("; ")
-        explanation = "; ".join([f"({formula}) − {euros(claim.billed)}", *remarks, fact])
-        return Line(claim.code, claim.period, claim.amount - claim.billed, explanation)
+        return line(claim.amount - claim.billed, f"({claim.working}) − {euros(claim.billed)}", *remarks)
     if claim.billed or not applies or not claim.amount or (consistency and final):
         return None
-    if consistency:
-        return Line(claim.code, claim.period, -claim.amount, f"−({claim.working}); {fact}")
-    return Line(claim.code, claim.period, claim.amount, f"{claim.working}; {fact}")
+    return line(-claim.amount, f"−({claim.working})") if consistency else line(claim.amount, claim.working, *remarks)

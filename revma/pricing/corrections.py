@@ -19,6 +19,7 @@ from revma.pricing.site import ISSUE_DATE_DETAILS, METER_DETAILS, Site
 from revma.pricing.supply import Earnable, Supply, price_supply
 from revma.pricing.taxes import charges_for_others, excise
 from revma.pricing.usage import Meter
+from revma.pricing.words import listed, pieces, read_parts, say, write_parts
 
 
 class Known(Struct, frozen=True):
@@ -139,14 +140,15 @@ def _differences(was: list[Line], now: list[Line], changes: Sequence[Change]) ->
     found = []
     for code, (old, new) in by_code.items():
         if total(old) != total(new):
-            working = " + ".join(_formula(line) for line in new if line.amount)
-            causes = dict.fromkeys(each.words for each in changes if code in each.codes)
-            found.append(Difference(code, total(old), total(new), working, tuple(causes)))
+            remarks = list(dict.fromkeys(each.words for each in changes if code in each.codes))
+            if working := listed(" + ", (_formula(line) for line in new if line.amount)):
+                remarks.append(f"{signed(total(new))} = " + working)
+            found.append(Difference(code, total(old), total(new), write_parts(listed("; ", remarks))))
     return tuple(found)
 
 
 def _formula(line: Line) -> str:
-    return signed(line.amount) if "; limited to " in line.explanation else line.explanation.partition("; ")[0]
+    return signed(line.amount) if "; limited to " in line.explanation else pieces(line.words)[0]
 
 
 def late_lines(corrections: Iterable[Correction]) -> list[Line]:
@@ -154,11 +156,9 @@ def late_lines(corrections: Iterable[Correction]) -> list[Line]:
     lines = []
     for correction in corrections:
         for each in correction.differences:
-            words = [f"{signed(each.now)} − {signed(each.was)}", f"{correction.number} priced again", *each.causes]
-            if each.working:
-                words.append(f"{signed(each.now)} = {each.working}")
-            amount = each.now - each.was
-            lines.append(Line(each.code, correction.period, amount, "; ".join(words), detail=correction.number))
+            words = [f"{signed(each.now)} − {signed(each.was)}", say("{} priced again", correction.number)]
+            explanation = listed("; ", filter(None, [*words, read_parts(each.remarks)]))
+            lines.append(Line(each.code, correction.period, each.now - each.was, explanation, detail=correction.number))
     return lines
 
 
@@ -175,14 +175,15 @@ def correction_line(correction: Correction) -> Line:
         if (old := before.get((quote.index, quote.period))) != quote.value
     ]
     formula = f"{signed(correction.value)} − {signed(correction.charged)}"
-    explanation = "; ".join([formula, f"{correction.number} priced again", *changes])
+    explanation = listed("; ", [formula, say("{} priced again", correction.number), *changes])
     provisional = any(quote.provisional for quote in correction.after)
     return Line(Code.TEA_CORRECTION, correction.period, correction.amount, explanation, provisional=provisional)
 
 
 def _change(quote: Quote, old: str | None) -> str:
+    change = " → ".join(value.partition("#")[0] for value in (old, quote.value) if value) + " €/MWh"
     if quote.index is Index.HOURLY:
-        change = f"{old.partition('#')[0]} → " if old else ""
-        return f"hourly ΤΕΑ revised, mean {change}{quote.value.partition('#')[0]} €/MWh"
-    name = {Index.MONTH: f"ΤΕΑ {quote.period.start:%Y-%m}", Index.UPLIFT: "uplift"}.get(quote.index, "ΤΕΑ")
-    return f"{name} {old} → {quote.value} €/MWh" if old else f"{name} {quote.value} €/MWh"
+        return say("hourly ΤΕΑ revised, mean {}", change)
+    if quote.index is Index.UPLIFT:
+        return say("uplift {}", change)
+    return f"ΤΕΑ {quote.period.start:%Y-%m} {change}" if quote.index is Index.MONTH else f"ΤΕΑ {change}"

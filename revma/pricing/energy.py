@@ -13,9 +13,11 @@ from revma.pricing.period import Period
 from revma.pricing.quotes import HourlyPrices, Quotes
 from revma.pricing.site import Register
 from revma.pricing.usage import Meter, WattHours
+from revma.pricing.words import say
 
-Plan = Sequence[tuple[Register | None, Sequence[Formula]]]
+RateStructure = Sequence[tuple[Register | None, Sequence[Formula]]]
 """Registers, or None for both together, each with its formulas in order of tier."""
+Plan = RateStructure  # as released
 
 
 class Energy(Struct, frozen=True):
@@ -28,11 +30,11 @@ class Energy(Struct, frozen=True):
 
 
 def price_energy(
-    tariff: str, plan: Plan, days: Period, contract_days: Period, meter: Meter, market: Quotes
+    tariff: str, plan: RateStructure, days: Period, contract_days: Period, meter: Meter, market: Quotes
 ) -> Iterator[Energy]:
     """Price `days`, which are all or part of the contract's days on this bill; means are taken over all of those."""
     for register, formulas in plan:
-        if isinstance(first := formulas[0], Linear) and first.hourly:
+        if first := formulas[0].by_the_hour:
             if wh := meter.wh(days):
                 value, working = hourly_value(first, meter.hours(days), market.hourly(days))
                 line = Line(Code.ENERGY, days, cents(value), working, kwh(wh), round_price(value / kwh(wh)), "", tariff)
@@ -45,9 +47,9 @@ def price_energy(
                     continue
                 price = formula.quote(market, part if formula.monthly else contract_days)
                 quantity = kwh(wh)
-                explanation = f"{quantity} kWh × {price.working}"
+                explanation = f"{quantity} kWh × " + price.working
                 if price.provisional:
-                    explanation += "; provisional price"
+                    explanation += "; " + say("provisional price")
                 detail = [register.value] if register and len(meter.registers) > 1 else []
                 if formula.tiered:
                     detail.append(f"tier {tier}")
@@ -81,8 +83,6 @@ def hourly_value(formula: Linear, wh: WattHours, prices: HourlyPrices, only: Mas
     energy = kwh(int(wh.sum()))
     at_market = Decimal(int(wh @ prices)).scaleb(-8)  # Wh × cents/MWh
     cost = term(Decimal(plain(at_market)))
-    working = (
-        f"{energy} kWh × {term(formula.base)} + {term(formula.slope)} × {cost}; "
-        f"{cost} = Σ kWh × ΤΕΑ over {len(wh)} hours"
-    )
+    working = f"{energy} kWh × {term(formula.base)} + {term(formula.slope)} × {cost}; "
+    working += say("{} = Σ kWh × ΤΕΑ over {} hours", cost, len(wh))
     return energy * formula.base + formula.slope * at_market, working

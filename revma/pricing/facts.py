@@ -52,7 +52,7 @@ class OpenEstimate(Struct, frozen=True, array_like=True):
     regulated_netted: int = 0
 
 
-class Claim(Struct, frozen=True, array_like=True):
+class Claim(Struct, frozen=True, array_like=True, omit_defaults=True):
     """A sum that depends on paying on time: a consistency discount to give, or an advance one to take back."""
 
     code: Code
@@ -64,6 +64,8 @@ class Claim(Struct, frozen=True, array_like=True):
     working: str
     billed: int = 0
     """What later bills have carried for it so far."""
+    remark: str = ""
+    """The parts of the words that say why it has shrunk, if it has."""
 
     @property
     def key(self) -> tuple[Code, str]:
@@ -122,8 +124,8 @@ class Difference(Struct, frozen=True, array_like=True):
     code: Code
     was: int
     now: int
-    working: str
-    causes: tuple[str, ...]
+    remarks: str
+    """The parts of the words that name the facts, and of the working of `now`."""
 
 
 class Restatement(Struct, frozen=True, omit_defaults=True):

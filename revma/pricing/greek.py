@@ -1,4 +1,4 @@
-"""Explanations in Greek. They are stored once, in English, from the small vocabulary below."""
+"""Figures as Greek writes them, and the Greek of the first release's explanations, which have no parts."""
 
 import re
 
@@ -39,49 +39,29 @@ PHRASES = {
     "cos φ": "συν φ",
     "day": "ημέρα",
     "efk": "ΕΦΚ",
-    "given on kWh not used": "δόθηκαν για kWh που δεν καταναλώθηκαν",
-    "tariff version": "έκδοση τιμολογίου",
-    "free hours of": "δωρεάν ώρες της",
-    "municipality": "δήμος",
-    "zone price": "τιμή ζώνης",
-    "age factor": "συντελεστής παλαιότητας",
-    "ΚΟΤ limit": "όριο ΚΟΤ",
-    "promotion": "προσφορά",
-    "subsidy": "επιδότηση",
-    "changed": "με αλλαγή",
-    "exempt": "απαλλαγή",
-    "household": "οικιακή",
-    "commercial": "εμπορική",
-    "industrial": "βιομηχανική",
-    "public": "δημόσια",
-    "hourly": "ωριαία",
-    "class": "χρήση",
-    "rate": "συντελεστής",
-    "from": "από",
-    "gas": "αέριο",
-    "yes": "ναι",
-    "no": "όχι",
 }
 
-_PIECE = re.compile(
-    r"(?P<number>\b\w+-\d{4}-\d{7,}\b)"  # a bill's number stays as it is
+_PHRASE = re.compile(r"\b(" + "|".join(map(re.escape, sorted(PHRASES, key=len, reverse=True))) + r")\b")
+_FIGURE = re.compile(
+    r"\b\w+-\d{4}-\d{7,}\b|\b\d\d:\d\d\b"  # a bill's number and a time of day stay as they are
     r"|\b(?P<year>\d{4})-(?P<month>\d\d)(?:-(?P<day>\d\d))?\b"
-    r"|(?P<whole>\d+)(?:\.(?P<fraction>\d+))?"
-    r"|\b(?P<phrase>" + "|".join(map(re.escape, sorted(PHRASES, key=len, reverse=True))) + r")\b"
+    r"|(?P<whole>[0-9]+)(?:\.(?P<fraction>[0-9]+))?"
 )
 
 
+def greek_figures(text: str) -> str:
+    """A semicolon would read as a question mark, and a raised dot as multiplication."""
+    return _FIGURE.sub(_figure, text).replace("; ", " | ")
+
+
 def in_greek(explanation: str) -> str:
-    """Greek words and numbers. A semicolon would read as a question mark, and a raised dot as multiplication."""
-    return _PIECE.sub(_translate, explanation).replace("; ", " | ")
+    return greek_figures(_PHRASE.sub(lambda found: PHRASES[found[0]], explanation))
 
 
-def _translate(piece: re.Match[str]) -> str:
-    if piece["phrase"]:
-        return PHRASES[piece["phrase"]]
+def _figure(piece: re.Match[str]) -> str:
     if piece["month"]:
         return "/".join(filter(None, piece.group("day", "month", "year")))
     if piece["whole"]:
         whole = f"{int(piece['whole']):,}".replace(",", ".")
         return f"{whole},{piece['fraction']}" if piece["fraction"] else whole
-    return piece["number"]
+    return piece[0]

@@ -10,6 +10,7 @@ from revma.pricing.lines import Code, Line
 from revma.pricing.money import cents, euros, kwh, signed
 from revma.pricing.site import Site
 from revma.pricing.tariff import GuaranteeTerms
+from revma.pricing.words import say
 
 
 class Guarantee(Struct, frozen=True):
@@ -46,21 +47,20 @@ def first_amount(terms: GuaranteeTerms, site: Site, price: FirstPrice) -> tuple[
         return floor, str(euros(floor))
     annual, fixed = kwh(site.annual_day_wh + site.annual_night_wh), price.fixed_per_30_days
     value = cents(annual * terms.days * euros(energy) / (365 * kwh(wh)) + fixed * terms.days / 30)
-    working = (
-        f"{annual} kWh × {terms.days} days / 365 × {signed(energy)} / {kwh(wh)} kWh + {fixed} × {terms.days} days / 30"
-    )
+    of_energy = say("{} × {} days / {}", f"{annual} kWh", terms.days, 365) + f" × {signed(energy)} / {kwh(wh)} kWh"
+    working = of_energy + " + " + say("{} × {} days / {}", fixed, terms.days, 30)
     if value < floor:
-        return floor, f"{euros(floor)}; the minimum, as {working} = {signed(value)}"
+        return floor, f"{euros(floor)}; " + say("the minimum, as {} = {}", working, signed(value))
     return value, working
 
 
 def why_required(terms: GuaranteeTerms, conduct: Conduct) -> str | None:
     if not conduct.mandate:
-        return "no active mandate"
+        return say("no active mandate")
     if terms.despite_mandate == "two_unpaid" and conduct.last_two_unpaid:
-        return "two bills unpaid"
+        return say("two bills unpaid")
     if terms.despite_mandate == "overdue" and conduct.overdue:
-        return "an amount is overdue"
+        return say("an amount is overdue")
     return None
 
 
@@ -99,17 +99,18 @@ def bring_to_required(
     """The line that charges or refunds the difference, if there is one, and what is then held."""
     carried = facts.carried
     held, required = carried.guarantee_held, 0
+    reason: str
     if not terms:
-        reason = "the supply has ended" if facts.kind is Kind.FINAL else "the tariff requires none"
+        reason = say("the supply has ended") if facts.kind is Kind.FINAL else say("the tariff requires none")
     else:
         cause = why_required(terms, facts.conduct)
-        required, reason = (amount, cause) if cause else (0, "active mandate")
+        required, reason = (amount, cause) if cause else (0, say("active mandate"))
         first_bill = not (carried.bills or carried.brought_over)
         if first_bill and catalogue.rates.on(facts.issued_on, "guarantee_on_second_bill"):
             required = held
     if required == held:
         return [], held
     if held or not working:
-        working = f"{euros(required)} − {euros(held)}; required less held"
+        working = f"{euros(required)} − {euros(held)}; " + say("required less held")
     code = Code.GUARANTEE if required > held else Code.GUARANTEE_REFUND
-    return [Line(code, facts.usage.period, required - held, f"{working}; {reason}")], required
+    return [Line(code, facts.usage.period, required - held, working + "; " + reason)], required

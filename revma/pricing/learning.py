@@ -9,34 +9,36 @@ from typing import Any
 from msgspec import Struct
 
 from revma.pricing.catalogue import Catalogue, Contract
-from revma.pricing.lines import GROUP_OF, Code, Group
+from revma.pricing.holds import gettext_noop
+from revma.pricing.lines import Code, Group
 from revma.pricing.period import DAY, Period
-from revma.pricing.site import Site
+from revma.pricing.site import CustomerClass, Site
 from revma.pricing.timeline import joined, stretches, value_on
+from revma.pricing.words import say
 
-_SUPPLY = frozenset(Code(code) for code, group in GROUP_OF.items() if group is Group.SUPPLY)
+_SUPPLY = frozenset(code for code in Code if code.group is Group.SUPPLY)
 _GRID = frozenset({Code.TRANSMISSION, Code.DISTRIBUTION_POWER, Code.DISTRIBUTION_ENERGY})
 _ON_WORTH = frozenset({Code.TAP, Code.TTA})
 _MUNICIPAL = _ON_WORTH | {Code.DT, Code.DF}
 _FOR_OTHERS = _MUNICIPAL | {Code.ERT}
 
 _DETAILS: dict[str, tuple[str, Iterable[Code]]] = {
-    "customer_class": ("class", Code),
-    "kva": ("kVA", [Code.DISTRIBUTION_POWER]),
-    "social": ("ΚΟΤ", _GRID | _SUPPLY),
-    "social_limit_kwh": ("ΚΟΤ limit", _SUPPLY),
-    "area_m2": ("m²", _MUNICIPAL),
-    "dt_rate": ("rate", [Code.DT]),
-    "df_rate": ("rate", [Code.DF]),
-    "tap_rate": ("rate", [Code.TAP]),
-    "tta_rate": ("rate", [Code.TTA]),
-    "zone_price": ("zone price", _ON_WORTH),
-    "age_factor": ("age factor", _ON_WORTH),
-    "municipality": ("municipality", _MUNICIPAL),
-    "ert_exempt": ("exempt", [Code.ERT]),
-    "efk_exempt": ("exempt", [Code.EFK]),
+    "customer_class": (gettext_noop("class {}"), Code),
+    "kva": ("kVA {}", [Code.DISTRIBUTION_POWER]),
+    "social": ("ΚΟΤ {}", _GRID | _SUPPLY),
+    "social_limit_kwh": (gettext_noop("ΚΟΤ limit {}"), _SUPPLY),
+    "area_m2": ("m² {}", _MUNICIPAL),
+    "dt_rate": (gettext_noop("rate {}"), [Code.DT]),
+    "df_rate": (gettext_noop("rate {}"), [Code.DF]),
+    "tap_rate": (gettext_noop("rate {}"), [Code.TAP]),
+    "tta_rate": (gettext_noop("rate {}"), [Code.TTA]),
+    "zone_price": (gettext_noop("zone price {}"), _ON_WORTH),
+    "age_factor": (gettext_noop("age factor {}"), _ON_WORTH),
+    "municipality": (gettext_noop("municipality {}"), _MUNICIPAL),
+    "ert_exempt": (gettext_noop("exempt {}"), [Code.ERT]),
+    "efk_exempt": (gettext_noop("exempt {}"), [Code.EFK]),
 }
-"""The details that a correction can follow from, each with its word and the charges that it can move."""
+"""The details that a correction can follow from, each with its message and the charges that it can move."""
 
 _RATES: dict[str, Iterable[Code]] = {
     "transmission": [Code.TRANSMISSION],
@@ -82,12 +84,12 @@ def details_changed(old: Site, new: Site, days: Period) -> Iterator[Change]:
         return
     cuts = [day for site in (old, new) for day, _details in site.history]
     both = stretches(days, cuts, lambda day: (old.on(day), new.on(day)))
-    for name, (word, codes) in _DETAILS.items():
+    for name, (message, codes) in _DETAILS.items():
         for part, (was, now) in joined((part, (getattr(a, name), getattr(b, name))) for part, (a, b) in both):
             if was != now:
-                # A municipality's code is an operator's own text, which has no place among words that get translated.
-                change = "changed" if name == "municipality" else f"{_shown(was)} → {_shown(now)}"
-                yield Change(part, f"{word} {change} from {part.start}", frozenset(codes))
+                # A municipality's code is an operator's own text, whose digits are no figure.
+                change = say("changed") if name == "municipality" else _shown(was) + " → " + _shown(now)
+                yield Change(part, _from(part.start, say(message, change)), frozenset(codes))
 
 
 def gas_changed(old: Sequence[Period], new: Sequence[Period], days: Period) -> Iterator[Change]:
@@ -95,7 +97,7 @@ def gas_changed(old: Sequence[Period], new: Sequence[Period], days: Period) -> I
     both = stretches(days, cuts, lambda day: [any(day in gas for gas in each) for each in (old, new)])
     for part, (was, now) in both:
         if was != now:
-            yield Change(part, f"gas {_shown(was)} → {_shown(now)} from {part.start}", _SUPPLY)
+            yield Change(part, _from(part.start, say("gas {} → {}", _shown(was), _shown(now))), _SUPPLY)
 
 
 @lru_cache(maxsize=64)
@@ -117,8 +119,9 @@ def _rates_changed(old: Catalogue, new: Catalogue) -> Iterator[Change]:
         ):
             if was != now:
                 figures = [f"{value:f}" for value in (was, now) if isinstance(value, Decimal)]
-                change = " → ".join(figures) if figures and now is not None else "changed"
-                yield Change(part, f"rate {change} from {part.start}", frozenset(codes), customer_class, municipality)
+                change = " → ".join(figures) if figures and now is not None else say("changed")
+                words = _from(part.start, say("rate {}", change))
+                yield Change(part, words, frozenset(codes), customer_class, municipality)
 
 
 def _offers_changed(old: Catalogue, new: Catalogue) -> Iterator[Change]:
@@ -126,18 +129,25 @@ def _offers_changed(old: Catalogue, new: Catalogue) -> Iterator[Change]:
         before, after = old.tariffs[code], new.tariffs[code]
         versions = [each for each in (*before, *after) if (each in before) != (each in after)]
         for day in sorted({each.valid_from for each in versions}):
-            yield Change(Period(day, date.max), f"tariff version from {day}", _SUPPLY, tariffs=(code,))
+            yield Change(Period(day, date.max), say("tariff version from {}", day), _SUPPLY, tariffs=(code,))
     for promotion in sorted(set(old.data.promotions) ^ set(new.data.promotions), key=lambda each: each.period):
-        yield Change(promotion.period, f"promotion from {promotion.period.start}", _SUPPLY, tariffs=promotion.tariffs)
+        words = say("promotion from {}", promotion.period.start)
+        yield Change(promotion.period, words, _SUPPLY, tariffs=promotion.tariffs)
     subsidies = set(old.data.subsidies) ^ set(new.data.subsidies)
     for month, customer_class in sorted({(each.month, each.customer_class) for each in subsidies}):
-        yield Change(Period.month_of(month), f"subsidy {month:%Y-%m}", _SUPPLY, customer_class)
+        yield Change(Period.month_of(month), say("subsidy {}", f"{month:%Y-%m}"), _SUPPLY, customer_class)
     free = tuple(code for code, versions in new.tariffs.items() if any(each.discounts.free_hours for each in versions))
     for day in sorted({day for day, _start in set(old.data.free_hours) ^ set(new.data.free_hours)}) if free else ():
-        yield Change(Period(day, day + DAY), f"free hours of {day}", _SUPPLY, tariffs=free)
+        yield Change(Period(day, day + DAY), say("free hours of {}", day), _SUPPLY, tariffs=free)
+
+
+def _from(day: date, change: str) -> str:
+    return say("{} from {}", change, day)
 
 
 def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:f}" if isinstance(value, Decimal) else {"": "no", "C": "Γ"}.get(value, str(value))
+    if isinstance(value, bool) or value == "":
+        return say("yes") if value else say("no")
+    if isinstance(value, CustomerClass):
+        return say(value.value)  # the catalogues have each class's name
+    return f"{value:f}" if isinstance(value, Decimal) else "Γ" if value == "C" else str(value)

@@ -9,6 +9,7 @@ from revma.pricing.facts import OpenEstimate
 from revma.pricing.lines import Code, Line
 from revma.pricing.money import divide, euros, signed
 from revma.pricing.period import Period
+from revma.pricing.words import listed, negated, say
 
 
 class Netting(Struct, frozen=True):
@@ -52,12 +53,12 @@ def net_estimates(estimates: tuple[OpenEstimate, ...], period: Period, final: bo
 
 def _share(value: int, netted: int, covered: int, days: int, last_part: bool) -> tuple[int, str]:
     if not last_part:
-        return divide(value * covered, days), f"{signed(value)} × {covered} days / {days}"
+        return divide(value * covered, days), say("{} × {} days / {}", signed(value), covered, days)
     return value - netted, f"({euros(value)} − {signed(netted)})" if netted else signed(value)
 
 
 def _line(code: Code, period: Period, shares: list[tuple[int, str]], numbers: list[str]) -> list[Line]:
     if not shares:
         return []
-    explanation = f"−({' + '.join(working for _, working in shares)}); charged on {', '.join(numbers)}"
+    explanation = negated(listed(" + ", (working for _, working in shares)), say("charged on {}", ", ".join(numbers)))
     return [Line(code, period, -sum(amount for amount, _ in shares), explanation)]

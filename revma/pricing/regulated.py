@@ -16,6 +16,7 @@ from revma.pricing.rates import Rates
 from revma.pricing.site import CustomerClass, Site
 from revma.pricing.timeline import joined
 from revma.pricing.usage import Meter, WattHours
+from revma.pricing.words import say
 
 
 def price_regulated(site: Site, meter: Meter, rates: Rates) -> list[Line]:
@@ -54,14 +55,14 @@ def per_kwh(
         if quantity := kwh(meter.wh(part)):
             value, explanation = quantity * rate, f"{quantity} kWh × {rate:f}"
             if cos_phi != ONE:
-                value, explanation = value / cos_phi, f"{explanation} / {cos_phi}; cos φ = {cos_phi}"
+                value, explanation = value / cos_phi, f"{explanation} / {cos_phi}; " + say("cos φ = {}", cos_phi)
             yield Line(code, part, cents(value), explanation, quantity, rate)
 
 
 def _distribution_on_kva(site: Site, period: Period, rates: Rates) -> Iterator[Line]:
     for days, kva in site.stretches(period, "kva"):
         for part, (rate,) in rate_spans(site, days, rates, "distribution_power"):
-            explanation = f"{kva} kVA × {rate} × {part.days} days / 365"
+            explanation = say("{} × {} days / {}", f"{kva} kVA × {rate}", part.days, 365)
             yield Line(Code.DISTRIBUTION_POWER, part, cents(rate * kva * part.days / 365), explanation, kva, rate)
 
 
@@ -86,20 +87,20 @@ def _transmission_on_peaks(days: Period, meter: Meter, rates: Rates) -> Iterator
         watts = np.sort(meter.quarter_watts(month, rates.peak(month, "system_peak_hours")))
         for part, (rate, quarters) in rates.spans(month, CustomerClass.HOURLY, *names):
             highest = watts[-int(quarters) :]
-            remark = f"mean of the {len(highest)} highest peak quarter-hours"
+            remark = say("mean of the {} highest peak quarter-hours", len(highest))
             yield from _on_mean_power(Code.TRANSMISSION, part, highest, rate, days_in_month(part.start), remark)
 
 
 def _distribution_on_peaks(days: Period, meter: Meter, rates: Rates) -> Iterator[Line]:
     for part, (rate,) in rates.spans(days, CustomerClass.HOURLY, "distribution_power"):
         watts = meter.quarter_watts(part, rates.peak(part, "network_peak_hours"))
-        remark = f"mean of {len(watts)} peak quarter-hours"
+        remark = say("mean of {} peak quarter-hours", len(watts))
         yield from _on_mean_power(Code.DISTRIBUTION_POWER, part, watts, rate, 365, remark)
 
 
 def _on_mean_power(code: Code, part: Period, watts: WattHours, rate: Decimal, per: int, remark: str) -> Iterator[Line]:
     if kw_sum := Decimal(int(watts.sum())) / 1000:
         amount = cents(kw_sum * rate * part.days / (len(watts) * per))
-        explanation = f"({kw_sum} kW / {len(watts)}) × {rate} × {part.days} days / {per}; {remark}"
+        explanation = say("{} × {} days / {}", f"({kw_sum} kW / {len(watts)}) × {rate}", part.days, per) + "; " + remark
         mean = Decimal(plain((kw_sum / len(watts)).quantize(Decimal("0.001"))))
         yield Line(code, part, amount, explanation, mean, rate)

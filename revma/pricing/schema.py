@@ -1,7 +1,7 @@
 """What all tables of a tariff file have in common."""
 
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -33,3 +33,23 @@ class Table(BaseModel):
     """A key that Revma does not know is a mistake, never something to ignore."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class PriceTable(Table):
+    """A table that sets a price. A change of any key that it does not list here counts as a rise."""
+
+    lower_is_cheaper: ClassVar[tuple[str, ...]] = ()
+    higher_is_cheaper: ClassVar[tuple[str, ...]] = ()
+
+    def no_dearer_than(self, old: "PriceTable") -> bool:
+        def no_dearer(key: str) -> bool:
+            now, was = getattr(self, key), getattr(old, key)
+            return bool(
+                now <= was
+                if key in self.lower_is_cheaper
+                else now >= was
+                if key in self.higher_is_cheaper
+                else now == was
+            )
+
+        return type(self) is type(old) and all(map(no_dearer, type(self).model_fields))

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from msgspec import Struct
 
 from revma.pricing.catalogue import Catalogue, Contract
-from revma.pricing.discounts import Offer, Stretch, social_offers
+from revma.pricing.discounts import DISCOUNTS, Offer, Stretch, social_offers
 from revma.pricing.energy import price_energy
 from revma.pricing.holds import Cause, Held
 from revma.pricing.lines import Code, Line
@@ -19,6 +19,7 @@ from revma.pricing.rules import CURRENT, Rules
 from revma.pricing.site import Site
 from revma.pricing.tariff import Tariff
 from revma.pricing.usage import Meter
+from revma.pricing.words import say
 
 
 class Discount(Protocol):
@@ -86,7 +87,7 @@ def price_supply(
 
 def _fixed(tariff: Tariff, days: Period) -> Line:
     charge, count = tariff.fixed_per_30_days, days.days
-    explanation = f"{charge} × {count} days / 30"
+    explanation = say("{} × {} days / {}", charge, count, 30)
     return Line(Code.FIXED, days, cents(charge * count / 30), explanation, Decimal(count), charge, tariff=tariff.code)
 
 
@@ -96,12 +97,13 @@ def _discount(stretch: Stretch, versions: list[tuple[Period, Tariff]], catalogue
     promotions = catalogue.data.promotions
     # A tariff that stacks its discounts takes the percentages last.
     deferred = [promotion for promotion in promotions if promotion.is_percent and stretch.stacked]
+    own = list(_of_tariff(versions, *DISCOUNTS))
     in_order: list[tuple[Discount, Period]] = [
         *((subsidy, stretch.period) for subsidy in catalogue.data.subsidies),
         *((promotion, stretch.period) for promotion in promotions if promotion not in deferred),
-        *_of_tariff(versions, "free_hours", "on_time", "welcome_gift"),
+        *((discount, days) for discount, days in own if not discount.is_percent),
         *((promotion, stretch.period) for promotion in deferred),
-        *_of_tariff(versions, "dual_energy"),
+        *((discount, days) for discount, days in own if discount.is_percent),
     ]
     for discount, days in in_order:
         for offer in discount.offers(stretch, days):

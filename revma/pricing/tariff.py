@@ -11,15 +11,14 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from revma.pricing.discounts import Discounts
-from revma.pricing.energy import Plan
-from revma.pricing.formulas import Band, Flat, Formula
+from revma.pricing.energy import RateStructure
+from revma.pricing.formulas import FORMULAS, Formula
+from revma.pricing.formulas import Colour as Colour
 from revma.pricing.period import Period, after_months
 from revma.pricing.schema import Amount, Count, Euros, Months, Table
 from revma.pricing.site import WITH_NIGHT, Category, Register
 
 TariffCode = Annotated[str, Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=60)]
-Colour = Literal["blue", "green", "yellow", "orange"]
-FORMULAS = ("flat", "threshold", "linear", "band")
 
 
 class PriceLock(Table):
@@ -100,12 +99,10 @@ class Tariff(Table):
 
     @property
     def colour(self) -> Colour:
-        """The regulator's colour: blue is fixed, green the Special Tariff, yellow floating and orange dynamic."""
-        if self.stated_colour:
-            return self.stated_colour
-        if all(isinstance(formula, Flat) for formula in self.energy):
-            return "blue"
-        return "orange" if self.hourly else "green" if isinstance(self.energy[0], Band) else "yellow"
+        if self.stated_colour or self.hourly:
+            return self.stated_colour or "orange"
+        first, *others = (formula.colour for formula in self.energy)
+        return "yellow" if first == "blue" and set(others) - {"blue"} else first
 
     def term_from(self, start: date) -> Period:
         return Period(start, after_months(start, self.term_months) if self.term_months else date.max)
@@ -116,14 +113,14 @@ class Tariff(Table):
         return sorted(own or shared, key=lambda formula: formula.above_kwh_per_30_days or 0)
 
     @cached_property
-    def _plans(self) -> dict[int, Plan]:
+    def _structures(self) -> dict[int, RateStructure]:
         day, night = ((register, self._formulas(register)) for register in Register)
         together = day[1] == night[1] and (self.hourly or len(day[1]) > 1) and not day[1][0].only_register
         return {1: [day], 2: [(None, day[1])] if together else [day, night]}
 
-    def plan(self, registers: tuple[Register, ...]) -> Plan:
+    def plan(self, registers: tuple[Register, ...]) -> RateStructure:
         """Each register is priced apart, except that tiers not limited to a register count both together."""
-        return self._plans[len(registers)]
+        return self._structures[len(registers)]
 
 
 class BadTariff(ValueError):
@@ -154,11 +151,10 @@ def parse_tariff(source: str) -> Tariff:
 
 
 def _describe(problem: ErrorDetails) -> str:
-    key = "".join(
-        f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"] if part not in FORMULAS
-    ).lstrip(".")
-    if problem["loc"][-1:] == ("threshold",) and len(problem["loc"]) > 3:
-        key += ".threshold"  # the one key that shares its name with a formula
+    place = problem["loc"]
+    if place[:1] == ("energy",):
+        place = (*place[:2], *place[3:])  # after the table's number, pydantic names its formula
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     reason = {
         "missing": "is missing",
         "extra_forbidden": "is not a key that Revma knows",

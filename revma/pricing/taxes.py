@@ -1,6 +1,6 @@
 """Taxes, and what the supplier collects for the public broadcaster and the municipality."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from math import prod
@@ -13,6 +13,7 @@ from revma.pricing.regulated import per_kwh, rate_spans
 from revma.pricing.site import Site
 from revma.pricing.timeline import joined
 from revma.pricing.usage import Meter
+from revma.pricing.words import negated, say
 
 _MUNICIPAL = (Code.DT, Code.DF, Code.TAP, Code.TTA)
 
@@ -21,6 +22,23 @@ def excise(site: Site, meter: Meter, rates: Rates) -> Iterator[Line]:
     for days, exempt in site.stretches(meter.usage.period, "efk_exempt"):
         if not exempt:
             yield from per_kwh(Code.EFK, site, meter, rates, days=days)
+
+
+def fee_and_vat(
+    period: Period, site: Site, charges: Sequence[Line], netting: Sequence[Line], rates: Rates, with_fee: bool
+) -> list[Line]:
+    """Each falls on the lines whose codes say so: the fee before netting, and VAT after it."""
+    bases: dict[str | None, int] = {"supply": 0, "regulated": 0, "efk": 0}
+    without_fee = 0
+    for line in charges:
+        bases[line.code.vat_part] += line.amount
+        without_fee += 0 if line.code.bears_fee else line.amount
+    fee = (
+        [special_fee(period, bases["supply"], bases["regulated"], bases["efk"], without_fee, rates)] if with_fee else []
+    )
+    for line in netting:
+        bases[line.code.vat_part] += line.amount
+    return [*fee, *vat(period, site, bases["supply"], bases["regulated"], bases["efk"])]
 
 
 def special_fee(period: Period, supply: int, regulated: int, efk: int, etmear: int, rates: Rates) -> Line:
@@ -46,9 +64,10 @@ def charges_for_others(site: Site, days: Period, rates: Rates, credit: bool = Fa
         return
 
     def yearly(code: Code, part: Period, amount: Decimal, working: str) -> Line:
-        value, explanation = cents(amount * part.days / 365), f"{working} × {part.days} days / 365"
+        value, explanation = cents(amount * part.days / 365), say("{} × {} days / {}", working, part.days, 365)
         if credit:
-            value, explanation = -value, f"−({explanation}); billed beyond the last day of supply"
+            beyond = negated(explanation, say("billed beyond the last day of supply"))
+            return Line(code, part, -value, beyond, Decimal(part.days))
         return Line(code, part, value, explanation, Decimal(part.days))
 
     for stretch, exempt in site.stretches(days, "ert_exempt"):

@@ -76,7 +76,7 @@ def corrections(request: HttpRequest) -> HttpResponse:
     columns = (
         *account_columns(),
         Column(_("Bill"), lambda row: bill_link(row.bill.number), "tight"),
-        Column(_("Explanation"), lambda row: working(localized(row.explanation)), "minor working"),
+        Column(_("Explanation"), lambda row: working(localized(row.words)), "minor working"),
         Column(_("Amount"), lambda row: formats.euros(row.amount), "figure"),
     )
     total = PendingCorrection.objects.aggregate(total=Sum("amount", default=0))["total"]

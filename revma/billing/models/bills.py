@@ -7,7 +7,7 @@ import msgspec
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from revma.billing.labels import KINDS, LINES
+from revma.billing.labels import KINDS, line_choices
 from revma.billing.models.runs import Run
 from revma.contracts.models import Account
 from revma.core.models import Immutable
@@ -15,6 +15,7 @@ from revma.ledger.models import Entry
 from revma.pricing.facts import BillFacts
 from revma.pricing.lines import GROUP_OF, Group
 from revma.pricing.period import Period
+from revma.pricing.words import read_parts, write_parts
 
 read_facts = msgspec.json.Decoder(BillFacts).decode
 
@@ -95,17 +96,35 @@ class Bill(Immutable):
         return read_facts(self.inputs)
 
 
-class BillLine(Immutable):
+class Explained(models.Model):
+    """An explanation in English, as it is exported, and in the parts from which it is worded in another language."""
+
+    explanation = models.TextField(_("explanation"))
+    parts = models.TextField(null=True, editable=False)  # noqa: DJ001
+    """Empty if it is all figures. The first release kept only the prose, and left this null."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def words(self) -> str:
+        return read_parts(self.parts) if self.parts else self.explanation
+
+    @words.setter
+    def words(self, words: str) -> None:
+        self.explanation, self.parts = str(words), None if self.parts is None else write_parts(words)
+
+
+class BillLine(Immutable, Explained):
     # Checking this key for every line would take a quarter of a run, all of it under the numbering lock. A bill cannot
     # be deleted, and the audit looks for lines without one.
     bill = models.ForeignKey(Bill, models.PROTECT, related_name="lines", verbose_name=_("bill"), db_constraint=False)
-    code = models.CharField(_("code"), max_length=20, choices=LINES)
+    code = models.CharField(_("code"), max_length=20, choices=line_choices)
     first_day = models.DateField(_("first day"))
     last_day = models.DateField(_("last day"))
     quantity = models.CharField(_("quantity"), max_length=30, blank=True)
     unit_price = models.CharField(_("unit price"), max_length=30, blank=True)
     amount = models.BigIntegerField(_("amount (cents)"))
-    explanation = models.TextField(_("explanation"))
     detail = models.CharField(_("detail"), max_length=100, blank=True)
     tariff = models.CharField(_("tariff"), max_length=60, blank=True)
     provisional = models.BooleanField(_("provisional"))
@@ -149,13 +168,12 @@ class LiveBill(models.Model):
         return f"{self.account_id} {self.cut_off}"
 
 
-class PendingCorrection(models.Model):
+class PendingCorrection(Explained):
     """What an account's next bill is expected to carry for an earlier one. Billing itself works it out anew."""
 
     bill = models.OneToOneField(Bill, models.PROTECT, primary_key=True, related_name="pending", verbose_name=_("bill"))
     account = models.ForeignKey(Account, models.PROTECT, related_name="pending_corrections", verbose_name=_("account"))
     amount = models.BigIntegerField(_("amount (cents)"))
-    explanation = models.TextField(_("explanation"))
     as_of = models.DateField(_("as of"))
 
     class Meta:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from revma.core.refusals import Refused
-from revma.pricing.lines import GROUP_OF, Code, Group
+from revma.pricing.lines import Code
 from revma.pricing.schema import Table
 
 SHIPPED = Path(__file__).with_name("mapping.toml")
@@ -23,9 +23,7 @@ VatCategory = Annotated[int, Field(ge=1, le=10)]
 
 def vat_part(code: str) -> str | None:
     """The `detail` of the VAT line that falls on lines of this code; None if they bear no VAT."""
-    if GROUP_OF[code] in (Group.SUPPLY, Group.REGULATED):
-        return GROUP_OF[code].value
-    return "efk" if code == Code.EFK else None
+    return Code(code).vat_part
 
 
 class Documents(Table):

@@ -46,11 +46,9 @@ class Terms(Struct, frozen=True):
     def on(cls, day: date, facts: BillFacts, catalogue: Catalogue) -> "Terms":
         contract = next(each for each in facts.contracts if day in each.period)
         tariff = catalogue.version_for(contract, day)
-        discounts = tariff.discounts
-        if gift := discounts.welcome_gift:
-            running = (day - contract.period.start).days < gift.days
-            endless = gift.model_copy(update={"days": ALWAYS.days})
-            discounts = discounts.model_copy(update={"welcome_gift": endless if running else None})
+        age = (day - contract.period.start).days
+        frozen = {name: each.frozen_at(age) for name, each in tariff.discounts.given().items()}
+        discounts = tariff.discounts.model_copy(update=frozen)
         return cls(
             tariff.model_copy(update={"discounts": discounts}),
             facts.site.category,

@@ -11,7 +11,7 @@ from msgspec import Struct
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Contract
 from revma.contracts.notices import long_date
-from revma.contracts.summary import formula_text, localized
+from revma.contracts.summary import localized
 from revma.documents.figures import number
 from revma.insight.sheets.examples import extremes
 from revma.insight.sheets.paper import Section, typeset
@@ -19,10 +19,10 @@ from revma.insight.sheets.terms import scope_of
 from revma.insight.wording import reason_of
 from revma.market.prices import market_on
 from revma.pricing import catalogue as priced
-from revma.pricing.formulas import Formula, Indexed, term
+from revma.pricing.formulas import Formula, term
 from revma.pricing.holds import Held
 from revma.pricing.period import Period
-from revma.pricing.quotes import Market, Quotes
+from revma.pricing.quotes import Index, Market, Quotes
 from revma.pricing.tariff import Tariff
 
 
@@ -80,7 +80,7 @@ def _locked_until(version: Tariff, replaced_on: date, catalogue: priced.Catalogu
 
 
 def _prices_of(tariff: Tariff, days: Period, locked: bool, market: Market, on: date) -> TariffPrices:
-    indexed = [formula for formula in tariff.energy if isinstance(formula, Indexed)]
+    indexed = {formula.index_of_use for formula in tariff.energy} - {None}
     prices, notes, waiting = [], [], ""
     if indexed and on < Period.month_of(days.start).stop:
         waiting = _("It is announced after the month.")
@@ -92,7 +92,7 @@ def _prices_of(tariff: Tariff, days: Period, locked: bool, market: Market, on: d
             waiting = reason_of(hold)
         if unknown := [quote.period.start for quote in quotes.used if quote.provisional]:
             prices, waiting = [], _("The ΤΕΑ of %(month)s is not known yet.") % {"month": f"{unknown[0]:%m/%Y}"}
-    if prices and any(formula.index in ("period_mean", "weighted") for formula in indexed):
+    if prices and indexed & {Index.PERIOD_MEAN, Index.WEIGHTED}:
         notes.append(_("This is the price of a bill for exactly these days. Any other bill takes the mean of its own."))
     identity = (tariff.code, tariff.name, tariff.colour, tariff.valid_from, days.start, days.last_day, locked)
     return TariffPrices(*identity, tariff.fixed_per_30_days, prices, notes, waiting)
@@ -111,7 +111,7 @@ def _prices(tariff: Tariff, formula: Formula, days: Period, quotes: Quotes) -> I
         (_("Mean hour"), span.mean),
         (_("Dearest hour"), span.highest),
     ):
-        yield Price(scope, each.price, localized(formula_text(formula).replace("ΤΕΑ", term(each.tea))))
+        yield Price(scope, each.price, localized(formula.words().replace("ΤΕΑ", term(each.tea))))
 
 
 def sections_of(announcement: Announcement) -> Iterator[Section]:

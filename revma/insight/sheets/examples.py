@@ -11,7 +11,6 @@ from msgspec import Struct
 from revma.insight.markets import SteadyMarket
 from revma.insight.supposing import level_curve, with_tariff
 from revma.pricing.catalogue import Catalogue, CatalogueData, Contract
-from revma.pricing.formulas import Flat, Threshold
 from revma.pricing.holds import Held
 from revma.pricing.lines import Code, total_of
 from revma.pricing.money import divide, euros
@@ -70,9 +69,9 @@ class DynamicPrices(Struct, frozen=True):
 
 def price_table(tariff: Tariff) -> list[TableRow]:
     """From a threshold up in tenths of a cent; for other formulas from zero in half cents."""
-    if tariff.hourly or all(isinstance(formula, Flat) for formula in tariff.energy):
+    if tariff.hourly or all(formula.colour == "blue" for formula in tariff.energy):
         return []
-    thresholds = [formula.threshold for formula in tariff.energy if isinstance(formula, Threshold)]
+    thresholds = [formula.follows_from for formula in tariff.energy if formula.follows_from is not None]
     first, step = (min(thresholds), Decimal("0.001")) if thresholds else (Decimal(0), Decimal("0.005"))
     rows = []
     for tea in (_rounded(first + step * row) for row in range(TABLE_ROWS)):

@@ -10,6 +10,7 @@ from msgspec import Struct
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import TariffVersion
 from revma.contracts.notices import long_date
+from revma.contracts.summary import localized
 from revma.core.refusals import Refused
 from revma.documents.figures import money, number
 from revma.insight.sheets.examples import EXAMPLE_KWH, DynamicPrices, Example, TableRow, dynamic_prices, price_table
@@ -17,7 +18,6 @@ from revma.insight.sheets.paper import Section, typeset
 from revma.insight.sheets.terms import key_in_words, scope_of, terms_in_words
 from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
 from revma.market.prices import market_on
-from revma.pricing.formulas import Band, Linear
 from revma.pricing.money import CENT
 from revma.pricing.tariff import Tariff
 
@@ -67,10 +67,7 @@ def precontract_sheet(*, tariff: str, on: date, expected_tea: Decimal | None = N
 
 def _table_notes(tariff: Tariff) -> Iterator[str]:
     yield _("In €/kWh, before discounts and VAT. The table gives examples; the formula also applies beyond it.")
-    if any(isinstance(formula, Band) for formula in tariff.energy):
-        yield _("It supposes the same ΤΕΑ in both months before the month of use.")
-    if any(isinstance(formula, Linear) and formula.plus_uplift for formula in tariff.energy):
-        yield _("Where the formula adds the uplift, read the first column as ΤΕΑ and uplift together.")
+    yield from dict.fromkeys(localized(note) for formula in tariff.energy for note in formula.table_notes())
 
 
 def precontract_pdf(sheet: Sheet) -> bytes:

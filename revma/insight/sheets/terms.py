@@ -6,12 +6,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from revma.contracts.notices import long_date
-from revma.contracts.summary import price_summary
+from revma.contracts.summary import kwh_in_words, localized, price_summary
 from revma.documents.figures import number
-from revma.insight.wording import clock_span
 from revma.pricing.catalogue import Catalogue
-from revma.pricing.discounts import Discounts
-from revma.pricing.formulas import Band, Flat, Formula, Linear
+from revma.pricing.formulas import Formula
 from revma.pricing.tariff import GuaranteeTerms, Tariff
 
 KINDS = {
@@ -19,12 +17,6 @@ KINDS = {
     "green": gettext_lazy("Special Tariff (green)"),
     "yellow": gettext_lazy("Floating price (yellow)"),
     "orange": gettext_lazy("Dynamic price (orange)"),
-}
-INDICES = {
-    "period_mean": gettext_lazy("The mean day-ahead price (ΤΕΑ) of the days billed, known once they are over."),
-    "month": gettext_lazy("The mean day-ahead price (ΤΕΑ) of the month of use, announced after that month."),
-    "weighted": gettext_lazy("The day-ahead price (ΤΕΑ) of the days billed, weighted by low-voltage load."),
-    "hourly": gettext_lazy("The day-ahead price (ΤΕΑ) of each hour of use. It may be negative."),
 }
 
 
@@ -46,7 +38,7 @@ def key_in_words(key: str) -> str:
 
 def scope_of(tariff: Tariff, formula: Formula) -> str:
     """Which kWh a formula is for, as the price summary names them."""
-    return price_summary(tariff)[1 + tariff.energy.index(formula)].partition(": ")[0]
+    return kwh_in_words(formula)
 
 
 def terms_in_words(tariff: Tariff, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
@@ -57,7 +49,7 @@ def terms_in_words(tariff: Tariff, catalogue: Catalogue) -> Iterator[tuple[str, 
         categories = _("%(categories)s, with an interval meter") % {"categories": categories}
     yield _("Open to"), categories
     yield _("Prices"), "\n".join(price_summary(tariff))
-    if meanings := dict.fromkeys(text for formula in tariff.energy for text in _meanings(formula)):
+    if meanings := dict.fromkeys(localized(text) for formula in tariff.energy for text in formula.meanings()):
         yield _("Market price"), "\n".join(meanings)
     yield _("Duration"), _duration(tariff, catalogue)
     if lock := tariff.price_lock:
@@ -68,7 +60,7 @@ def terms_in_words(tariff: Tariff, catalogue: Catalogue) -> Iterator[tuple[str, 
             (from_signing if lock.counted_from == "signing" else from_start) % {"months": lock.months},
         )
     yield _("Leaving"), _("You may leave at any time, at no cost.")
-    if discounts := "\n".join(_discounts(tariff.discounts)):
+    if discounts := "\n".join(localized(each.words()) for each in tariff.discounts.given().values()):
         yield _("Discounts"), discounts
     yield _("Guarantee"), " ".join(_guarantee(tariff.guarantee))
     if points := tariff.points:
@@ -81,41 +73,11 @@ def terms_in_words(tariff: Tariff, catalogue: Catalogue) -> Iterator[tuple[str, 
         yield _("Loyalty points"), " ".join(sentences)
 
 
-def _meanings(formula: Formula) -> Iterator[str]:
-    if isinstance(formula, Band):
-        yield _(
-            "ΤΕΑ₁ and ΤΕΑ₂ are the mean day-ahead prices of the two months before the month of use. The bracket "
-            "applies only when ΤΕΑ₁ is outside the limits, and L is the limit crossed. The price is announced before "
-            "the month."
-        )
-    elif not isinstance(formula, Flat):
-        yield str(INDICES[formula.index])
-    if isinstance(formula, Linear) and formula.plus_uplift:
-        yield _("The uplift is the system operator's mean charge for the same days, two weeks earlier.")
-
-
 def _duration(tariff: Tariff, catalogue: Catalogue) -> str:
     if not (tariff.term_months and tariff.fallback):
         return _("The contract has no end date.")
     text = _("%(months)s months. We tell you a month before the end; unless you choose again, %(fallback)s follows.")
     return text % {"months": tariff.term_months, "fallback": catalogue.tariffs[tariff.fallback][-1].name}
-
-
-def _discounts(discounts: Discounts) -> Iterator[str]:
-    if free := discounts.free_hours:
-        text = _("Energy is free for %(hours)s consecutive hours a day: %(span)s, unless others are announced.")
-        yield text % {"hours": free.hours, "span": clock_span(free.start, free.hours)}
-    if on_time := discounts.on_time:
-        text = _("%(rate)s €/kWh off in advance, taken back if the bill is paid late.")
-        yield text % {"rate": number(on_time.per_kwh)}
-    if gift := discounts.welcome_gift:
-        text = _("A welcome gift of %(amount)s € per 30 days, for the first %(days)s days.")
-        yield text % {"amount": number(gift.per_30_days), "days": gift.days}
-    if dual := discounts.dual_energy:
-        yield _("%(percent)s%% off energy while you also buy gas at the premises.") % {"percent": number(dual.percent)}
-    if consistency := discounts.consistency:
-        text = _("%(percent)s%% of a clearing bill's energy back on a later bill, if you pay on time.")
-        yield text % {"percent": number(consistency.percent)}
 
 
 def _guarantee(terms: GuaranteeTerms | None) -> Iterator[str]:
