@@ -20,8 +20,7 @@ def assumed_versions(versions: QuerySet[TariffVersion]) -> list[TariffVersion]:
 
 @require_safe
 def page(request: HttpRequest) -> TemplateResponse:
-    supplier = Supplier.get()
-    placeholders = [name for name in ("tax_id", "address", "rf_prefix") if not getattr(supplier, name).strip("0")]
+    placeholders = Supplier.get().placeholders
     context = {
         "title": _("Assumed values"),
         "rates": [(rate, rate_name(rate.name), rate_value(rate)) for rate in Rate.objects.filter(assumed=True)],

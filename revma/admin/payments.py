@@ -53,14 +53,14 @@ class ReminderAdmin(AccountRecord):
     sum = money("amount", _("amount"))
 
 
-@admin.register(models.Plan)
+@admin.register(models.InstalmentPlan)
 class PlanAdmin(AccountRecord):
     list_display = ("agreed_on", "account", "sum", "state", "ended_on")
     also = ("its_instalments",)
     sum = money("amount", _("amount"))
 
     @admin.display(description=_("instalments"))
-    def its_instalments(self, plan: models.Plan) -> str:
+    def its_instalments(self, plan: models.InstalmentPlan) -> str:
         rows = [(localize(each.due_on), in_euros(each.amount)) for each in plan.instalments.all()]
         return table([_("Due on"), _("Amount")], rows)
 

@@ -59,7 +59,7 @@ GROUPS = {
         "payments.reminderstep": "stairs",
         "payments.reminder": "notifications",
         "payments.interestrate": "percent",
-        "payments.plan": "calendar_month",
+        "payments.instalmentplan": "calendar_month",
     },
     _("Loyalty"): {"loyalty.member": "card_membership", "loyalty.award": "star", "loyalty.awardfile": "draft"},
     _("Records"): {

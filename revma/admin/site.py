@@ -7,12 +7,13 @@ from typing import Any
 from csp.decorators import csp_update
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, URLResolver, include, path, reverse
 from unfold.sites import UnfoldAdminSite
 
 from revma.access.backends import role_for_app
 from revma.access.roles import Role, has_role, requires
 from revma.admin import assumed
+from revma.payments.models import InstalmentPlan
 
 # Unfold's Alpine.js evaluates its attributes, and its theme is an inline style. Inline scripts stay forbidden.
 UNFOLD_NEEDS = {"script-src": ["'self'", "'unsafe-eval'"], "style-src": ["'self'", "'unsafe-inline'"]}
@@ -35,8 +36,11 @@ class OperatorsSite(UnfoldAdminSite):
 
         return guarded
 
-    def extra_urls(self) -> list[URLPattern]:
-        return [path("assumed/", self.admin_view(assumed.page), name="assumed")]
+    def extra_urls(self) -> list[URLPattern | URLResolver]:
+        return [
+            path("assumed/", self.admin_view(assumed.page), name="assumed"),
+            path("payments/plan/", include(self.get_model_admin(InstalmentPlan).urls)),  # as released
+        ]
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         """Only someone who is signed in gets this far."""

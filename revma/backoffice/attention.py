@@ -17,7 +17,7 @@ from revma.documents.printing import waiting_to_print
 from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
-from revma.payments.models import BankLine, Debit, Plan, Reminder
+from revma.payments.models import BankLine, Debit, InstalmentPlan, Reminder
 from revma.pricing.period import Period
 
 ENDING_WITHIN = timedelta(days=31)
@@ -45,7 +45,7 @@ def unheeded_warnings(on: date) -> QuerySet[Reminder]:
     """A sign to open the list for disconnection, which reads the whole book and is too slow for this page."""
     since = {"account": OuterRef("account")}
     credited = Entry.objects.filter(**since, day__gte=OuterRef("on"), amount__lt=0)
-    planned = Plan.objects.filter(**since, agreed_on__gte=OuterRef("on"))
+    planned = InstalmentPlan.objects.filter(**since, agreed_on__gte=OuterRef("on"))
     warnings = Reminder.objects.filter(warned_of_disconnection=True, pay_by__lt=on, pay_by__gte=on - LATELY)
     return warnings.filter(~Exists(credited), ~Exists(planned))
 
@@ -91,7 +91,7 @@ CHECKS = [
     ),
     Check(
         _("Instalment plans broken within a month"),
-        lambda on: Plan.objects.filter(state=Plan.State.BROKEN, ended_on__gte=on - LATELY).count(),
+        lambda on: InstalmentPlan.objects.filter(state=InstalmentPlan.State.BROKEN, ended_on__gte=on - LATELY).count(),
         "staff:plans",
         "warn",
     ),

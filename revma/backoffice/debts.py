@@ -7,7 +7,7 @@ from typing import NamedTuple
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
-from revma.payments.models import Instalment, Plan, Reminder
+from revma.payments.models import Instalment, InstalmentPlan, Reminder
 from revma.pricing.settlement import Position
 
 
@@ -29,7 +29,11 @@ def _behind(ids: list[int], on: date) -> Iterator[Behind]:
     movements = movements_of(ids)
     overdue = {pk: debts for pk in ids if (debts := Position(movements[pk], on).overdue_debts)}
     chased = {each.account_id: each for each in debtors_among(list(overdue), on)}
-    planned = set(Plan.objects.filter(account__in=overdue, state=Plan.State.KEPT).values_list("account", flat=True))
+    planned = set(
+        InstalmentPlan.objects.filter(account__in=overdue, state=InstalmentPlan.State.KEPT).values_list(
+            "account", flat=True
+        )
+    )
     for account in Account.objects.filter(pk__in=overdue).select_related("customer", "supply").order_by("pk"):
         debts = overdue[account.pk]
         total, oldest = sum(debt.unpaid for debt in debts), min(debt.due_on for debt in debts)
@@ -42,6 +46,6 @@ def overdue_accounts(on: date) -> Iterator[Behind]:
         yield from _behind(ids, on)
 
 
-def next_instalment(plan: Plan, on: date) -> Instalment | None:
+def next_instalment(plan: InstalmentPlan, on: date) -> Instalment | None:
     coming = (each for each in plan.instalments.all() if each.due_on >= on)
-    return next(coming, None) if plan.state == Plan.State.KEPT else None
+    return next(coming, None) if plan.state == InstalmentPlan.State.KEPT else None

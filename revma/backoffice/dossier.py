@@ -10,11 +10,11 @@ from revma.billing.models import Hold
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
 from revma.contracts.identifiers import payment_code
-from revma.contracts.models import Account, Contract, DetailChange, GasContract, Mandate, Standing, Supplier
+from revma.contracts.models import Account, BillingState, Contract, DetailChange, GasContract, Mandate, Supplier
 from revma.ledger.balances import position_of
 from revma.loyalty.members import member_of, points_of
 from revma.loyalty.models import Member
-from revma.payments.models import Plan
+from revma.payments.models import InstalmentPlan
 from revma.pricing.settlement import Position
 from revma.pricing.site import WITH_NIGHT, Site
 from revma.pricing.tariff import Tariff
@@ -37,7 +37,7 @@ class Dossier:
     def __init__(self, pk: int, on: date) -> None:
         accounts = Account.objects.select_related("customer", "supply", "standing", "hold")
         self.account, self.on = get_object_or_404(accounts, pk=pk), on
-        self.standing: Standing | None = getattr(self.account, "standing", None)
+        self.standing: BillingState | None = getattr(self.account, "standing", None)
         self.hold: Hold | None = getattr(self.account, "hold", None)
 
     @property
@@ -106,9 +106,9 @@ class Dossier:
         return next((each for each in self.mandates if each.confirmed_on), None)
 
     @cached_property
-    def plan(self) -> Plan | None:
+    def plan(self) -> InstalmentPlan | None:
         """The instalment plan that is being kept."""
-        return self.account.plans.filter(state=Plan.State.KEPT).first()
+        return self.account.plans.filter(state=InstalmentPlan.State.KEPT).first()
 
     @cached_property
     def changes(self) -> list[DetailChange]:

@@ -39,13 +39,15 @@ def daily_use(account: Account) -> Chart | None:
     """An interval meter's latest days, billed or not."""
     supplied = account.supplied
     stored = account.supply.interval_days.filter(day__gte=supplied.start, day__lt=supplied.stop).order_by("-day")
-    rows = {row[0]: row[1:] for row in stored.values_list("day", "wh", "missing", "estimated")[:DAYS]}
+    rows = {row.day: row for row in stored.values_list("day", "wh", "missing", "estimated", named=True)[:DAYS]}
     if not rows:
         return None
     points = []
     for day in Period.inclusive(max(rows) - timedelta(DAYS - 1), max(rows)) & supplied:
-        wh, missing, estimated = rows.get(day, (0, 1, None))
-        points.append(day_point(day, None) if missing else day_point(day, kwh(wh), kwh(wh) if estimated else ZERO))
+        if (row := rows.get(day)) and not row.missing:
+            points.append(day_point(day, kwh(row.wh), kwh(row.wh) if row.estimated else ZERO))
+        else:
+            points.append(day_point(day, None))
     return Chart(_("Metered use by day"), "kWh", points)
 
 

@@ -12,7 +12,7 @@ from revma.billing.books import amounts_by_book
 from revma.billing.models import Bill, BillLine, LiveBill
 from revma.billing.numbering import counter_name, format_number
 from revma.billing.storing import LINE_COLUMNS, line_values
-from revma.contracts.models import Account, Standing
+from revma.contracts.models import Account, BillingState
 from revma.contracts.standing import read_carried
 from revma.core.bulk import id_pages, in_pages
 from revma.core.models import Counter as NumberCounter
@@ -105,7 +105,7 @@ def _check_standings(ids: Sequence[int], bills: list[Bill], lines: dict[int, lis
     opening = Posting.objects.filter(entry__account_id__in=ids, entry__kind=Entry.Kind.OPENING, credit=Book.GUARANTEES)
     charged.update(dict(opening.values_list("entry__account_id", "amount")))
     held = guarantees_of(ids)
-    standings = Standing.objects.in_bulk(ids)
+    standings = BillingState.objects.in_bulk(ids)
     for account in Account.objects.filter(pk__in=ids).select_related("supply"):
         name = f"Supply {account.supply.number}"
         if not (standing := standings.get(account.pk)):

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from revma.billing.basis import current_basis
 from revma.billing.corrections import revalue
 from revma.billing.issuing import reissue_cancelled
-from revma.billing.models import Basis, Bill, BillLine, Delivery, Hold, LiveBill, PendingCorrection
+from revma.billing.models import Bill, BillLine, Delivery, Hold, LiveBill, PendingCorrection, PriceList
 from revma.billing.numbering import next_numbers
 from revma.contracts.accounts import lock_account
 from revma.contracts.history import follow_cancellation
@@ -122,7 +122,7 @@ def _last_to_restate(number: str, bills: list[Bill]) -> int | None:
     return next(found, None)
 
 
-def _cancel(bill: Bill, reason: str, on: date, basis: Basis) -> Bill:
+def _cancel(bill: Bill, reason: str, on: date, basis: PriceList) -> Bill:
     (number,) = next_numbers(basis, on, 1)
     balance = balances_of([bill.account_id], on)[bill.account_id]
     entry = NewEntry(

@@ -14,7 +14,7 @@ from revma.billing.loading import load_terms
 from revma.billing.models import LiveBill, PendingCorrection
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.catalogue import current_catalogue
-from revma.contracts.models import Account, Standing
+from revma.contracts.models import Account, BillingState
 from revma.contracts.standing import read_carried
 from revma.core.bulk import among, collector_paused, id_pages, insert_rows
 from revma.market.prices import market_on
@@ -44,7 +44,7 @@ def affected_accounts(on: date, size: int) -> Iterator[list[int]]:
 
 def _with_other_news(account_ids: Sequence[int], catalogue: Catalogue) -> list[int]:
     """From their standing alone, so it may name accounts whose class or tariff a change does not reach."""
-    stored = Standing.objects.filter(among("account_id", account_ids)).values_list("account_id", "carried")
+    stored = BillingState.objects.filter(among("account_id", account_ids)).values_list("account_id", "carried")
     carried = {pk: read_carried(text) for pk, text in stored}
     since = {
         pk: min((change.period.start for change in catalogue_changed(old, catalogue)), default=date.max)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from revma.billing.basis import catalogue_in, current_basis
 from revma.billing.issuing import bill_accounts, check_dates, reissue_cancelled
-from revma.billing.models import Basis, Bill, Hold
+from revma.billing.models import Bill, Hold, PriceList
 from revma.billing.outcome import Outcome, combined
 from revma.contracts.accounts import lock_account
 from revma.contracts.models import Account
@@ -61,7 +61,7 @@ def release_hold(*, account: Account, on: date) -> Outcome:
     return _release([account.pk], hold.cut_off, on, current_basis())
 
 
-def _release(ids: list[int], cut_off: date, on: date, basis: Basis) -> Outcome:
+def _release(ids: list[int], cut_off: date, on: date, basis: PriceList) -> Outcome:
     """A rebill that the hold had stopped goes on to its later bills."""
     outcome = bill_accounts(ids, through=cut_off, on=on, basis=basis)
     stopped = Succession.objects.filter(account__in=ids, successor=None, account__hold=None).values_list("account")

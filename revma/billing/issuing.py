@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from revma.billing.basis import catalogue_in
 from revma.billing.loading import Loaded, load_accounts
-from revma.billing.models import Basis, Hold, LiveBill
+from revma.billing.models import Hold, LiveBill, PriceList
 from revma.billing.outcome import MOST_LISTED, Change, HeldAccount, Outcome, combined, largest
 from revma.billing.storing import Draft, store_bills
 from revma.billing.succession import awaiting_reissue, load_as_then, take_place
@@ -37,7 +37,7 @@ def check_dates(through: date, on: date) -> None:
 @collector_paused()
 @transaction.atomic(savepoint=False)
 def bill_accounts(
-    ids: Sequence[int], *, through: date, on: date, basis: Basis, run_id: int | None = None, dry_run: bool = False
+    ids: Sequence[int], *, through: date, on: date, basis: PriceList, run_id: int | None = None, dry_run: bool = False
 ) -> Outcome:
     """Give each account its bill for this cut-off, unless it has one. Doing it again changes nothing."""
     if not dry_run:
@@ -63,7 +63,7 @@ def bill_accounts(
     )
 
 
-def reissue_cancelled(account_id: int, *, on: date, basis: Basis) -> Outcome:
+def reissue_cancelled(account_id: int, *, on: date, basis: PriceList) -> Outcome:
     """Bill each cut-off whose bill is cancelled and not replaced, in order, unless and until the account is held."""
     outcomes: list[Outcome] = []
     for cancelled in awaiting_reissue([account_id]).get(account_id, {}).values():

@@ -16,7 +16,7 @@ from revma.contracts.details import SITE_COLUMNS, histories, site_from
 from revma.contracts.models import Account, GasContract, Mandate
 from revma.contracts.renewal import contracts_of
 from revma.contracts.standing import read_carried, read_settled
-from revma.core.bulk import among
+from revma.core.bulk import among, chunks
 from revma.ledger.balances import balances_of, movements_of
 from revma.metering.models import IntervalDay, Reading, Restart
 from revma.pricing import metered
@@ -132,7 +132,8 @@ def _add_readings(facts: dict[int, AccountFacts], ids: list[int], through: date)
 
     registers = [f"{meter}_{name}" for meter in ("old", "new") for name in Counts.__struct_fields__]
     for pk, day, *counts in _at_supplies(Restart, ids, Q(day__gte=CLEARED_UNTIL), "day", *registers):
-        facts[pk].restarts = [*facts[pk].restarts, metered.Restart(day, Counts(*counts[:3]), Counts(*counts[3:]))]
+        old, new = (Counts(*each) for each in chunks(counts, len(Counts.__struct_fields__)))
+        facts[pk].restarts = [*facts[pk].restarts, metered.Restart(day, old, new)]
 
 
 def _add_intervals(facts: dict[int, AccountFacts], ids: list[int], through: date) -> None:

@@ -6,16 +6,18 @@ from contextlib import suppress
 
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q
+from django.utils.translation import gettext as _
 
 from revma.billing.models import Bill
 from revma.contracts import identifiers
 from revma.contracts.accounts import name_words
+from revma.contracts.identifiers import LATIN as LATIN
 from revma.contracts.models import Account, NameWord, Supplier
+from revma.core.refusals import Refused
 
 MOST_RESULTS = 50
 MOST_WORDS = 6
 COUNTED_UP_TO = 2000
-LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧ–", "ABEZHIKMNOPTYX-")
 
 
 def search(text: str) -> list[Account]:
@@ -37,9 +39,15 @@ def search(text: str) -> list[Account]:
     return list(found.values())[:MOST_RESULTS]
 
 
+def find_bill(number: str, field: str = "bill") -> Bill:
+    if not (bill := bill_numbered(number)):
+        raise Refused(_("There is no bill %(number)s.") % {"number": number}, field=field)
+    return bill
+
+
 def bill_numbered(text: str) -> Bill | None:
     """The bill with this number, typed on either keyboard, with or without its leading zeros."""
-    parts = re.fullmatch(r"([A-Z]{1,5})[- ]*([0-9]{4})[- ]+([0-9]{1,9})", text.strip().upper().translate(LATIN))
+    parts = re.fullmatch(r"([A-Z]{1,5})[- ]*([0-9]{4})[- ]+([0-9]{1,9})", identifiers.in_latin(text.strip()))
     if not parts:
         return None
     return Bill.objects.filter(series=f"{parts[1]}-{parts[2]}", sequence=int(parts[3])).defer("inputs").first()

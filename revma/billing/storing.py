@@ -10,7 +10,7 @@ from django.db.models import Q
 from revma.billing.books import amounts_by_book
 from revma.billing.corrections import revalue, write_quotes
 from revma.billing.loading import Loaded
-from revma.billing.models import Basis, Bill, BillLine, Delivery, LiveBill, PendingCorrection
+from revma.billing.models import Bill, BillLine, Delivery, LiveBill, PendingCorrection, PriceList
 from revma.billing.numbering import next_numbers
 from revma.contracts.identifiers import payment_code
 from revma.contracts.models import TariffVersion
@@ -44,7 +44,7 @@ _encode = msgspec.json.Encoder().encode
 
 
 def store_bills(
-    drafts: Sequence[Draft], *, through: date, on: date, basis: Basis, catalogue: Catalogue, run_id: int | None
+    drafts: Sequence[Draft], *, through: date, on: date, basis: PriceList, catalogue: Catalogue, run_id: int | None
 ) -> Sequence[int]:
     """Number and store the drafts, and give the bills' ids. The caller holds their accounts' locks."""
     if not drafts:

@@ -18,7 +18,7 @@ def check_assumed_values(**_arguments: Any) -> list[CheckMessage]:
     except (DatabaseError, Supplier.DoesNotExist):
         return [Warning("The database is missing or out of date.", hint="Run the migrate command.", id="revma.W003")]
     found: list[CheckMessage] = [Warning(f"Assumed, not yet confirmed: {value}", id="revma.W001") for value in assumed]
-    if not (supplier.tax_id and supplier.address and int(supplier.rf_prefix)):
+    if supplier.placeholders:
         message = "Assumed, not yet confirmed: the supplier's ΑΦΜ, address and RF organisation code are placeholders."
         found.append(Warning(message, hint="Enter them in the admin site, under Supplier.", id="revma.W002"))
     return found

@@ -57,10 +57,17 @@ def email(text: str) -> str:
     return text.strip()
 
 
+LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧ–", "ABEZHIKMNOPTYX-")
+
+
+def in_latin(text: str) -> str:
+    """In capitals. Greek keyboards give letters that only look Latin."""
+    return text.upper().translate(LATIN)
+
+
 @lru_cache(maxsize=256)
 def iban(text: str) -> str:
-    # Greek keyboards give letters that only look Latin.
-    latin = text.upper().translate(str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEZHIKMNOPTYX"))
+    latin = in_latin(text)
     if not (latin.isascii() and ibans.is_valid(latin)):
         raise ValueError(_("“%(text)s” is not a valid IBAN") % {"text": text})
     return str(ibans.compact(latin))

@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
-from revma.contracts.models import Account, Standing
+from revma.contracts.models import Account, BillingState
 from revma.contracts.standing import read_carried, write_carried
 from revma.core.alerts import raise_alert
 from revma.core.models import Alert
@@ -15,7 +15,7 @@ from revma.core.models import Alert
 def learnt_late(accounts: Iterable[Account], day: date) -> list[str]:
     """Have their next clearing bills look again at the days from this one. Says which can have no next bill."""
     by_id, told = {account.pk: account for account in accounts}, []
-    for standing in Standing.objects.filter(account__in=by_id, billed_until__gt=day):
+    for standing in BillingState.objects.filter(account__in=by_id, billed_until__gt=day):
         carried = read_carried(standing.carried)
         if carried.closed:
             cause = _("A fact has changed from %(day)s, but the final bill has been issued.") % {"day": day}

@@ -17,7 +17,7 @@ from revma.contracts.accounts import lock_account
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
 from revma.contracts.eligibility import check_eligibility
-from revma.contracts.models import Account, Contract, Standing
+from revma.contracts.models import Account, BillingState, Contract
 from revma.contracts.opening import (
     Application,
     check_application,
@@ -135,7 +135,7 @@ def _withdraw(account: Account, contract: Contract, on: date) -> None:
     if start and account.contracts.filter(start__lt=start).exists():
         _resume(account, current_catalogue())
     elif start:
-        Standing.objects.filter(account=account).delete()
+        BillingState.objects.filter(account=account).delete()
         Account.objects.filter(pk=account.pk).update(start=None)
     record("contract.withdrawn", account.pk, on, tariff=contract.tariff_id)
 

@@ -23,7 +23,7 @@ def journal_rows(period: Period) -> Iterator[tuple[object, ...]]:
     rows = postings.values_list(*about, "entry__reason", "debit", "credit", "amount").iterator(2000)
     names = _book_names()
     for (*entry, reason), own in groupby(rows, itemgetter(slice(6))):
-        for book, debit, credit in _sides(row[6:] for row in own):
+        for book, debit, credit in _sides((debit, credit, amount) for *_entry, debit, credit, amount in own):
             yield *entry, book, names[book], debit, credit, reason
 
 
@@ -32,7 +32,7 @@ def daily_rows(period: Period) -> Iterator[tuple[object, ...]]:
     sums = _postings(period).values_list("entry__day", "debit", "credit").annotate(Sum("amount"))
     names = _book_names()
     for day, own in groupby(sums.order_by("entry__day", "debit", "credit").iterator(2000), itemgetter(0)):
-        for book, debit, credit in _sides(row[1:] for row in own):
+        for book, debit, credit in _sides((debit, credit, amount) for _day, debit, credit, amount in own):
             yield day, book, names[book], debit, credit
 
 

@@ -82,7 +82,7 @@ def _billed_use(year: Period) -> Counter[str]:
     netted = estimate & (Q(last_day__lt=F("account__standing__cleared_until")) | Q(account__standing__closed=True))
     rest = bills.exclude(whole | netted).values_list("inputs", "basis_id", "account__standing__cleared_until")
     for rows in chunks(rest.iterator(1000), 1000):
-        catalogues = catalogues_by_basis({row[1] for row in rows})
+        catalogues = catalogues_by_basis({basis_id for _inputs, basis_id, _until in rows})
         for inputs, basis_id, cleared_until in rows:
             facts = read_facts(inputs)
             estimated, group = facts.kind is Kind.ESTIMATED, _group(facts.site.category, facts.site.kva)

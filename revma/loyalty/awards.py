@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -77,32 +78,43 @@ def award_points(*, on: date) -> int:
     return sum(_award(ids, catalogue, on) for ids in id_pages(members_accounts()))
 
 
+class _Row(NamedTuple):
+    account_id: int
+    member_id: int
+    key: str
+    day: date
+    points: int
+    status: str
+    reason: str
+
+
 @transaction.atomic
 def _award(ids: list[int], catalogue: Catalogue, on: date) -> int:
     lock_accounts(ids)
     stored = Award.objects.filter(account_id__in=ids).values_list("account_id", "key", "pk", "status")
     known = {(account_id, key): (pk, status) for account_id, key, pk, status in stored}
-    rows: dict[tuple[int, str], tuple[object, ...]] = {}
+    rows: dict[tuple[int, str], _Row] = {}
     events, overturned, welcomes = [], [], Welcomes(ids)
     for account_id, member, earner in earners(ids, on):
         for due in awards_due(earner, catalogue, on):
             if welcomes.repeats(account_id, due):
                 continue
             granted = due.status == Award.Status.GRANTED
-            if earlier := known.get((account_id, due.key)):
+            if (account_id, due.key) in known:
+                pk, status = known[account_id, due.key]
                 # A payment or a membership recorded late can win an award back. One granted is never taken away.
-                if not granted or earlier[1] == Award.Status.GRANTED:
+                if not granted or status == Award.Status.GRANTED:
                     continue
-                overturned.append(earlier[0])
-            row = (account_id, member.pk, due.key, due.day, due.points, due.status.value, due.reason.value)
+                overturned.append(pk)
+            row = _Row(account_id, member.pk, due.key, due.day, due.points, due.status.value, due.reason.value)
             # Two members of one account can find the same award due on different days.
             if rows.setdefault((account_id, due.key), row) is not row:
                 continue
             events.append((f"points.{due.status}", account_id, due.day, {"points": due.points, "reason": due.reason}))
     Award.objects.filter(pk__in=overturned).delete()
-    insert_rows(Award, ("account_id", "member_id", "key", "day", "points", "status", "reason"), list(rows.values()))
+    insert_rows(Award, _Row._fields, list(rows.values()))
     record_many(events)
-    return sum(row[5] == Award.Status.GRANTED for row in rows.values())
+    return sum(row.status == Award.Status.GRANTED for row in rows.values())
 
 
 @transaction.atomic

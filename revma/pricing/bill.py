@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.claims import judge_claims, shrink_clawbacks
 from revma.pricing.corrections import correction_line, late_lines
-from revma.pricing.facts import BillFacts, Claim, Kind, OpenEstimate
+from revma.pricing.facts import BillFacts, ConditionalDiscount, Kind, OpenEstimate
 from revma.pricing.guarantee import Guarantee, price_guarantee
 from revma.pricing.hours import next_working_day
 from revma.pricing.lines import Code, Group, Line, total, total_of
@@ -35,7 +35,7 @@ class PricedBill(Struct, frozen=True):
     supply: Supply
     regulated: int
     netting: Netting
-    claims: tuple[Claim, ...]
+    claims: tuple[ConditionalDiscount, ...]
     guarantee: Guarantee
 
 
@@ -98,7 +98,7 @@ def due_date(issued_on: date, site: Site, rates: Rates) -> date:
     return next_working_day(issued_on + timedelta(int(days)))
 
 
-def _as_corrected(facts: BillFacts) -> tuple[tuple[OpenEstimate, ...], tuple[Claim, ...]]:
+def _as_corrected(facts: BillFacts) -> tuple[tuple[OpenEstimate, ...], tuple[ConditionalDiscount, ...]]:
     """The open estimates and the consistency discounts, at the prices of this bill's corrections."""
     estimates, claims = facts.carried.estimates, facts.carried.claims
     for correction in facts.corrections:

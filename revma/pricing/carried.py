@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from revma.pricing.bill import PricedBill
 from revma.pricing.estimates import still_needed
-from revma.pricing.facts import Carried, Claim, ClearedUse, Kind, OpenEstimate
+from revma.pricing.facts import Carried, ClearedUse, ConditionalDiscount, Kind, OpenEstimate
 from revma.pricing.lines import Code, total, total_of
 from revma.pricing.money import euros
 
@@ -46,7 +46,7 @@ def carry_forward(bill: PricedBill, number: str, catalogue_id: int | None = None
     )
 
 
-def settled_after(bill: PricedBill, settled: Sequence[Claim]) -> list[Claim]:
+def settled_after(bill: PricedBill, settled: Sequence[ConditionalDiscount]) -> list[ConditionalDiscount]:
     """The account's settled claims once this bill is issued. Only a changed verdict or price opens one again."""
     on_the_bill = {claim.key for claim in bill.claims}
     return [
@@ -55,7 +55,9 @@ def settled_after(bill: PricedBill, settled: Sequence[Claim]) -> list[Claim]:
     ]
 
 
-def settled_before(cancelled: Sequence[tuple[str, Carried]], claims: Sequence[Claim]) -> list[Claim]:
+def settled_before(
+    cancelled: Sequence[tuple[str, Carried]], claims: Sequence[ConditionalDiscount]
+) -> list[ConditionalDiscount]:
     """The settled claims as they were before these bills, latest first, given all the claims that there are now."""
     found = {claim.key: claim for claim in claims}
     for _number, carried in cancelled:
@@ -64,20 +66,20 @@ def settled_before(cancelled: Sequence[tuple[str, Carried]], claims: Sequence[Cl
     return [claim for claim in found.values() if claim.bills[0] not in undone and claim not in still_open]
 
 
-def _is_settled(claim: Claim, bill: PricedBill) -> bool:
+def _is_settled(claim: ConditionalDiscount, bill: PricedBill) -> bool:
     """Judged, and not the claim of an estimate whose netting can still shrink it."""
     return claim.due_on < bill.facts.issued_on and all(each.number != claim.bills[0] for each in bill.netting.left)
 
 
-def _new_claims(bill: PricedBill, number: str, advance: int) -> tuple[Claim, ...]:
+def _new_claims(bill: PricedBill, number: str, advance: int) -> tuple[ConditionalDiscount, ...]:
     period, netting, earnable = bill.facts.usage.period, bill.netting, bill.supply.earnable
     due_on, claims = (bill.facts.reissue and bill.facts.reissue.judged_by) or bill.due_on, []
     if earnable.working and bill.facts.kind is Kind.CLEARING:
         bills = (number, *netting.netted)
-        claims.append(Claim(Code.CONSISTENCY, bills, period, due_on, earnable.amount, earnable.working))
+        claims.append(ConditionalDiscount(Code.CONSISTENCY, bills, period, due_on, earnable.amount, earnable.working))
     if (own_share := advance - netting.on_time_discount) > 0:
         working = (
             f"{euros(advance)} − {euros(netting.on_time_discount)}" if own_share < advance else f"{euros(advance)}"
         )
-        claims.append(Claim(Code.ON_TIME_CLAWBACK, (number,), period, due_on, own_share, working))
+        claims.append(ConditionalDiscount(Code.ON_TIME_CLAWBACK, (number,), period, due_on, own_share, working))
     return tuple(claims)

@@ -8,7 +8,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from revma.pricing.facts import Claim, Conduct
+from revma.pricing.facts import ConditionalDiscount, Conduct
 from revma.pricing.lines import Code, Line
 from revma.pricing.money import divide, euros
 from revma.pricing.netting import Netting
@@ -16,8 +16,8 @@ from revma.pricing.words import listed, read_parts, say, write_parts
 
 
 def judge_claims(
-    claims: tuple[Claim, ...], conduct: Conduct, on: date, final: bool
-) -> tuple[list[Line], tuple[Claim, ...]]:
+    claims: tuple[ConditionalDiscount, ...], conduct: Conduct, on: date, final: bool
+) -> tuple[list[Line], tuple[ConditionalDiscount, ...]]:
     lines, judged = [], []
     for claim in claims:
         if claim.due_on < on and (line := _verdict(claim, conduct, final)):
@@ -27,13 +27,15 @@ def judge_claims(
     return lines, tuple(judged)
 
 
-def shrink_clawbacks(claims: tuple[Claim, ...], netting: Netting, earned: int) -> tuple[Claim, ...]:
+def shrink_clawbacks(
+    claims: tuple[ConditionalDiscount, ...], netting: Netting, earned: int
+) -> tuple[ConditionalDiscount, ...]:
     """No more is clawed back than the cleared use earned: the netted estimates share what they gave beyond that."""
     given, shares = netting.on_time_discount, dict(netting.given)
     if (excess := given - earned) <= 0:
         return claims
 
-    def shrunk(claim: Claim) -> Claim:
+    def shrunk(claim: ConditionalDiscount) -> ConditionalDiscount:
         if claim.code is not Code.ON_TIME_CLAWBACK or not (share := shares.get(claim.bills[0])):
             return claim
         cut = min(divide(share * excess, given), claim.amount)
@@ -44,12 +46,12 @@ def shrink_clawbacks(claims: tuple[Claim, ...], netting: Netting, earned: int) -
     return tuple(map(shrunk, claims))
 
 
-def is_unsettled(claim: Claim, conduct: Conduct) -> bool:
+def is_unsettled(claim: ConditionalDiscount, conduct: Conduct) -> bool:
     """Whether the verdict on a claim that is past its due date is not the one that bills have acted on."""
     return _verdict(claim, conduct, final=False) is not None
 
 
-def _verdict(claim: Claim, conduct: Conduct, final: bool) -> Line | None:
+def _verdict(claim: ConditionalDiscount, conduct: Conduct, final: bool) -> Line | None:
     late = [number for number in claim.bills if number in conduct.late]
     fact = say("{} not paid on time", ", ".join(late)) if late else say("{} paid on time", claim.bills[0])
     consistency = claim.code is Code.CONSISTENCY

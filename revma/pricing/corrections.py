@@ -141,7 +141,8 @@ def _differences(was: list[Line], now: list[Line], changes: Sequence[Change]) ->
     for code, (old, new) in by_code.items():
         if total(old) != total(new):
             remarks = list(dict.fromkeys(each.words for each in changes if code in each.codes))
-            if working := listed(" + ", (_formula(line) for line in new if line.amount)):
+            working = listed(" + ", (_formula(line) for line in new if line.amount))
+            if working not in ("", signed(total(new))):
                 remarks.append(f"{signed(total(new))} = " + working)
             found.append(Difference(code, total(old), total(new), write_parts(listed("; ", remarks))))
     return tuple(found)

@@ -52,7 +52,7 @@ class OpenEstimate(Struct, frozen=True, array_like=True):
     regulated_netted: int = 0
 
 
-class Claim(Struct, frozen=True, array_like=True, omit_defaults=True):
+class ConditionalDiscount(Struct, frozen=True, array_like=True, omit_defaults=True):
     """A sum that depends on paying on time: a consistency discount to give, or an advance one to take back."""
 
     code: Code
@@ -93,7 +93,7 @@ class Carried(Struct, frozen=True, omit_defaults=True):
     closed: bool = False
     cleared: tuple[ClearedUse, ...] = ()
     estimates: tuple[OpenEstimate, ...] = ()
-    claims: tuple[Claim, ...] = ()
+    claims: tuple[ConditionalDiscount, ...] = ()
     """Those still to be judged, or netted. The settled ones are kept beside this record, and not with each bill."""
     guarantee_held: int = 0
     guarantee_amount: int | None = None
@@ -199,3 +199,6 @@ class BillFacts(Struct, frozen=True, omit_defaults=True):
     def new_days(self) -> Period:
         """Those not billed before, on which the charges for others fall."""
         return Period(self.carried.billed_until, self.usage.period.stop)
+
+
+Claim = ConditionalDiscount  # as released

@@ -52,6 +52,10 @@ _RATES: dict[str, Iterable[Code]] = {
 }
 """The same for rates, by the start of their names. The others are settings, which go by a bill's issue date."""
 
+_CLASSES = {
+    str(name): name for name in (say("household"), say("commercial"), say("industrial"), say("public"), say("hourly"))
+}
+
 
 class Change(Struct, frozen=True):
     """One fact that is now otherwise on some days."""
@@ -149,5 +153,5 @@ def _shown(value: Any) -> str:
     if isinstance(value, bool) or value == "":
         return say("yes") if value else say("no")
     if isinstance(value, CustomerClass):
-        return say(value.value)  # the catalogues have each class's name
+        return _CLASSES[value]
     return f"{value:f}" if isinstance(value, Decimal) else "Γ" if value == "C" else str(value)

@@ -12,7 +12,7 @@ from revma.pricing.catalogue import Catalogue, Contract
 from revma.pricing.claims import is_unsettled
 from revma.pricing.corrections import EarlierBill, Known, added_late, can_correct, correct, gas_in, restate
 from revma.pricing.estimates import estimate_usage
-from revma.pricing.facts import BillFacts, Carried, Claim, Conduct, Correction, Counts, Kind
+from revma.pricing.facts import BillFacts, Carried, ConditionalDiscount, Conduct, Correction, Counts, Kind
 from revma.pricing.holds import Cause, Held
 from revma.pricing.metered import MeteredDay, Reading, Restart, interval_usage, register_usage, usage_without_night
 from revma.pricing.money import cents, euros, kwh
@@ -53,7 +53,7 @@ class AccountFacts(Struct):
     """What staff have accepted that such facts add to the next clearing bill."""
     readings: Sequence[Reading] = ()
     """All the certified ones up to `reading`, in order."""
-    settled: Sequence[Claim] = ()
+    settled: Sequence[ConditionalDiscount] = ()
     judged_on: date | None = None
     """The issue date of the cancelled bill whose place the next one takes."""
 
@@ -66,20 +66,20 @@ class AccountFacts(Struct):
         return Known(self.site, tuple(self.contracts), self.gas, catalogue)
 
 
-class Plan(Struct, frozen=True):
+class NextBill(Struct, frozen=True):
     kind: Kind
     usage: Usage
     counts: Counts | None = None
 
 
-def plan_bill(account: AccountFacts, through: date, rates: Rates) -> Plan | None:
+def plan_bill(account: AccountFacts, through: date, rates: Rates) -> NextBill | None:
     carried, ends, site = account.carried, account.supplied.stop, account.next_site
     stop = min(through + DAY, ends)
     if carried.closed:
         return None
     if carried.cleared_until == ends == stop:
         # The end became known after its last day was cleared: a final bill of no days settles what is left.
-        return Plan(Kind.FINAL, Usage(Period(ends, ends), 0))
+        return NextBill(Kind.FINAL, Usage(Period(ends, ends), 0))
     if stop <= carried.cleared_until:
         return None
     days = account.site.stretches(Period(carried.cleared_until, stop), *METER_DETAILS)[0][0]
@@ -92,7 +92,7 @@ def plan_bill(account: AccountFacts, through: date, rates: Rates) -> Plan | None
     unbilled = Period(carried.billed_until, stop)
     if stop == ends or unbilled.days < SHORTEST_ESTIMATE_DAYS:
         return None
-    return Plan(Kind.ESTIMATED, estimate_usage(unbilled, account.site, carried.cleared))
+    return NextBill(Kind.ESTIMATED, estimate_usage(unbilled, account.site, carried.cleared))
 
 
 def _read(account: AccountFacts, readings: Sequence[Reading]) -> tuple[Usage, Counts]:
@@ -111,12 +111,12 @@ def _read(account: AccountFacts, readings: Sequence[Reading]) -> tuple[Usage, Co
     return usage, replace(counts, night_wh=closing.night_wh or counts.night_wh)
 
 
-def _clearing(account: AccountFacts, usage: Usage, counts: Counts | None) -> Plan:
+def _clearing(account: AccountFacts, usage: Usage, counts: Counts | None) -> NextBill:
     if usage.wh > max(HIGH_USE_MARGIN_WH, account.accepted_wh):
         expected = estimate_usage(usage.period, account.site, account.carried.cleared).wh
         if usage.wh > HIGH_USE_FACTOR * expected and usage.wh - expected > HIGH_USE_MARGIN_WH:
             raise Held(Cause.HIGH_USE, kwh=kwh(usage.wh), expected=kwh(expected), day=usage.period.last_day)
-    return Plan(Kind.FINAL if usage.period.stop == account.supplied.stop else Kind.CLEARING, usage, counts)
+    return NextBill(Kind.FINAL if usage.period.stop == account.supplied.stop else Kind.CLEARING, usage, counts)
 
 
 def draft_bill(
@@ -180,7 +180,9 @@ def needs_movements(account: AccountFacts, catalogue: Catalogue) -> bool:
     return account.mandate and any(each.tariff in catalogue.watching_arrears for each in account.contracts)
 
 
-def _conduct(account: AccountFacts, on: date, corrections: Sequence[Correction]) -> tuple[Conduct, tuple[Claim, ...]]:
+def _conduct(
+    account: AccountFacts, on: date, corrections: Sequence[Correction]
+) -> tuple[Conduct, tuple[ConditionalDiscount, ...]]:
     """How the customer stands, and the settled claims that a changed verdict or price opens again."""
     if not account.movements:
         return Conduct(account.mandate), ()
@@ -190,3 +192,6 @@ def _conduct(account: AccountFacts, on: date, corrections: Sequence[Correction])
     judged = {number for claim in (*reopened, *account.carried.claims) if claim.due_on < on for number in claim.bills}
     late = tuple(sorted(judged & position.late))
     return Conduct(account.mandate, late, position.overdue > 0, position.last_two_unpaid), reopened
+
+
+Plan = NextBill  # as released

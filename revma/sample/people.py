@@ -15,7 +15,7 @@ from revma.metering.intervals import DayCurve
 from revma.pricing.facts import Counts
 from revma.pricing.hours import clock_hours
 from revma.pricing.period import Period
-from revma.pricing.site import DOMESTIC, WITH_NIGHT, Category, CustomerClass, Site
+from revma.pricing.site import DOMESTIC, WITH_NIGHT, Category, Site, usual_class
 from revma.sample.market import bump, winter
 
 SHARES = {
@@ -73,7 +73,7 @@ def _site(tariff: str, random: Random) -> Site:
         kva, annual = 35 if category is Category.G22 else 25, random.randrange(50, 260)
     return Site(
         category=category,
-        customer_class=CustomerClass.HOUSEHOLD if household else CustomerClass.COMMERCIAL,
+        customer_class=usual_class(category),
         kva=Decimal(kva),
         annual_day_wh=annual * 100_000,
         annual_night_wh=annual // 4 * 100_000 if category in WITH_NIGHT else 0,

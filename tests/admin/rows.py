@@ -73,7 +73,7 @@ def add_payments(bill, mandate, day, text):
     owed = {"account": bill.account, "amount": 5000}
     payments.InterestRate.objects.create(valid_from=day, percent=0)
     payments.Reminder.objects.create(**owed, on=day, days_overdue=7, pay_by=day, warned_of_disconnection=False)
-    payments.Plan.objects.create(**owed, agreed_on=day).instalments.create(due_on=day, amount=5000)
+    payments.InstalmentPlan.objects.create(**owed, agreed_on=day).instalments.create(due_on=day, amount=5000)
     file = payments.BankFile.objects.create(name=text, format="camt.053")
     entry = file.entries.create(booked_on=day, value_on=day, amount=5000, currency="EUR", reference=text, detail=1)
     entry.lines.create(**owed, file=file, state="matched", payer=text, in_batch=False, in_suspense=False)

@@ -11,7 +11,7 @@ from revma.core.models import Event
 from revma.jobs.audit import audit
 from revma.ledger.actions import record_payment
 from revma.ledger.balances import position_of
-from revma.payments.models import BankLine, Collection, Debit, Plan
+from revma.payments.models import BankLine, Collection, Debit, InstalmentPlan
 from tests.backoffice.office import TODAY, billed_account, cells, debited_account, errors, import_bank, send, signed_in
 from tests.making import open_account
 from tests.payments.files import balance, block, camt, entry, pain002, rf, status, suspense, tx
@@ -112,7 +112,7 @@ def test_a_clerk_agrees_and_cancels_a_plan_but_writes_nothing_off():
     assert "The next instalment" in send(clerk, url("plan", account.pk), instalments=3, first_due="1/4/2026").text
     assert cells(clerk.get(url("arrears")))[0][4] == "keeping a plan"
     send(clerk, url("cancel-plan", account.pk), reason="Asked for it")
-    assert Plan.objects.get().state == "cancelled"
+    assert InstalmentPlan.objects.get().state == "cancelled"
     assert send(clerk, url("write-off", account.pk), amount="1", reason="No").status_code == 403
 
 

@@ -1,10 +1,14 @@
 """Billing in tests, with dates as text."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
+from django.utils import translation
+
 from revma.billing.runs import outcome_of, plan_run
 from revma.billing.tasks import dispatch
+from revma.billing.wording import line_label
 from revma.contracts.changes import change_details
 from revma.jobs.audit import audit
 from revma.ledger.actions import record_payment
@@ -14,6 +18,7 @@ from revma.metering.readings import record_reading
 from revma.pricing.hours import CET, hours_in
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, Period
+from revma.pricing.words import read_parts, worded
 from revma.sample.market import store_made_up_uplift
 
 d = date.fromisoformat
@@ -69,3 +74,14 @@ def eur(text):
 
 def assert_books_in_order():
     assert list(audit(replay=True)) == []
+
+
+def assert_all_greek(lines):
+    """From the lines' parts and the catalogues alone, with no help from the first release's glossary."""
+    with translation.override("el"):
+        texts = {
+            worded(read_parts(each.parts).parts, translation.gettext) if each.parts else each.explanation
+            for each in lines
+        }
+        texts |= {line_label(each) for each in lines if each.code not in ("promotion", "dual_energy")}
+    assert {word for text in texts for word in re.findall(r"[A-Za-z]{2,}", text)} <= {"kWh", "kVA", "kW", "MWh"}

@@ -3,8 +3,8 @@ from django.core.management import CommandError, call_command
 from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.db.models import F
 
-from revma.billing.models import Basis, Bill, BillLine, LiveBill
-from revma.contracts.models import Standing
+from revma.billing.models import Bill, BillLine, LiveBill, PriceList
+from revma.contracts.models import BillingState
 from revma.core.guards import guards_lifted, remove_guards
 from revma.core.models import Counter
 from revma.jobs.audit import audit
@@ -47,14 +47,14 @@ DAMAGE = {
     "is number 2 of series": lambda: second().update(number="A-2026-0000009"),
     "leaves a gap": lambda: second().update(first_day=d("2026-02-02")),
     "charges days twice": lambda: second().update(first_day=d("2026-01-31")),
-    "its bills do not bear out": lambda: Standing.objects.update(billed_until=d("2026-05-01")),
+    "its bills do not bear out": lambda: BillingState.objects.update(billed_until=d("2026-05-01")),
     "but its lines come to": lambda: BillLine.objects.filter(bill__sequence=2, code="ert").delete(),
     "does not agree with its ledger entry": lambda: Posting.objects.filter(credit="vat").update(credit="supply"),
     "but its postings come to": lambda: Posting.objects.filter(debit="bank").update(amount=1),
     "belongs to no bill": lambda: BillLine.objects.filter(code="ert").update(bill_id=0),
     "belongs to no ledger entry": lambda: Posting.objects.filter(credit="ert").update(entry_id=0),
     "neither live nor cancelled": lambda: LiveBill.objects.filter(bill__sequence=2).delete(),
-    "the guarantee is 0.01 on the account": lambda: Standing.objects.update(guarantee_held=1),
+    "the guarantee is 0.01 on the account": lambda: BillingState.objects.update(guarantee_held=1),
     "has 201 points": lambda: Award.objects.filter(points=200).update(points=201),
     "the award due on 2026-04-01 is missing": lambda: Award.objects.filter(day=d("2026-04-01")).delete(),
 }
@@ -91,7 +91,7 @@ def test_a_missing_guard_is_a_finding():
     assert any("would allow changes to billing_bill." in each for each in audit())
 
 
-@pytest.mark.parametrize("model", [Bill, BillLine, Basis, Entry, Posting])
+@pytest.mark.parametrize("model", [Bill, BillLine, PriceList, Entry, Posting])
 @pytest.mark.parametrize("statement", ["UPDATE {} SET id = id", "DELETE FROM {}"])
 def test_the_database_refuses_to_change_an_issued_record(model, statement):
     with pytest.raises(DatabaseError, match="never change"), transaction.atomic():

@@ -3,11 +3,13 @@
 from decimal import Decimal
 
 import pytest
+from django.utils import translation
 
 from revma.billing.cancelling import cancel_and_rebill, cancel_bill
 from revma.billing.loading import load_accounts
 from revma.billing.models import Hold, PendingCorrection
 from revma.billing.tasks import find_corrections
+from revma.billing.wording import line_explanation
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.lifecycle import terminate_account
@@ -18,7 +20,6 @@ from revma.ledger.balances import position_of
 from revma.market.prices import market_on
 from revma.market.publishing import publish_tea
 from revma.payments.arrears.plans import agree_plan, review_plans
-from revma.pricing.greek import in_greek
 from tests.billing.running import (
     assert_books_in_order,
     change,
@@ -59,7 +60,8 @@ def test_a_correction_has_the_code_the_days_and_the_number_of_its_bill_and_names
         f"4.90 − 4.22; {first.number} priced again; kVA 8 → 12 from 2026-01-22; "
         "4.90 = 8 kVA × 6.210 × 21 days / 365 + 12 kVA × 6.210 × 10 days / 365"
     )
-    assert "kVA 8 → 12 από 22/01/2026" in in_greek(found.explanation)
+    with translation.override("el"):
+        assert "kVA 8 → 12 από 22/01/2026" in line_explanation(found)
     assert corrections(cleared(account, 3)) == []
     assert_books_in_order()
 

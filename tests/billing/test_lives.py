@@ -19,7 +19,7 @@ from revma.pricing.period import DAY, Period
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.supplier import found_made_up_supplier
 from tests.billing.lives import Life, chase, undone
-from tests.billing.running import assert_books_in_order
+from tests.billing.running import assert_all_greek, assert_books_in_order
 from tests.pricing.pure import worked_out
 
 pytestmark = pytest.mark.django_db
@@ -45,8 +45,10 @@ def live_lines(account):
 def charged(account):
     """By code. A ΤΕΑ correction stands for energy and its discounts together, so with one they are summed."""
     sums, lines = Counter(), live_lines(account).exclude(code__in=MAY_DIFFER + NETTING)
+    cleared = set(account.bills.exclude(kind="estimated").values_list("number", flat=True))
     for line in lines:
-        if line.bill.kind != "estimated" or line.group is Group.THIRD_PARTIES:
+        corrects_cleared = line.code == "tea_correction" and line.explanation.split("; ")[1].split()[0] in cleared
+        if line.bill.kind != "estimated" or line.group is Group.THIRD_PARTIES or corrects_cleared:
             together = account.contracts.filter(tariff="home-index") and GROUP_OF[line.code] is Group.SUPPLY
             sums["supply" if together and line.code != "fixed" else line.code] += line.amount
     return +sums, -sums
@@ -133,3 +135,4 @@ def test_every_metered_kwh_and_every_day_is_billed_exactly_once():
             for line in BillLine.objects.filter(detail__startswith="A-", bill__cancels=None):
                 assert worked_out(line.explanation) == Fraction(line.amount, 100), line.explanation
                 assert " from " in line.explanation or "subsidy" in line.explanation
+            assert_all_greek(BillLine.objects.all())

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from django.core.management import CommandError
 
-from revma.contracts.models import Standing
+from revma.contracts.models import BillingState
 from revma.core.importing import BadFiles
 from revma.core.models import Event
 from revma.metering.intervals import DayCurve, Layout, sorting, store_days, store_intervals
@@ -103,7 +103,7 @@ def test_parts_of_a_day_merge_and_a_blank_is_never_zero(load):
 def test_a_later_value_replaces_and_says_if_it_was_billed(load):
     load(lines())
     assert "billed" not in load(["2026-01-14 01:00,0.5"])
-    Standing.objects.update(cleared_until=PLAIN_DAY + DAY)
+    BillingState.objects.update(cleared_until=PLAIN_DAY + DAY)
     report = load(["2026-01-14 01:00,0.6"])
     assert "0 added, 1 changed" in report
     assert "days already billed have changed: 1, from 2026-01-14" in report

@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from django.db import transaction
 
@@ -7,10 +5,9 @@ from revma.billing.models import Bill, BillLine, Hold, PendingCorrection
 from revma.contracts.models import Contract, Tariff
 from revma.ledger.balances import all_balances
 from revma.pricing.facts import Kind
-from revma.pricing.greek import in_greek
 from revma.pricing.lines import Code
 from revma.sample.book import make_book
-from tests.billing.running import assert_books_in_order, d, run
+from tests.billing.running import assert_all_greek, assert_books_in_order, d, run
 from tests.commands import command, refusal
 from tests.making import open_account
 
@@ -30,9 +27,7 @@ def test_the_demo_shows_every_kind_of_bill_and_line(today, absent):
     assert any(each.overdue for each in all_balances(d(today)))
     assert_books_in_order()
 
-    texts = {text for pair in BillLine.objects.values_list("explanation", "detail") for text in pair}
-    latin = {word for text in texts for word in re.findall(r"[A-Za-z]{2,}", in_greek(text))}
-    assert latin <= {"kWh", "kVA", "kW", "MWh"}
+    assert_all_greek(BillLine.objects.all())
 
     bills = Bill.objects.count()
     assert command("demo", "--no-serve", "--on", today).splitlines()[-2] != printed.splitlines()[-2]  # a new password

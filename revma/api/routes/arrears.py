@@ -15,7 +15,7 @@ from revma.contracts.models import Account
 from revma.ledger.models import Entry
 from revma.payments.arrears import plans, write_offs
 from revma.payments.arrears.disconnection import disconnection_list
-from revma.payments.models import Plan, Reminder
+from revma.payments.models import InstalmentPlan, Reminder
 
 routes = Routes("Arrears", "Reminders, instalment plans, write-offs and the list for disconnection.")
 
@@ -38,7 +38,7 @@ class InstalmentPlanOut(Record):
     instalments = InstalmentOut(many=True)
 
     class Meta:
-        model = Plan
+        model = InstalmentPlan
         fields = ["id", "account", "state", "agreed_on", "ended_on", "amount", "instalments"]
 
 
@@ -66,7 +66,7 @@ class ReminderFilter(Paged):
 
 class InstalmentPlanFilter(Paged):
     account = Whole()
-    state = OneOf(Plan.State)
+    state = OneOf(InstalmentPlan.State)
 
 
 class InstalmentPlanIn(DatedIn):
@@ -88,9 +88,9 @@ def list_reminders(**filters: Any) -> QuerySet[Reminder]:
 
 
 @routes.page("instalment-plans", takes=InstalmentPlanFilter, gives=InstalmentPlanOut)
-def list_instalment_plans(**filters: Any) -> QuerySet[Plan]:
+def list_instalment_plans(**filters: Any) -> QuerySet[InstalmentPlan]:
     """List instalment plans."""
-    return Plan.objects.filter(**filters).prefetch_related("instalments")
+    return InstalmentPlan.objects.filter(**filters).prefetch_related("instalments")
 
 
 @routes.post(
@@ -100,7 +100,7 @@ def list_instalment_plans(**filters: Any) -> QuerySet[Plan]:
     gives=InstalmentPlanOut,
     status=201,
 )
-def agree_instalment_plan(account: Account, **given: Any) -> Plan:
+def agree_instalment_plan(account: Account, **given: Any) -> InstalmentPlan:
     """Spread all that is overdue over monthly instalments.
 
     While the plan is kept there are no reminders, no disconnection, and no direct debits for its bills.
@@ -109,13 +109,13 @@ def agree_instalment_plan(account: Account, **given: Any) -> Plan:
 
 
 @routes.get("instalment-plans/<int:plan>", gives=InstalmentPlanOut)
-def get_instalment_plan(plan: Plan) -> Plan:
+def get_instalment_plan(plan: InstalmentPlan) -> InstalmentPlan:
     """Show an instalment plan."""
     return plan
 
 
 @routes.post("instalment-plans/<int:plan>/cancel", Scope.COLLECTIONS, takes=ReasonIn, gives=InstalmentPlanOut)
-def cancel_instalment_plan(plan: Plan, reason: str, on: date) -> Plan:
+def cancel_instalment_plan(plan: InstalmentPlan, reason: str, on: date) -> InstalmentPlan:
     """Cancel an instalment plan."""
     plans.cancel_plan(plan=plan, reason=reason, on=on)
     return plan

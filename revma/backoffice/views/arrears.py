@@ -20,7 +20,7 @@ from revma.backoffice.views.lists import WITH_ACCOUNT, action_button
 from revma.core.clock import today
 from revma.ledger.models import Entry
 from revma.payments.arrears.disconnection import disconnection_list, spared_list
-from revma.payments.models import Debit, Plan, Reminder
+from revma.payments.models import Debit, InstalmentPlan, Reminder
 
 TITLE = _("Arrears")
 TABS = (
@@ -33,7 +33,7 @@ TABS = (
 OVERDUE = Column(_("Overdue"), lambda row: formats.euros(row.overdue), "figure")
 SINCE = Column(_("Oldest due"), lambda row: formats.day(row.oldest_due), "tight minor")
 AMOUNT = Column(_("Amount"), lambda row: formats.euros(abs(row.amount)), "figure")
-PLAN_TONES: dict[str, str] = {Plan.State.KEPT: "good", Plan.State.BROKEN: "bad"}
+PLAN_TONES: dict[str, str] = {InstalmentPlan.State.KEPT: "good", InstalmentPlan.State.BROKEN: "bad"}
 AGREED = Column(_("Agreed on"), lambda plan: formats.day(plan.agreed_on), "tight minor")
 PLAN_STATE = Column(_("State"), lambda plan: pill(plan.get_state_display(), PLAN_TONES.get(plan.state, "")))
 REMINDERS_SHOWN = 12
@@ -60,7 +60,7 @@ def overdue(request: HttpRequest) -> HttpResponse:
     return list_page(request, TITLE, columns, overdue_accounts(today()), empty=_("Nothing is overdue."), tabs=TABS)
 
 
-def _next(plan: Plan, on: date) -> str:
+def _next(plan: InstalmentPlan, on: date) -> str:
     due = next_instalment(plan, on)
     return f"{formats.day(due.due_on)} · {formats.euros(due.amount)}" if due else formats.NOTHING
 
@@ -76,7 +76,7 @@ def plans(request: HttpRequest) -> HttpResponse:
         Column(_("Next instalment"), lambda plan: _next(plan, on), "tight minor"),
         PLAN_STATE,
     )
-    rows = Plan.objects.select_related(*WITH_ACCOUNT).prefetch_related("instalments")
+    rows = InstalmentPlan.objects.select_related(*WITH_ACCOUNT).prefetch_related("instalments")
     # What happened last comes first, so a plan that has just been broken is at the top.
     latest = Case(When(ended_on=None, then="agreed_on"), default="ended_on").desc()
     return list_page(request, TITLE, columns, rows.order_by(latest, "-pk"), empty=_("No plans yet."), tabs=TABS)

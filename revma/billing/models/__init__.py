@@ -1,4 +1,4 @@
-from revma.billing.models.bills import Basis, Bill, BillLine, Delivery, LiveBill, PendingCorrection
+from revma.billing.models.bills import Basis, Bill, BillLine, Delivery, LiveBill, PendingCorrection, PriceList
 from revma.billing.models.runs import AcceptedCorrection, AcceptedUse, Batch, Hold, Run
 
 __all__ = [
@@ -12,5 +12,6 @@ __all__ = [
     "Hold",
     "LiveBill",
     "PendingCorrection",
+    "PriceList",
     "Run",
 ]

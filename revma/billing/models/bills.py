@@ -20,12 +20,15 @@ from revma.pricing.words import read_parts, write_parts
 read_facts = msgspec.json.Decoder(BillFacts).decode
 
 
-class Basis(Immutable):
+class PriceList(Immutable):
     """A copy of the tariffs, rates and supplier's details in force when bills were issued, shared by all of them."""
 
     digest = models.CharField(max_length=64, unique=True)
     catalogue = models.TextField()
     supplier = models.JSONField()
+
+    class Meta:
+        db_table = "billing_basis"
 
     def __str__(self) -> str:
         return self.digest[:12]
@@ -60,7 +63,7 @@ class Bill(Immutable):
     address = models.CharField(_("address"), max_length=300, blank=True)
     payment_code = models.CharField(_("payment code (RF)"), max_length=25)
     inputs = models.TextField(help_text="The `pricing.facts.BillFacts` that it was priced from.")
-    basis = models.ForeignKey(Basis, models.PROTECT, related_name="+", db_index=False)
+    basis = models.ForeignKey(PriceList, models.PROTECT, related_name="+", db_index=False)
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="bill", verbose_name=_("ledger entry"))
     run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="bills", verbose_name=_("billing run"))
     cancels = models.ForeignKey(
@@ -198,3 +201,6 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return str(self.bill)
+
+
+Basis = PriceList  # as released

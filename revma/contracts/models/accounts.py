@@ -153,7 +153,7 @@ class Account(models.Model):
         return self.category in WITH_NIGHT
 
 
-class Standing(models.Model):
+class BillingState(models.Model):
     """How far an account is billed. It exists from the start of supply.
 
     `carried` is the `pricing.facts.Carried` that the last live bill left. Other fields repeat parts of it.
@@ -169,6 +169,9 @@ class Standing(models.Model):
     carried = models.TextField()
     settled = models.TextField(blank=True, db_default="")
 
+    class Meta:
+        db_table = "contracts_standing"
+
     def __str__(self) -> str:
         return f"{self.account_id}: {self.billed_through}"
 
@@ -179,3 +182,6 @@ class Standing(models.Model):
     @property
     def cleared_through(self) -> date:
         return self.cleared_until - DAY
+
+
+Standing = BillingState  # as released

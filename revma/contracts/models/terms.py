@@ -47,6 +47,11 @@ class Supplier(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def placeholders(self) -> list[str]:
+        """The fields that bills must carry, and that no one has filled in yet."""
+        return [name for name in ("tax_id", "address", "rf_prefix") if not getattr(self, name).strip("0")]
+
     @classmethod
     def get(cls) -> "Supplier":
         return cls.objects.get(pk=1)

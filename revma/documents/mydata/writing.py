@@ -77,8 +77,8 @@ def _with_lines(bills: QuerySet[Bill]) -> Iterator[tuple[Head, list[tuple[str, i
         lines = defaultdict(list)
         for pk, code, amount in BillLine.objects.filter(bill_id__in=ids).values_list("bill_id", "code", "amount"):
             lines[pk].append((code, amount))
-        for row in Bill.objects.filter(pk__in=ids).order_by("pk").values_list(*_COLUMNS):
-            yield Head._make((*row[:-1], row[-1]["tax_id"])), lines[row[0]]
+        for pk, *head, supplier in Bill.objects.filter(pk__in=ids).order_by("pk").values_list(*_COLUMNS):
+            yield Head._make((pk, *head, supplier["tax_id"])), lines[pk]
 
 
 def _elements(head: Head, lines: list[tuple[str, int]], mapping: Mapping) -> Iterator[etree._Element]:

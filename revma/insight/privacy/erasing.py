@@ -84,6 +84,6 @@ def _erase(holding: Holding, subject: Subject) -> Fate:
     rows, deleted = holding.rows(subject), 0
     if holding.only or not holding.kept:
         doomed = rows.exclude(holding.only(subject)) if holding.only else rows
-        deleted = doomed.delete()[1].get(holding.model, 0)
+        deleted = doomed.delete()[1].get(holding.table._meta.label, 0)
     kept = rows.update(**holding.cleared) if holding.cleared else rows.count()
     return Fate(holding.model, holding.label, deleted, kept, list(holding.cleared), str(holding.kept) if kept else "")

@@ -9,7 +9,7 @@ from datetime import date
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from revma.contracts.models import Account, Customer, FormerMobile, GasContract
@@ -33,6 +33,8 @@ LABELS = {
     "contracts.NameWord": _("words to search the name by"),
 }
 """For the models that staff meet nowhere else, and which so have no name of their own in words."""
+_RENAMED = {"contracts.Standing": "contracts.BillingState", "payments.Plan": "payments.InstalmentPlan"}
+"""Exports and reports of erasure name these models as they were released."""
 
 
 @dataclass(frozen=True)
@@ -65,12 +67,16 @@ class Holding:
     """Fields that are about other people, and stay out of an export."""
 
     @property
+    def table(self) -> type[Model]:
+        return apps.get_model(_RENAMED.get(self.model, self.model))
+
+    @property
     def label(self) -> str:
-        return str(LABELS.get(self.model) or apps.get_model(self.model)._meta.verbose_name_plural)
+        return str(LABELS.get(self.model) or self.table._meta.verbose_name_plural)
 
     def rows(self, subject: Subject) -> QuerySet[Any]:
         theirs = Q(**{f"{self.theirs}__in": subject.ids}) if isinstance(self.theirs, str) else self.theirs(subject)
-        rows: QuerySet[Any] = apps.get_model(self.model)._default_manager.filter(theirs).order_by("pk")
+        rows: QuerySet[Any] = self.table._default_manager.filter(theirs).order_by("pk")
         return rows
 
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from revma.contracts.accounts import account_on, accounts_by_supply, lock_accounts
 from revma.contracts.details import histories
-from revma.contracts.models import Account, Standing, SupplyPoint
+from revma.contracts.models import Account, BillingState, SupplyPoint
 from revma.core.bulk import chunks
 from revma.core.events import record_many
 from revma.core.importing import Report, run_import
@@ -114,7 +114,7 @@ class _Batch:
         self.changed_sites = histories(each.pk for accounts in self.accounts.values() for each in accounts)
         ids = {number: accounts[0].supply_id for number, accounts in self.accounts.items()}
         self.stored = stored_days((ids[day.supply], day.day) for days in meters for day in days if day.supply in ids)
-        standings = Standing.objects.filter(account__supply_id__in=ids.values())
+        standings = BillingState.objects.filter(account__supply_id__in=ids.values())
         self.cleared_until = dict(standings.values_list("account_id", "cleared_until"))
         latest = IntervalDay.objects.filter(supply=OuterRef("pk"), estimated=None).order_by("-day").values("minutes")
         supplies = SupplyPoint.objects.filter(pk__in=ids.values()).annotate(minutes=Subquery(latest[:1]))

@@ -82,8 +82,9 @@ class Staging:
         self.supplies.update(latest)
         for (file, supply, _week), group in groupby(doubtful, itemgetter(0, 1, 2)):
             hour = sorted(group, reverse=forwards[supply] < 0)
-            for each, minute in zip(hour, settle([each[4] for each in hour], ends), strict=True):
-                self.rows.add((supply, minute - ends, file, each[3], *each[5:]))
+            minutes = settle([meanings for *_place, meanings, _active, _reactive in hour], ends)
+            for (*_place, row, _meanings, active, reactive), minute in zip(hour, minutes, strict=True):
+                self.rows.add((supply, minute - ends, file, row, active, reactive))
         return count
 
     def meters(self) -> Iterator[list[Arrival]]:
@@ -92,18 +93,20 @@ class Staging:
             yield [_arrival(supply, day, staged) for day, staged in self._days(rows)]
 
     def _days(self, rows: Iterable[Staged]) -> Iterator[tuple[date, list[Staged]]]:
-        day, stop = date.min, 0
+        day, stop, before = date.min, 0, 0
         staged: list[Staged] = []
         for row in rows:
-            if row[1] >= stop:
+            _supply, minute, _file, _row, _active, _reactive = row
+            if minute >= stop:
                 if staged:
                     yield day, staged
-                day = datetime.fromtimestamp(row[1] * 60, ATHENS).date()
+                day = datetime.fromtimestamp(minute * 60, ATHENS).date()
                 stop, staged = first_minute(day + DAY), [row]
-            elif row[1] // FINEST == staged[-1][1] // FINEST:
+            elif minute // FINEST == before // FINEST:
                 staged[-1] = self._one_of(staged[-1], row)
             else:
                 staged.append(row)
+            before = minute
         yield day, staged
 
     def _one_of(self, first: Staged, second: Staged) -> Staged:

@@ -12,7 +12,7 @@ from revma.core.bulk import id_pages
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Entry
 from revma.payments.debits.pending import with_pending_debits
-from revma.payments.models import Plan, Reminder
+from revma.payments.models import InstalmentPlan, Reminder
 from revma.pricing.settlement import Debt, Movement, Position, as_reissued
 
 
@@ -51,7 +51,7 @@ def debtors_among(ids: Sequence[int], on: date) -> list[Debtor]:
     movements = with_pending_debits(movements_of(ids), on, only_recent=True)
     overdue = {pk: debts for pk in ids if (debts := Position(movements[pk], on).overdue_debts)}
     agreed: dict[int, date] = {}
-    for plan in Plan.objects.filter(account__in=list(overdue), agreed_on__lte=on).order_by("agreed_on"):
+    for plan in InstalmentPlan.objects.filter(account__in=list(overdue), agreed_on__lte=on).order_by("agreed_on"):
         agreed[plan.account_id] = plan.agreed_on
         if on < (plan.ended_on or date.max):
             overdue.pop(plan.account_id, None)

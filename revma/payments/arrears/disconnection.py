@@ -10,7 +10,7 @@ from revma.contracts.details import histories
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
-from revma.payments.models import Plan, Reminder, ReminderStep
+from revma.payments.models import InstalmentPlan, Reminder, ReminderStep
 from revma.pricing.settlement import Position
 
 PROTECTED_MONTHS = frozenset({11, 12, 1, 2, 3, 7, 8})
@@ -67,7 +67,7 @@ def _cases(ids: list[int], on: date) -> Iterator[_Case]:
         if any(debt.due_on < warning.on for debt in debts):
             overdue[pk] = sum(debt.unpaid for debt in debts)
     debtors = {each.account_id: each for each in debtors_among(list(overdue), on)}
-    plans = Plan.objects.filter(account__in=overdue, agreed_on__lte=on).exclude(ended_on__lte=on)
+    plans = InstalmentPlan.objects.filter(account__in=overdue, agreed_on__lte=on).exclude(ended_on__lte=on)
     planned = set(plans.values_list("account", flat=True))
     changed = histories(overdue)
     for account in Account.objects.filter(pk__in=overdue).select_related("customer", "supply").order_by("pk"):

@@ -17,7 +17,7 @@ from revma.ledger.actions import expect_reason
 from revma.ledger.balances import movements_of, position_of
 from revma.ledger.models import Entry, Succession
 from revma.payments.arrears.debtors import standing_on
-from revma.payments.models import Instalment, Plan
+from revma.payments.models import Instalment, InstalmentPlan
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, same_day_in
 from revma.pricing.settlement import Movement, Position
@@ -41,7 +41,7 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
 
 
 @transaction.atomic
-def agree_plan(*, account: Account, instalments: int, first_due: date, on: date) -> Plan:
+def agree_plan(*, account: Account, instalments: int, first_due: date, on: date) -> InstalmentPlan:
     """For all that is overdue on the day, and any bill that offers instalments. Later ones are paid when due."""
     if not 1 <= instalments <= MOST_INSTALMENTS:
         message = _("A plan has from 1 to %(most)s instalments.") % {"most": MOST_INSTALMENTS}
@@ -49,7 +49,7 @@ def agree_plan(*, account: Account, instalments: int, first_due: date, on: date)
     if not on <= first_due <= same_day_in(on, 3):
         raise Refused(_("The first instalment falls due within three months from the agreement."), field="first_due")
     lock_account(account)
-    if account.plans.filter(state=Plan.State.KEPT).exists():
+    if account.plans.filter(state=InstalmentPlan.State.KEPT).exists():
         raise Refused(_("The account already has a plan. Cancel it first."))
     amount, reaches = plannable(account, on)
     if amount < instalments:
@@ -63,11 +63,11 @@ def agree_plan(*, account: Account, instalments: int, first_due: date, on: date)
 
 
 @transaction.atomic
-def cancel_plan(*, plan: Plan, reason: str, on: date) -> None:
+def cancel_plan(*, plan: InstalmentPlan, reason: str, on: date) -> None:
     expect_reason(reason)
     if on < plan.agreed_on:
         raise Refused(_("The plan was agreed on %(day)s.") % {"day": plan.agreed_on}, field="on")
-    if not _end(plan, Plan.State.CANCELLED, on, reason=reason):
+    if not _end(plan, InstalmentPlan.State.CANCELLED, on, reason=reason):
         raise Refused(_("This plan has already ended."))
 
 
@@ -76,7 +76,9 @@ def review_plans(*, on: date) -> int:
     ended = 0
     # Between a cancellation and its new bill, the debt only seems to be gone.
     between = Succession.objects.filter(account=OuterRef("account"), successor=None)
-    for plans in in_pages(Plan.objects.filter(~Exists(between), state=Plan.State.KEPT).prefetch_related("instalments")):
+    for plans in in_pages(
+        InstalmentPlan.objects.filter(~Exists(between), state=InstalmentPlan.State.KEPT).prefetch_related("instalments")
+    ):
         ids = [plan.account_id for plan in plans]
         movements = movements_of(ids)
         interest = set(Entry.objects.filter(account__in=ids, kind=Entry.Kind.INTEREST).values_list("pk", flat=True))
@@ -86,7 +88,9 @@ def review_plans(*, on: date) -> int:
     return ended
 
 
-def _outcome(plan: Plan, movements: Sequence[Movement], interest: set[int], on: date) -> tuple[str, date] | None:
+def _outcome(
+    plan: InstalmentPlan, movements: Sequence[Movement], interest: set[int], on: date
+) -> tuple[str, date] | None:
     # Payments settle the oldest debt first, so only the total can tell whether instalments and new bills are both paid.
     # Interest that falls due during the plan is in neither, so leaving it unpaid breaks nothing.
     agreed = [each for each in movements if each.id not in interest or (each.due_on or each.day) <= plan.covers_due_by]
@@ -104,15 +108,15 @@ def _outcome(plan: Plan, movements: Sequence[Movement], interest: set[int], on: 
         if (last_day := instalment.due_on + GRACE) >= (completed or on):
             break
         if unpaid(instalment.due_on, last_day) > left:
-            return Plan.State.BROKEN, last_day + DAY
+            return InstalmentPlan.State.BROKEN, last_day + DAY
         if not left:
-            return Plan.State.COMPLETED, last_day
-    return (Plan.State.COMPLETED, completed) if completed and on >= plan.agreed_on else None
+            return InstalmentPlan.State.COMPLETED, last_day
+    return (InstalmentPlan.State.COMPLETED, completed) if completed and on >= plan.agreed_on else None
 
 
 @transaction.atomic
-def _end(plan: Plan, state: str, on: date, **facts: object) -> bool:
-    if not Plan.objects.filter(pk=plan.pk, state=Plan.State.KEPT).update(state=state, ended_on=on):
+def _end(plan: InstalmentPlan, state: str, on: date, **facts: object) -> bool:
+    if not InstalmentPlan.objects.filter(pk=plan.pk, state=InstalmentPlan.State.KEPT).update(state=state, ended_on=on):
         return False
     plan.state, plan.ended_on = state, on
     record(f"plan.{state}", plan.account_id, on, plan=plan.pk, **facts)

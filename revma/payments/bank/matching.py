@@ -101,7 +101,7 @@ def _by_supply(parts: Sequence[tuple[Detail, date]]) -> list[Match]:
         for number, pk, start, last_day in rows.values_list("supply__number", "pk", "start", "last_day"):
             accounts[number].append((pk, start or date.min, last_day))
         tax_ids.update(Customer.objects.filter(tax_id__in=some).values_list("tax_id", flat=True))
-        if shared := [each[0] for number in some if len(accounts.get(number, ())) > 1 for each in accounts[number]]:
+        if shared := [pk for number in some if len(accounts.get(number, ())) > 1 for pk, *_days in accounts[number]]:
             owing.update(+balances_of(shared, date.max))
 
     matches = []

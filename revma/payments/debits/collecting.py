@@ -21,7 +21,7 @@ from revma.ledger.actions import expect_reason
 from revma.ledger.balances import balances_of, movements_of
 from revma.payments.debits.days import banking_days_after, collection_day
 from revma.payments.debits.pending import with_pending_debits
-from revma.payments.models import Collection, Debit, Plan
+from revma.payments.models import Collection, Debit, InstalmentPlan
 from revma.pricing.money import euros
 from revma.pricing.period import DAY
 from revma.pricing.settlement import Position
@@ -99,7 +99,7 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
     }
     planned = {
         each.account_id: each.covers_due_by + DAY
-        for each in Plan.objects.filter(account__in=ids, state=Plan.State.KEPT)
+        for each in InstalmentPlan.objects.filter(account__in=ids, state=InstalmentPlan.State.KEPT)
     }
     attempts, started = defaultdict(list), set()
     for bill_id, mandate_id, state, may_repeat in Debit.objects.filter(mandate__account__in=ids).values_list(

@@ -1,4 +1,12 @@
-from revma.payments.models.arrears import Instalment, InterestMonth, InterestRate, Plan, Reminder, ReminderStep
+from revma.payments.models.arrears import (
+    Instalment,
+    InstalmentPlan,
+    InterestMonth,
+    InterestRate,
+    Plan,
+    Reminder,
+    ReminderStep,
+)
 from revma.payments.models.bank import Allocation, BankEntry, BankFile, BankLine
 from revma.payments.models.debits import Collection, Debit
 
@@ -10,6 +18,7 @@ __all__ = [
     "Collection",
     "Debit",
     "Instalment",
+    "InstalmentPlan",
     "InterestMonth",
     "InterestRate",
     "Plan",

@@ -75,7 +75,7 @@ class InterestMonth(models.Model):
         return f"{self.month:%Y-%m}"
 
 
-class Plan(models.Model):
+class InstalmentPlan(models.Model):
     """An agreement to pay what was overdue in monthly instalments."""
 
     class State(models.TextChoices):
@@ -92,6 +92,7 @@ class Plan(models.Model):
     reaches = models.DateField(_("also covers what falls due by"), null=True, blank=True)
 
     class Meta:
+        db_table = "payments_plan"
         verbose_name = _("instalment plan")
         verbose_name_plural = _("instalment plans")
         constraints = [models.UniqueConstraint(fields=["account"], condition=models.Q(state="kept"), name="one_plan")]
@@ -105,7 +106,9 @@ class Plan(models.Model):
 
 
 class Instalment(models.Model):
-    plan = models.ForeignKey(Plan, models.CASCADE, related_name="instalments", verbose_name=_("instalment plan"))
+    plan = models.ForeignKey(
+        InstalmentPlan, models.CASCADE, related_name="instalments", verbose_name=_("instalment plan")
+    )
     due_on = models.DateField(_("due on"))
     amount = models.BigIntegerField(_("amount (cents)"))
 
@@ -116,3 +119,6 @@ class Instalment(models.Model):
 
     def __str__(self) -> str:
         return str(self.due_on)
+
+
+Plan = InstalmentPlan  # as released

@@ -3,10 +3,9 @@ from datetime import date
 from typing import Any
 
 from revma.billing.cancelling import cancel_and_rebill, cancel_bill
-from revma.billing.models import Bill
 from revma.billing.reporting import list_documents
+from revma.billing.search import find_bill
 from revma.core.command import RevmaCommand, add_business_date
-from revma.core.refusals import Refused
 
 
 class Command(RevmaCommand):
@@ -21,8 +20,7 @@ class Command(RevmaCommand):
         add_business_date(parser)
 
     def handle(self, *, number: str, reason: str, no_rebill: bool, on: date, **options: Any) -> None:
-        if not (bill := Bill.objects.filter(number=number).first()):
-            raise Refused(f"There is no bill {number}.")
+        bill = find_bill(number)
         if no_rebill:
             documents, hold = cancel_bill(bill=bill, reason=reason, on=on), None
         else:

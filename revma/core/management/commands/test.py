@@ -15,4 +15,7 @@ class Command(BaseCommand):
         database = "postgres" if "--postgres" in argv else "sqlite"
         whole_suite = all(argument.startswith("-") for argument in arguments)
         workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"] if whole_suite else []
-        sys.exit(run_in_checkout("pytest", *workers, *arguments, REVMA_TEST_DATABASE=database))
+        # Many tests start commands. With no bytecode kept, each would compile the source again.
+        sys.exit(
+            run_in_checkout("pytest", *workers, *arguments, REVMA_TEST_DATABASE=database, PYTHONDONTWRITEBYTECODE="")
+        )

@@ -2,9 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from revma.billing.models import Bill
+from revma.billing.search import find_bill
 from revma.core.command import RevmaCommand
-from revma.core.refusals import Refused
 from revma.documents.bills import bill_pdf
 from revma.documents.management.options import whole_file
 
@@ -18,9 +17,7 @@ class Command(RevmaCommand):
         parser.add_argument("--language", choices=["el", "en"], help="the account's if left out")
 
     def handle(self, *, number: str, output: Path | None, language: str | None, **options: Any) -> None:
-        bill = Bill.objects.filter(number=number.strip().upper()).first()
-        if not bill:
-            raise Refused(f"There is no bill {number}.")
+        bill = find_bill(number)
         output = output or Path(f"{bill.number}.pdf")
         with whole_file(output) as file:
             file.write(bill_pdf(bill, language))

@@ -2,8 +2,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 from typing import Any
 
-from revma.billing.models import Bill
-from revma.core.refusals import Refused
+from revma.billing.search import find_bill
 from revma.documents.figures import money
 from revma.insight.change import Change, explain_change
 from revma.insight.management.answering import QuestionCommand, text_table
@@ -20,8 +19,8 @@ class Command(QuestionCommand):
         super().add_arguments(parser)
 
     def answer(self, **options: Any) -> Change:
-        before = _find(options["against"]) if options["against"] else None
-        return explain_change(after=_find(options["bill"]), before=before, on=options["on"])
+        before = find_bill(options["against"]) if options["against"] else None
+        return explain_change(after=find_bill(options["bill"]), before=before, on=options["on"])
 
     def paragraphs(self, result: Change, /, **options: Any) -> Iterator[str]:
         sides = [
@@ -33,9 +32,3 @@ class Command(QuestionCommand):
         rows += [(f"  {item.label}", change(item.amount), "") for item in result.one_offs]
         yield text_table(("Cause", "", "Change"), [*rows, ("In all", "", change(result.difference))])
         yield from result.notes
-
-
-def _find(number: str) -> Bill:
-    if not (bill := Bill.objects.filter(number=number.strip().upper()).first()):
-        raise Refused(f"There is no bill {number}.")
-    return bill
