@@ -62,10 +62,13 @@ def release_hold(*, account: Account, on: date) -> Outcome:
 
 
 def _release(ids: list[int], cut_off: date, on: date, basis: PriceList) -> Outcome:
-    """A rebill that the hold had stopped goes on to its later bills."""
-    outcome = bill_accounts(ids, through=cut_off, on=on, basis=basis)
-    stopped = Succession.objects.filter(account__in=ids, successor=None, account__hold=None).values_list("account")
-    return combined([outcome, *(reissue_cancelled(pk, on=on, basis=basis) for (pk,) in sorted(set(stopped)))])
+    """A rebill that the hold had stopped goes on first."""
+    rebills = Succession.objects.filter(account__in=ids, successor=None).values_list("account", flat=True)
+    outcomes = [reissue_cancelled(pk, on=on, basis=basis) for pk in sorted(set(rebills))]
+    stopped = {each.account_id for outcome in outcomes for each in outcome.first_held}
+    return combined(
+        [*outcomes, bill_accounts([pk for pk in ids if pk not in stopped], through=cut_off, on=on, basis=basis)]
+    )
 
 
 def bill_account(*, account: Account, through: date, on: date) -> Outcome:

@@ -14,7 +14,7 @@ from revma.billing.loading import Loaded, load_accounts
 from revma.billing.models import Hold, LiveBill, PriceList
 from revma.billing.outcome import MOST_LISTED, Change, HeldAccount, Outcome, combined, largest
 from revma.billing.storing import Draft, store_bills
-from revma.billing.succession import awaiting_reissue, load_as_then, take_place
+from revma.billing.succession import awaiting_reissue, cut_offs_for, load_as_then, take_place
 from revma.contracts.accounts import lock_accounts
 from revma.core.bulk import collector_paused, insert_rows
 from revma.core.events import record_many
@@ -67,9 +67,11 @@ def reissue_cancelled(account_id: int, *, on: date, basis: PriceList) -> Outcome
     """Bill each cut-off whose bill is cancelled and not replaced, in order, unless and until the account is held."""
     outcomes: list[Outcome] = []
     for cancelled in awaiting_reissue([account_id]).get(account_id, {}).values():
-        if not (outcomes and outcomes[-1].held):
+        for through in cut_offs_for(account_id, cancelled):
             with transaction.atomic():
-                outcomes.append(bill_accounts([account_id], through=cancelled.cut_off, on=on, basis=basis))
+                outcomes.append(bill_accounts([account_id], through=through, on=on, basis=basis))
+            if outcomes[-1].held:
+                return combined(outcomes)
     return combined(outcomes)
 
 

@@ -46,6 +46,8 @@ class Loaded(Struct):
     balance: int = 0
     replaces: Sequence[int] = ()
     """The ledger entries of the cancelled bills whose place its next bill takes."""
+    begins: tuple[int, int] | None = None
+    """That of one whose first days it bills, and how much of its amount it takes over."""
 
 
 def load_accounts(ids: Sequence[int], through: date, on: date, catalogue: Catalogue, market: Market) -> list[Loaded]:

@@ -88,6 +88,11 @@ def store_bills(
             Succession.objects.filter(pk__in=account.replaces).update(
                 successor=entry, same_days=bool(reissue.judged_by)
             )
+        if account.begins:
+            begun, taken = account.begins
+            succession = Succession.objects.get(pk=begun)
+            succession.begun_by.append([entry, taken])
+            succession.save(update_fields=["begun_by"])
     record_many(events)
     TariffVersion.objects.filter(used, used=False).update(used=True)
     return ids

@@ -1,6 +1,6 @@
 """Details that change from a day: entering a change, taking one back, and letting one begin."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -17,6 +17,7 @@ from revma.contracts.models import Account, DetailChange
 from revma.core.bulk import in_pages
 from revma.core.events import current_actor, record
 from revma.core.refusals import Refused
+from revma.pricing.period import after_months
 
 
 class Changed(Struct, frozen=True):
@@ -43,7 +44,20 @@ def change_details(
         except Refused as refusal:
             raise Refused(str(refusal), field="holds_from" if refusal.field == "start" else refusal.field) from None
         change.save(update_fields=["contract"])
-    return Changed(change, settle(account, before, holds_from, on))
+    try:
+        return Changed(change, [*_doubts(account, holds_from, on), *settle(account, before, holds_from, on)])
+    except Refused as refusal:
+        if refusal.field != "category":
+            raise
+        raise Refused(f"{refusal} {_('Give another tariff in the same change.')}", field="category") from None
+
+
+def _doubts(account: Account, holds_from: date, on: date) -> Iterator[str]:
+    facts = {"supply": account.supply.number, "day": holds_from}
+    if holds_from not in account.supplied:
+        yield _("Supply %(supply)s: %(day)s is outside its days of supply. Check the date.") % facts
+    elif holds_from > after_months(on, 24):
+        yield _("Supply %(supply)s: %(day)s is more than two years ahead. Check the date.") % facts
 
 
 @transaction.atomic

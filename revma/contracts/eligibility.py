@@ -1,6 +1,7 @@
 """Who may have which tariff."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
@@ -10,6 +11,10 @@ from revma.core.refusals import Refused
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.site import WITH_NIGHT, CustomerClass, Site
 from revma.pricing.tariff import Tariff
+
+HIGHEST_VAT_PERCENT = 30
+HIGHEST_TAP = Decimal("0.01")
+"""Far above any lawful rate, and below one written in thousandths."""
 
 
 def check_site(site: Site) -> None:
@@ -22,6 +27,10 @@ def check_site(site: Site) -> None:
     if site.annual_night_wh and site.category not in WITH_NIGHT:
         message = _("Category %(category)s has no night register.") % {"category": site.category}
         raise Refused(message, field="annual_night_wh")
+    if site.vat_percent > HIGHEST_VAT_PERCENT:
+        raise Refused(_("The VAT rate is at most %(most)s%%.") % {"most": HIGHEST_VAT_PERCENT}, field="vat_percent")
+    if site.tap_rate > HIGHEST_TAP:
+        raise Refused(_("Give the ΤΑΠ rate as a fraction: 0.35‰ is 0.00035."), field="tap_rate")
     if site.tta_rate and not LOWEST_TTA <= site.tta_rate <= HIGHEST_TTA:
         raise Refused(str(TTA_OUT_OF_RANGE), field="tta_rate")
     if site.ert_reason and not site.ert_exempt:

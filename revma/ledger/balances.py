@@ -31,15 +31,18 @@ def movements_of(account_ids: Sequence[int]) -> dict[int, list[Movement]]:
 
 def _link_reissued(movements: dict[int, list[Movement]], account_ids: list[int]) -> None:
     replaced = defaultdict(list)
-    for each in Succession.objects.filter(account_id__in=account_ids, successor__isnull=False).order_by("pk"):
-        replaced[each.successor_id].append(each)
+    begins: dict[int, tuple[int, int]] = {}
+    for link in Succession.objects.filter(account_id__in=account_ids).order_by("pk"):
+        replaced[link.successor_id].append(link)
+        begins |= {entry: (link.pk, taken) for entry, taken in link.begun_by}
+
+    def linked(bill: Movement) -> Movement:
+        links, begun = replaced.get(bill.id, []), begins.get(bill.id)
+        same_days = bool(begun) or any(link.same_days for link in links)
+        return replace(bill, replaces=tuple(link.pk for link in links), begins=begun, is_increase=same_days)
+
     for pk in account_ids if replaced else ():
-        movements[pk] = [
-            replace(each, replaces=tuple(link.pk for link in links), is_increase=any(link.same_days for link in links))
-            if (links := replaced.get(each.id))
-            else each
-            for each in movements[pk]
-        ]
+        movements[pk] = [linked(each) if each.bill else each for each in movements[pk]]
 
 
 def position_of(account: Account, on: date) -> Position:

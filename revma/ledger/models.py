@@ -116,6 +116,8 @@ class Succession(models.Model):
     account = models.ForeignKey(Account, models.PROTECT, related_name="successions")
     successor = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="predecessors")
     same_days = models.BooleanField(default=False, help_text="Whether the successor has the same cut-off.")
+    begun_by = models.JSONField(default=list)
+    """The entries of bills that took its first days before the successor, each with the cents that it took over."""
 
     def __str__(self) -> str:
         return f"{self.cancelled_id} → {self.successor_id}"

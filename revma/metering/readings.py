@@ -39,7 +39,8 @@ def counts_for(
     site = site or (history_of(account) if day else site_of(account))
     # On the eve of a change of category, the count is also where the next one's registers start from.
     then, next_day = (site.on(day), site.on(day + DAY)) if day else (site, site)
-    if night_wh and WITH_NIGHT.isdisjoint({then.category, next_day.category}):
+    earlier = {each.category for since, each in site.history if day and since <= day}  # its meter may still be there
+    if night_wh and WITH_NIGHT.isdisjoint({then.category, next_day.category, *earlier}):
         message = _("Category %(category)s has no night register.") % {"category": then.category}
         raise Refused(message, field="night_wh")
     if night_wh is None and then.category in WITH_NIGHT and (then.annual_night_wh or account.opening_night_wh):

@@ -278,7 +278,7 @@ class DualEnergy(TariffDiscount):
             yield Offer(Code.DUAL_ENERGY, days, amount, say("{} × {} days / {}", share, with_gas, stretch.period.days))
 
     def words(self) -> str:
-        return say("{}% off energy while you also buy gas at the premises.", self.percent)
+        return say("{} off energy while you also buy gas at the premises.", f"{self.percent}%")
 
 
 class Consistency(TariffDiscount):
@@ -292,7 +292,7 @@ class Consistency(TariffDiscount):
         return iter(())
 
     def words(self) -> str:
-        return say("{}% of a clearing bill's energy back on a later bill, if you pay on time.", self.percent)
+        return say("{} of a clearing bill's energy back on a later bill, if you pay on time.", f"{self.percent}%")
 
     def earnable(self, stretch: Stretch, days: Period) -> tuple[int, str]:
         energy = max(total(each.line for each in stretch.energy if each.line.period & days), 0)

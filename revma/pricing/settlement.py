@@ -4,6 +4,7 @@ Nothing is stored about it: it follows from the account's movements, so a paymen
 the same answer as if it had been known all along.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
@@ -29,6 +30,14 @@ class Movement(Struct, frozen=True, gc=False):
     """The cancelled bills whose place this one takes."""
     is_increase: bool = False
     """Whether what it asks beyond them only puts them right, so that no verdict on paying on time goes by it."""
+    begins: tuple[int, int] | None = None
+    """A cancelled bill of which it bills only the first days, and how much of what that had asked it takes over."""
+    split_from: int | None = None
+
+    @property
+    def first_id(self) -> int:
+        """That of the entry which first asked for it. Direct debits go by this."""
+        return self.split_from or self.id
 
 
 def share_out(asked: Sequence[int], total: int) -> tuple[list[int], int]:
@@ -46,23 +55,41 @@ def as_reissued(movements: Iterable[Movement], on: date) -> list[Movement]:
     What they had asked keeps its id, day and due date, and so its payments and debits, under the new number.
     """
     known = [each for each in movements if each.day <= on]
-    if not (reissued := [each for each in known if each.replaces]):
+    if not (reissued := [each for each in known if each.replaces or each.begins]):
         return known
     parts = {each.id: [each] for each in known}
     for new in sorted(reissued, key=attrgetter("id")):
         asked = [part for old in new.replaces for part in parts.pop(old)]
+        if new.begins:
+            old, taken = new.begins
+            first, parts[old] = _split(parts[old], taken, new.id)
+            asked += first
         kept, increase = share_out([part.amount for part in asked], new.amount)
         parts[new.id] = [replace(part, amount=amount, bill=new.bill) for part, amount in zip(asked, kept, strict=True)]
-        if increase:
-            parts[new.id].append(replace(new, amount=increase, replaces=()))
-    standing, lineage = [], {pk for each in reissued for pk in (each.id, *each.replaces)}
-    for own in parts.values():
-        if (undone := own[0].reverses) in lineage:
+        if increase or not asked:
+            parts[new.id].append(replace(new, amount=increase, replaces=(), begins=None))
+    standing, lineage = [], {pk for each in reissued for pk in (each.id, *each.replaces, *(each.begins or ())[:1])}
+    for own in filter(None, parts.values()):
+        if (undone := own[0].reverses) and undone in lineage:
             # A cancellation undoes each part of its bill. Nothing is left of it once that bill has been replaced.
             standing += [replace(own[0], amount=-part.amount, reverses=part.id) for part in parts.get(undone, ())]
         else:
             standing += own
     return standing
+
+
+def _split(parts: list[Movement], taken: int, spare_id: int) -> tuple[list[Movement], list[Movement]]:
+    """The first so many cents of these parts, and the rest."""
+    first, rest = [], []
+    for part in parts:
+        own = min(max(part.amount, 0), taken)
+        if own and own < part.amount:
+            first.append(replace(part, amount=own))
+            rest.append(replace(part, id=spare_id, amount=part.amount - own, split_from=part.first_id))
+        else:
+            (first if own else rest).append(part)
+        taken -= own
+    return first, rest
 
 
 class Debt(Struct, gc=False):
@@ -93,22 +120,21 @@ class Position:
         self.balance = sum(each.amount for each in known)
         undone = {each.reverses for each in known if each.reverses}
         live = [each for each in known if not each.reverses and each.id not in undone]
-        debts = {
-            each.id: Debt(each, each.due_on or each.day, max(each.amount, 0))
-            for each in live
-            if each.amount > 0 or each.bill
-        }
-        self.debts = list(debts.values())
+        self.debts = [
+            Debt(each, each.due_on or each.day, max(each.amount, 0)) for each in live if each.amount > 0 or each.bill
+        ]
         self.bills: dict[str, Debt] = {}
         """By number. For a reissued bill, this is what was first asked; `parts_of` has all of it."""
+        raised_for: dict[int | None, list[Debt]] = defaultdict(list)
         for debt in self.debts:
+            raised_for[debt.movement.first_id].append(debt)
             if debt.movement.bill:
                 self.bills.setdefault(debt.movement.bill, debt)
         oldest = 0
         for credit in live:
             amount = -credit.amount
-            if amount > 0 and credit.settles in debts:
-                amount = debts[credit.settles].pay(amount, credit.day)
+            for debt in raised_for.get(credit.settles, ()) if amount > 0 else ():
+                amount = debt.pay(amount, credit.day)
             while amount > 0 and oldest < len(self.debts):
                 amount = self.debts[oldest].pay(amount, credit.day)
                 oldest += not self.debts[oldest].unpaid

@@ -339,3 +339,28 @@ def test_an_amendment_without_a_day_shows_at_once_even_before_supply_starts():
     account = open_account(start=d("2026-03-01"))
     amend_account(account=account, on=d("2026-02-10"), kva=12)
     assert account.kva == history_of(account).on(account.start).kva == 12
+
+
+@pytest.mark.parametrize(("name", "value"), [("vat_percent", "60"), ("tap_rate", "0.35")])
+def test_a_rate_that_cannot_be_right_is_refused(name, value):
+    with pytest.raises(Refused) as refusal:
+        change_details(
+            account=open_account(), holds_from=d("2026-02-01"), details={name: Decimal(value)}, on=d("2026-02-01")
+        )
+    assert refusal.value.field == name
+
+
+@pytest.mark.parametrize(("day", "doubt"), [("2062-02-01", "two years ahead"), ("2016-02-01", "outside its days")])
+def test_a_change_with_an_unlikely_date_is_entered_with_a_warning(day, doubt):
+    done = change_details(account=open_account(), holds_from=d(day), details={"kva": Decimal(12)}, on=d("2026-02-01"))
+    assert doubt in done.warnings[0]
+
+
+def test_a_night_count_is_still_taken_once_the_category_has_none_and_is_billed_as_day():
+    account = open_account(category="Γ1Ν")
+    read(account, "2026-01-31", 300, 100)
+    run("2026-01-31")
+    change_details(account=account, holds_from=d("2026-02-01"), details={"category": "Γ1"}, on=d("2026-02-01"))
+    read(account, "2026-02-28", 500, 150)
+    run("2026-02-28")
+    assert last_bill(account).wh == 250_000

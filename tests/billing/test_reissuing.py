@@ -6,6 +6,8 @@ import pytest
 
 from revma.billing.cancelling import cancel_and_rebill, cancel_bill
 from revma.billing.holds import release_hold
+from revma.contracts.changes import change_details
+from revma.contracts.lifecycle import terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.standing import read_carried
 from revma.documents.bills import bill_data
@@ -16,6 +18,7 @@ from revma.market.publishing import publish_tea
 from revma.payments.arrears.plans import agree_plan, review_plans
 from revma.payments.debits.collecting import collect_debits
 from revma.payments.debits.failures import fail_debit
+from revma.pricing.money import divide
 from revma.pricing.period import DAY, Period, month_start
 from revma.sample.people import made_up_iban
 from revma.sample.supplier import found_made_up_supplier
@@ -170,3 +173,69 @@ def test_stored_bills_do_not_grow_with_age_and_an_old_return_is_still_put_right(
     reverse_payment(entry=payments[0], reason="Returned", on=bill.due_on + DAY)
     run("2025-11-30")
     assert line(last_bill(account), "on_time_clawback") == eur("180.00")  # each payment now settles the bill before
+
+
+def split_in_two(account, first, on="2026-02-27", **details):
+    """A category from 16 January is learnt after January was cleared."""
+    change_details(account=account, holds_from=d("2026-01-16"), details=details or {"category": "Γ1Ν"}, on=d(on))
+    read(account, "2026-01-15", 150)
+    return rebill(first, on)
+
+
+def test_a_bill_that_a_late_category_divides_is_reissued_as_two_which_keep_its_due_date():
+    account = open_account("home-index")
+    first = cleared(account, 1)
+    halves = split_in_two(account, first)
+    assert [str(each.last_day) for each in halves] == ["2026-01-15", "2026-01-31"]
+    total, position = sum(each.total for each in halves), position_of(account, d("2026-02-27"))
+    assert (position.balance, position.overdue) == (total, min(first.total, total))
+    assert_books_in_order()
+
+    again = rebill(halves[0], "2026-02-28") + rebill(last_bill(account), "2026-02-28")
+    assert [each.total for each in again] == [halves[0].total, halves[1].total, halves[1].total]
+    assert position_of(account, d("2026-02-28")).overdue == position.overdue
+
+
+def test_both_halves_of_a_bill_that_was_paid_on_time_earn_their_discount():
+    account = open_account("home-index")
+    pay(first := cleared(account, 1))
+    halves = split_in_two(account, first)
+    earned = [divide(5 * sum(each.amount for each in half.lines.filter(code="energy")), 100) for half in halves]
+    assert [-each.amount for each in cleared(account, 2).lines.filter(code="consistency")] == earned
+
+
+def test_later_bills_and_a_final_one_follow_the_two_halves():
+    staying, leaving = open_account("home-index"), open_account("home-index")
+    terminate_account(account=leaving, last_day=d("2026-01-31"))
+    for each in (staying, leaving):
+        read(each, "2026-01-31", 300)
+    run("2026-01-31")
+    firsts = [last_bill(each) for each in (staying, leaving)]
+    run("2026-02-28")
+    kinds = [[each.kind for each in split_in_two(first.account, first, "2026-03-05")] for first in firsts]
+    assert kinds == [["clearing", "clearing", "estimated"], ["clearing", "final"]]
+    assert leaving.bills.live().latest("pk").lines.get(code="guarantee_refund").amount == -5000
+    assert abs(position_of(leaving, d("2026-03-05")).balance - firsts[1].total) < 10  # each half is rounded apart
+    assert_books_in_order()
+
+
+def test_without_the_reading_of_the_eve_the_rebill_is_held_and_then_gives_both_halves():
+    account = open_account("home-index")
+    first = cleared(account, 1)
+    change_details(account=account, holds_from=d("2026-01-16"), details={"category": "Γ1Ν"}, on=d("2026-02-27"))
+    assert cancel_and_rebill(bill=first, reason="Made up", on=d("2026-02-27")).hold.cause == "changeover"
+    read(account, "2026-01-15", 150)
+    assert release_hold(account=account, on=d("2026-02-28")).issued == 2
+
+
+def test_a_debit_for_a_bill_that_is_then_divided_is_not_raised_again():
+    found_made_up_supplier()
+    account = open_account("home-index")
+    confirm_mandate(
+        mandate=request_mandate(account=account, iban=made_up_iban(1), on=d("2026-01-01")), on=d("2026-01-01")
+    )
+    first = cleared(account, 1)
+    (debit,) = collect_debits(on=d("2026-02-18")).debits.all()
+    fail_debit(debit, "rejected", "MS02", d("2026-02-24"))
+    split_in_two(account, first)
+    assert collect_debits(on=d("2026-02-27")) is None

@@ -44,7 +44,7 @@ def not_covered(candidates):
     linked = {each for each in linked if each._meta.label not in THE_SUPPLIERS_OWN}
     while more := {each for each in candidates if linked & {f.related_model for f in each._meta.fields}} - linked:
         linked |= more
-    return {each._meta.label for each in linked} - {holding.model for holding in HOLDINGS}
+    return {each._meta.label for each in linked} - {holding.table._meta.label for holding in HOLDINGS}
 
 
 def test_every_model_that_leads_to_a_customer_is_exported_and_erased():

@@ -1,7 +1,7 @@
 """Choosing the bills to collect by direct debit."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
@@ -91,12 +91,10 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
     by_account = {mandate.account_id: mandate for mandate in mandates}
     ids = lock_accounts(+balances_of(list(by_account), date.max))
     movements = with_pending_debits(movements_of(ids), collection.on)
-    unpaid = {
-        debt.movement.id: debt
-        for pk in ids
-        for debt in Position(movements[pk], date.max).debts
-        if debt.movement.bill and debt.unpaid and debt.due_on <= through
-    }
+    unpaid = Counter[int]()
+    for debt in (debt for pk in ids for debt in Position(movements[pk], date.max).debts):
+        if debt.movement.bill and debt.unpaid and debt.due_on <= through:
+            unpaid[debt.movement.first_id] += debt.unpaid
     planned = {
         each.account_id: each.covers_due_by + DAY
         for each in InstalmentPlan.objects.filter(account__in=ids, state=InstalmentPlan.State.KEPT)
@@ -124,7 +122,7 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
             end_to_end=f"{number}-D{len(attempts[pk]) + 1}",
             bill_id=pk,
             mandate=mandate,
-            amount=unpaid[entry_id].unpaid,
+            amount=unpaid[entry_id],
             day=day,
             sequence=sequence,
         )

@@ -25,4 +25,5 @@ def with_pending_debits(
 
 
 def _is_paid(movements: list[Movement], entry_id: int) -> bool:
-    return any(debt.movement.id == entry_id and not debt.unpaid for debt in Position(movements, date.max).debts)
+    unpaid = [debt.unpaid for debt in Position(movements, date.max).debts if debt.movement.first_id == entry_id]
+    return bool(unpaid) and not any(unpaid)

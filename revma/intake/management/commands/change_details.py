@@ -44,5 +44,5 @@ class Command(RevmaCommand):
             tariff=values.get("tariff", ""),
             on=on,
         )
-        names = ", ".join(COLUMN_OF[name] for name in done.change.values)
+        names = ", ".join([*(COLUMN_OF[name] for name in done.change.values), *["tariff"] * bool(done.change.contract)])
         self.stdout.write("\n".join([f"Change {done.change.pk} holds from {holds_from}: {names}.", *done.warnings]))
