@@ -15,8 +15,10 @@ from revma.billing.exporting import BILL_HEADER, LINE_HEADER
 from revma.intake import change_files, contract_files, event_files
 from revma.metering import reading_files
 from revma.payments import payment_files
+from revma.pricing.money import euros
 from revma.pricing.tariff import parse_tariff
 from tests.faults.harness import Installation
+from tests.pricing.account import Account
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -123,3 +125,12 @@ def test_the_crontab_does_the_work_of_beat(tmp_path):
         revma.run("migrate")
         for *_times, command in lines:
             revma.run(*shlex.split(command)[1:])
+
+
+def test_the_worked_bill_has_the_lines_that_pricing_gives():
+    account = Account()
+    account.bill("2026-01-31")
+    bill = account.read("2026-02-28", 700).bill("2026-02-28")
+    shown = re.findall(r"^\| `(\w+)` \| (\S+) \| (.*?) \|", text_of("one-bill.md"), re.MULTILINE)
+    assert shown == [(line.code, str(euros(line.amount)), line.explanation) for line in bill.lines]
+    assert f"**{euros(bill.total)} €**" in text_of("one-bill.md")

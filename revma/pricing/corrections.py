@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from revma.pricing.catalogue import Catalogue, Contract
 from revma.pricing.facts import BillFacts, Carried, Correction, Difference, Kind, Restatement
-from revma.pricing.learning import Change, catalogue_changed, details_changed, gas_changed
+from revma.pricing.learning import Change, catalogue_changed, causes_of, details_changed, gas_changed
 from revma.pricing.lines import Code, Line, total
 from revma.pricing.metered import by_zone
 from revma.pricing.money import signed
@@ -140,7 +140,7 @@ def _differences(was: list[Line], now: list[Line], changes: Sequence[Change]) ->
     found = []
     for code, (old, new) in by_code.items():
         if total(old) != total(new):
-            remarks = list(dict.fromkeys(each.words for each in changes if code in each.codes))
+            remarks = causes_of(code, changes)
             working = listed(" + ", (_formula(line) for line in new if line.amount))
             if working not in ("", signed(total(new))):
                 remarks.append(f"{signed(total(new))} = " + working)

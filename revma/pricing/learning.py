@@ -67,6 +67,8 @@ class Change(Struct, frozen=True):
     municipality: str = ""
     tariffs: tuple[str, ...] = ()
     """These three are empty unless it is only for some accounts."""
+    discount: Code | None = None
+    """The discount that it gives or changes. It moves the others only through their limits."""
 
     @property
     def moves_estimates(self) -> bool:
@@ -83,6 +85,13 @@ class Change(Struct, frozen=True):
         )
 
 
+def causes_of(code: Code, changes: Iterable[Change]) -> list[str]:
+    """In words, those that explain a difference in this charge."""
+    moving = [each for each in changes if code in each.codes]
+    direct = [each for each in moving if each.discount in (None, code) or code.group is not Group.SUPPLY]
+    return list(dict.fromkeys(each.words for each in direct or moving))
+
+
 def details_changed(old: Site, new: Site, days: Period) -> Iterator[Change]:
     if old == new:
         return
@@ -93,7 +102,9 @@ def details_changed(old: Site, new: Site, days: Period) -> Iterator[Change]:
             if was != now:
                 # A municipality's code is an operator's own text, whose digits are no figure.
                 change = say("changed") if name == "municipality" else _shown(was) + " → " + _shown(now)
-                yield Change(part, _from(part.start, say(message, change)), frozenset(codes))
+                moved = frozenset(codes) - _GRID if name == "social" and "A" not in (was, now) else frozenset(codes)
+                discount = Code.SOCIAL_DISCOUNT if name.startswith("social") else None
+                yield Change(part, _from(part.start, say(message, change)), moved, discount=discount)
 
 
 def gas_changed(old: Sequence[Period], new: Sequence[Period], days: Period) -> Iterator[Change]:
@@ -101,7 +112,8 @@ def gas_changed(old: Sequence[Period], new: Sequence[Period], days: Period) -> I
     both = stretches(days, cuts, lambda day: [any(day in gas for gas in each) for each in (old, new)])
     for part, (was, now) in both:
         if was != now:
-            yield Change(part, _from(part.start, say("gas {} → {}", _shown(was), _shown(now))), _SUPPLY)
+            words = _from(part.start, say("gas {} → {}", _shown(was), _shown(now)))
+            yield Change(part, words, _SUPPLY, discount=Code.DUAL_ENERGY)
 
 
 @lru_cache(maxsize=64)
@@ -136,13 +148,16 @@ def _offers_changed(old: Catalogue, new: Catalogue) -> Iterator[Change]:
             yield Change(Period(day, date.max), say("tariff version from {}", day), _SUPPLY, tariffs=(code,))
     for promotion in sorted(set(old.data.promotions) ^ set(new.data.promotions), key=lambda each: each.period):
         words = say("promotion from {}", promotion.period.start)
-        yield Change(promotion.period, words, _SUPPLY, tariffs=promotion.tariffs)
+        yield Change(promotion.period, words, _SUPPLY, tariffs=promotion.tariffs, discount=Code.PROMOTION)
     subsidies = set(old.data.subsidies) ^ set(new.data.subsidies)
     for month, customer_class in sorted({(each.month, each.customer_class) for each in subsidies}):
-        yield Change(Period.month_of(month), say("subsidy {}", f"{month:%Y-%m}"), _SUPPLY, customer_class)
+        words = say("subsidy {}", f"{month:%Y-%m}")
+        yield Change(Period.month_of(month), words, _SUPPLY, customer_class, discount=Code.SUBSIDY)
     free = tuple(code for code, versions in new.tariffs.items() if any(each.discounts.free_hours for each in versions))
     for day in sorted({day for day, _start in set(old.data.free_hours) ^ set(new.data.free_hours)}) if free else ():
-        yield Change(Period(day, day + DAY), say("free hours of {}", day), _SUPPLY, tariffs=free)
+        yield Change(
+            Period(day, day + DAY), say("free hours of {}", day), _SUPPLY, tariffs=free, discount=Code.FREE_HOURS
+        )
 
 
 def _from(day: date, change: str) -> str:
