@@ -3,12 +3,13 @@
 from io import StringIO
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError, call_command, get_commands
 
 
 def command(*words):
     """What it prints."""
     out = StringIO()
+    words = words if words[0] in get_commands() else ("do", *words)
     call_command(*map(str, words), stdout=out, stderr=StringIO())
     return out.getvalue()
 

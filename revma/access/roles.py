@@ -1,7 +1,6 @@
-"""The four roles. Each is a Django group, and each may do all that the ones before it may."""
+"""Users' roles, each of which is a Django group."""
 
 from collections.abc import Callable
-from enum import IntEnum
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -11,33 +10,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import connections
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+
+from revma.core.roles import Role as Role
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
-
-_LABELS = (
-    gettext_noop("Viewer"),
-    gettext_noop("Clerk"),
-    gettext_noop("Billing operator"),
-    gettext_noop("Administrator"),
-)
-
-
-class Role(IntEnum):
-    VIEWER = 1
-    CLERK = 2
-    OPERATOR = 3
-    ADMINISTRATOR = 4
-
-    @property
-    def label(self) -> str:
-        return _(_LABELS[self - 1])
-
-    @property
-    def group(self) -> str:
-        """The name of the role's group, which is also how the command line spells the role."""
-        return self.name.lower()
-
 
 ROLES = {role.group: role for role in Role}
 

@@ -13,10 +13,10 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from revma.access.roles import Role, has_role
 from revma.api.models import Token
-from revma.api.scopes import Scope
 from revma.api.tokens import check_token, create_token, revoke_token
 from revma.core.clock import today
 from revma.core.refusals import Refused
+from revma.core.scopes import Scope
 
 
 class TokenForm(forms.ModelForm):  # type: ignore[type-arg]

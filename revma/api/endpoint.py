@@ -12,11 +12,10 @@ from rest_framework.views import APIView
 
 from revma.api import idempotency
 from revma.api.authentication import authenticate
-from revma.api.erasing import account_behind
 from revma.api.errors import Failure, failure_for, refused
 from revma.api.fields import argument_names
 from revma.api.models import Token
-from revma.api.operations import FORM, JSON, Operation
+from revma.api.operations import FORM, JSON, Operation, Reply
 from revma.api.paging import PAGING, page_of
 from revma.api.reading import data_of
 from revma.core.clock import check_business_date
@@ -52,28 +51,23 @@ class Endpoint(APIView):
         key, replayed = request.headers.get(idempotency.HEADER), False
         with acting_as(self.token.actor):
             if not operation.writes:
-                body = self._answer(path, data)
+                reply = self._answer(path, data)
             elif key is None:
-                body = transaction.atomic(self._answer)(path, data)
+                reply = transaction.atomic(self._answer)(path, data)
             else:
                 fingerprint = idempotency.fingerprint_of(operation.method, request.path, data)
-                body, replayed = idempotency.once(self.token, key, fingerprint, lambda: self._to_keep(path, data))
+                reply, replayed = idempotency.once(self.token, key, fingerprint, lambda: self._answer(path, data))
         headers = {idempotency.REPLAYED: "true"} if replayed else {}
-        return HttpResponse(body, JSON, operation.status, headers=headers)
+        return HttpResponse(reply.data, JSON, reply.status or operation.status, headers=headers)
 
     post = patch = get
 
-    def _answer(self, path: Mapping[str, int | str], data: Any) -> str:
-        return self._show(self._act(self._find(path), data))
-
-    def _to_keep(self, path: Mapping[str, int | str], data: Any) -> tuple[str, int | None]:
-        records = self._find(path)
-        result = self._act(records, data)
-        return self._show(result), account_behind([result, *records.values()])
-
-    def _show(self, result: Any) -> str:
+    def _answer(self, path: Mapping[str, int | str], data: Any) -> Reply:
+        """With its data as JSON."""
         assert self.operation.gives
-        return str(JSONRenderer().render(self.operation.gives(result).data).decode())
+        if not isinstance(reply := self._act(self._find(path), data), Reply):
+            reply = Reply(self.operation.gives(reply).data, self.operation.status)
+        return reply._replace(data=JSONRenderer().render(reply.data).decode())
 
     def _find(self, path: Mapping[str, int | str]) -> dict[str, Any]:
         records = {name: self.operation.find(name, value) for name, value in path.items()}

@@ -1,31 +1,11 @@
 """Whose data a stored answer holds, so that it goes when they are erased."""
 
-from collections.abc import Iterable
-
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from revma.contracts.models import Account, Customer
 from revma.insight.privacy.holdings import Holding, Subject
-from revma.payments.models import Debit
 
 KEY_ONLY = _("Only the key stays, for a few days, so that the request cannot act a second time.")
-
-
-def account_behind(records: Iterable[object]) -> int | None:
-    """The first account that a write's path or result leads to. Erasure takes all of a customer's, so one will do."""
-    return next(filter(None, map(_account_of, records)), None)
-
-
-def _account_of(record: object) -> int | None:
-    match record:
-        case Account():
-            return record.pk
-        case Customer():
-            return record.accounts.values_list("pk", flat=True).first()
-        case Debit():
-            return record.mandate.account_id
-    return getattr(record, "account_id", None)
 
 
 def _theirs(subject: Subject) -> Q:

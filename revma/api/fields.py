@@ -12,12 +12,12 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
+from revma.core.arguments import LARGEST_ID, days_of
 from revma.core.clock import today
-from revma.pricing.money import cents, watt_hours
-from revma.pricing.period import Period
+from revma.core.refusals import Refused
+from revma.pricing.money import watt_hours
 
 YEARS = "(20[0-9]{2}|2100)"
-LARGEST_ID = 2**53 - 1
 
 
 def _from_text(field: "serializers.Field[Any, Any, Any, Any]") -> bool:
@@ -105,13 +105,6 @@ class Number(Patterned):
         return message % self.facts
 
 
-class Amount(Number):
-    """Euros, as cents."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(9, 2, "47.15", cents, **options)
-
-
 class Energy(Number):
     """kWh, as Wh."""
 
@@ -176,14 +169,15 @@ class Flag(serializers.BooleanField):
 
 
 class OneOf(serializers.ChoiceField):
-    def __init__(self, choices: Iterable[Any], **options: Any) -> None:
+    def __init__(self, choices: Iterable[Any], also: Mapping[str, Any] | None = None, **options: Any) -> None:
+        self.also = also or {}
         values = [getattr(choice, "value", choice) for choice in choices]
         super().__init__(values, allow_blank="" in values, **options)
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, bool) or data not in list(self.choices):
             raise ValidationError(_("Give one of: %(choices)s.") % {"choices": ", ".join(map(repr, self.choices))})
-        return next(choice for choice in self.choices if choice == data)
+        return self.also.get(data, next(choice for choice in self.choices if choice == data))
 
 
 class DatedIn(Input):
@@ -198,13 +192,16 @@ class Span(Input):
     last_day = Day()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        period = Period.inclusive(attrs.pop("first_day"), attrs.pop("last_day"))
-        if not period:
-            raise ValidationError({"last_day": _("The last day is before the first.")}, "refused")
-        if period.days > self.most_days:
-            message = _("Ask for at most %(days)s days at a time.") % {"days": self.most_days}
-            raise ValidationError({"last_day": message}, "refused")
+        try:
+            period = days_of(past=False, most=self.most_days).make(attrs.pop("first_day"), attrs.pop("last_day"))
+        except Refused as refusal:
+            raise ValidationError({"last_day": str(refusal)}, "refused") from None
         return attrs | {"period": period}
+
+
+class Pair(Input):
+    def validate(self, attrs: dict[str, Any]) -> tuple[Any, ...]:
+        return tuple(attrs.values())
 
 
 class Filter(Input):

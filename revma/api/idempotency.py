@@ -14,6 +14,7 @@ from rest_framework.exceptions import ValidationError
 
 from revma.api.errors import Failure
 from revma.api.models import Answer, Token
+from revma.api.operations import Reply
 from revma.core.bulk import id_pages
 
 HEADER = "Idempotency-Key"
@@ -34,23 +35,20 @@ def _file(upload: UploadedFile) -> list[str | None]:
 
 
 @transaction.atomic
-def once(token: Token, key: str, fingerprint: str, act: Callable[[], tuple[str, int | None]]) -> tuple[str, bool]:
-    """The answer, and whether it is an earlier one. A write that fails takes its key back with it.
-
-    `act` gives the answer, and the account that it is about.
-    """
+def once(token: Token, key: str, fingerprint: str, act: Callable[[], Reply]) -> tuple[Reply, bool]:
+    """The answer, and whether it is an earlier one. A write that fails takes its key back with it."""
     if not re.fullmatch(KEY, key):
         raise ValidationError({HEADER: [_("Give 1 to 255 ASCII characters, without spaces.")]})
     # A twin in flight waits here, at the unique index, until the first commits or rolls back.
     answer, first = Answer.objects.get_or_create(token=token, key=key, defaults={"fingerprint": fingerprint})
     if first:
-        answer.body, answer.account_id = act()
-        answer.save(update_fields=["body", "account_id"])
+        answer.body, answer.status, answer.account_id = act()
+        answer.save(update_fields=["body", "status", "account_id"])
     elif not answer.fingerprint:
         raise Failure("key_reused", _("This Idempotency-Key was used, and its answer was erased with the customer."))
     elif answer.fingerprint != fingerprint:
         raise Failure("key_reused", _("This Idempotency-Key was used for a different request."))
-    return answer.body, not first
+    return Reply(answer.body, answer.status), not first
 
 
 def forget_answers(*, before: datetime) -> int:

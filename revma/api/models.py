@@ -48,6 +48,7 @@ class Answer(models.Model):
     key = models.CharField(max_length=255)
     fingerprint = models.CharField(max_length=64)
     body = models.TextField()
+    status = models.SmallIntegerField(default=0, help_text="0 for the route's usual one.")
     account_id = models.BigIntegerField(null=True, help_text="Whose data the body holds.")
     given_at = models.DateTimeField(db_default=Now(), db_index=True)
 

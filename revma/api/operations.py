@@ -1,26 +1,30 @@
 """Declaring routes. From one declaration come a route's checks, paging, idempotency and OpenAPI description.
 
-    @routes.post("accounts/<int:account>/payments", Scope.PAYMENTS, takes=TransferIn, gives=EntryOut, status=201)
-    def record_payment(account: Account, **given: Any) -> Entry:
+    @routes.get("accounts/<int:account>/balance", takes=DatedIn, gives=BalanceOut)
+    def get_balance(account: Account, on: date) -> dict[str, Any]:
         '''The summary. Further lines are the description.'''
 
-A path's parameter arrives as the record that its annotation names, and the fields of `takes` as keywords.
+A path's parameter arrives as the record that its annotation names, and the fields of `takes` as keywords. The routes of
+actions are not written here: `acting` makes them.
 """
 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, NamedTuple, TypeVar, get_type_hints
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 from rest_framework.serializers import BaseSerializer
 
 from revma.api.errors import Failure
-from revma.api.fields import LARGEST_ID, Input
+from revma.api.fields import Input
 from revma.api.paging import Paged, page_serializer
-from revma.api.scopes import Scope
+from revma.api.showing import results_of
+from revma.core import declaring
+from revma.core.arguments import LARGEST_ID
+from revma.core.scopes import Scope
 
 JSON = "application/json"
 FORM = "multipart/form-data"
@@ -34,6 +38,13 @@ NATURAL_KEYS = {
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 Shape = type[BaseSerializer[Any]]
+
+
+class Reply(NamedTuple):
+    data: Any
+    status: int
+    account_id: int | None = None
+    """Whose data it holds."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,8 @@ class Operation:
     produces: str = JSON
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The parameters of the path that are not records, each with the words that it may be."""
+    declared: declaring.Action | None = None
+    """The action that it is the route of. It then gives a `Reply`."""
 
     @property
     def name(self) -> str:
@@ -104,8 +117,22 @@ class Routes:
     def post(self, path: str, scope: Scope, *, writes: bool = True, **details: Any) -> Callable[[Action], Action]:
         return self._add("POST", path, scope, writes=writes, **details)
 
-    def patch(self, path: str, scope: Scope, **details: Any) -> Callable[[Action], Action]:
-        return self._add("PATCH", path, scope, writes=True, **details)
+    def rows(
+        self, path: str, name: str, summary: str, rows: QuerySet[Any], gives: Shape, takes: type[Paged] = Paged
+    ) -> None:
+        """A list that is a query and its filters."""
+        self.page(path, gives=gives, takes=takes)(_named(lambda **filters: rows.filter(**filters), name, summary))
+
+    def whole(self, path: str, name: str, summary: str, rows: QuerySet[Any], gives: Shape) -> None:
+        """A short list, which needs no pages."""
+        self.get(path, gives=results_of(gives))(_named(lambda: {"results": rows.all()}, name, summary))
+
+    def one(self, path: str, name: str, summary: str, gives: Any) -> None:
+        """The record that the path names."""
+        (parameter,) = re.findall(r":(\w+)>", path)
+        show = _named(lambda **found: found[parameter], name, summary)
+        show.__annotations__ = {parameter: gives.Meta.model}
+        self.get(path, gives=gives)(show)
 
     def _add(self, method: str, path: str, scope: Scope | None, **details: Any) -> Callable[[Action], Action]:
         def declare(action: Action) -> Action:
@@ -113,3 +140,8 @@ class Routes:
             return action
 
         return declare
+
+
+def _named(function: Action, name: str, summary: str) -> Action:
+    function.__name__, function.__doc__ = name, summary
+    return function

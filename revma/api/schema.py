@@ -13,6 +13,7 @@ from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 from rest_framework import serializers
 
 from revma.api import idempotency
+from revma.api.acting import ActOut, RemarksOut
 from revma.api.errors import STATUSES
 from revma.api.fields import Input, Patterned
 from revma.api.operations import JSON, Operation
@@ -108,9 +109,15 @@ class Described(AutoSchema):
         operation = self.operation
         errors = ALWAYS | (WITH_BODY if self.method != "GET" else {}) | (WRITING if operation.writes else {})
         done = OpenApiResponse(operation.gives or OpenApiTypes.BINARY, "Accepted." if self._status == 202 else "Done.")
-        return {(self._status, operation.produces): done} | {
-            (status, JSON): OpenApiResponse(ErrorOut, text) for status, text in sorted(errors.items())
-        }
+        found = {(self._status, operation.produces): done}
+        if declared := operation.declared:
+            shapes: list[Any] = [operation.gives, RemarksOut]
+            parts = [self.resolve_serializer(each, "response").ref for each in shapes]
+            found = {(200, JSON): OpenApiResponse({"allOf": parts}, "A dry run.")}
+            found[self._status, JSON] = OpenApiResponse({"allOf": parts}, done.description)
+            if declared.limit:
+                found[202, JSON] = OpenApiResponse(ActOut, "It waits for a second person's approval.")
+        return found | {(status, JSON): OpenApiResponse(ErrorOut, text) for status, text in sorted(errors.items())}
 
     def get_serializer_name(self, serializer: Any, direction: Any) -> str:
         return str(type(serializer).__name__.removesuffix("Out").removesuffix("In"))

@@ -1,8 +1,7 @@
-"""What an answer is made of. Every field but `warnings` is always there, with null where it has no value."""
+"""What an answer is made of. Every field is always there, with null where it has no value."""
 
-from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import models
 from drf_spectacular.utils import extend_schema_field
@@ -11,8 +10,6 @@ from rest_framework import serializers
 from revma.pricing.money import euros, kwh
 
 NUMBER = r"^-?[0-9]+(\.[0-9]+)?$"
-
-M = TypeVar("M")
 
 
 class Shown(serializers.Field[Any, Any, str, Any]):
@@ -78,14 +75,6 @@ def counts(help_text: str) -> serializers.DictField:
     return serializers.DictField(child=serializers.IntegerField(), help_text=help_text)
 
 
-class Warnings(serializers.ListField):
-    """What staff must see to after an action. It is left out when there is nothing."""
-
-    def __init__(self, help_text: str) -> None:
-        super().__init__(child=serializers.CharField(), required=False, help_text=help_text)
-
-
-def with_warnings(record: M, warnings: Iterable[str]) -> M:
-    if told := list(filter(None, warnings)):
-        vars(record)["warnings"] = told
-    return record
+def results_of(row: type[serializers.BaseSerializer[Any]], plural: str = "") -> type[Output]:
+    """A list that comes whole."""
+    return type(plural or f"{row.__name__.removesuffix('Out')}ListOut", (Output,), {"results": row(many=True)})

@@ -11,10 +11,10 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from revma.api.models import Token
-from revma.api.scopes import Scope
 from revma.core.counters import take_turn
 from revma.core.events import current_actor
 from revma.core.refusals import Refused
+from revma.core.scopes import Scope
 
 PREFIX = "revma_"
 

@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role
+from revma.actions.models import Act
 from revma.backoffice.formats import Text
 from revma.billing.holds import waiting_for_last_reading
 from revma.billing.models import Batch, Hold, PendingCorrection
@@ -63,6 +64,12 @@ class Check(NamedTuple):
 
 
 CHECKS = [
+    Check(
+        _("Requests that wait for approval"),
+        lambda on: Act.objects.filter(asked=True, state=Act.State.WAITING).count(),
+        "staff:approvals",
+        "warn",
+    ),
     Check(_("Accounts held from billing"), lambda on: Hold.objects.count(), "staff:holds", "bad"),
     Check(
         _("Recent days without market prices"),

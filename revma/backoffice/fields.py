@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
-from revma.core.clock import today
-from revma.pricing.money import plain
+from revma.core.arguments import Day, Number, Pairs, Type
+from revma.core.refusals import Refused
 from revma.tables import BadCell, Kind, cells
 from revma.tables.numbers import possible_marks
 
@@ -27,10 +27,9 @@ def _read(kind: Kind[Any], text: str, mark: str = "") -> Any:
 class DayField(forms.Field):
     """A text box, because a browser's own date box follows the browser's language and may put the month first."""
 
-    def __init__(self, label: Text, *, future: bool = True, **options: Any) -> None:
+    def __init__(self, label: Text, **options: Any) -> None:
         attrs = {"placeholder": gettext_lazy("dd/mm/yyyy"), "autocomplete": "off", "class": "short"}
         super().__init__(label=label, widget=forms.TextInput(attrs), **options)
-        self.future = future
 
     def prepare_value(self, value: Any) -> Any:
         return formats.day(value) if isinstance(value, date) else value
@@ -39,39 +38,50 @@ class DayField(forms.Field):
         if not (text := (value or "").strip()):
             return None
         day: date = _read(cells.day(), text)
-        if not 2000 <= day.year <= 2100:
-            raise ValidationError(_("Give a date between the years 2000 and 2100."))
-        if day > today() and not self.future:
-            raise ValidationError(_("This day has not come yet."))
+        if fault := Day(self.label or "").fault(day):
+            raise ValidationError(fault)
         return day
+
+
+class TypedField(forms.CharField):
+    """An argument as it is typed on the command line."""
+
+    def __init__(self, kind: Type, **options: Any) -> None:
+        short = {} if isinstance(kind, Pairs) else {"class": "short"}
+        super().__init__(widget=forms.TextInput({"autocomplete": "off"} | short), **options)
+        self.kind = kind
+
+    def prepare_value(self, value: Any) -> Any:
+        return value if isinstance(value, str | None) else self.kind.write(value)
+
+    def to_python(self, value: Any) -> Any:
+        try:
+            return self.kind.read(text) if (text := (value or "").strip()) else None
+        except (ValueError, Refused) as error:
+            raise ValidationError(str(error)) from None
 
 
 class NumberField(forms.Field):
     """Takes `1.234,56` and `1,234.56` in either language, and asks again rather than guess at `1.234`."""
 
-    scale = 0
-    """The value is a whole number of a unit with so many more digits, such as cents."""
-
-    def __init__(
-        self, label: Text, *, places: int, most: int, least: int = 0, unit: Text = "", empty: Any = None, **options: Any
-    ) -> None:
-        attrs = {"autocomplete": "off", "class": "short"} | ({} if least < 0 else {"inputmode": "decimal"})
-        super().__init__(label=label, widget=forms.TextInput(attrs), **options)
-        self.kind, self.unit, self.empty = cells.number(least, most, places), unit, empty
+    def __init__(self, number: Number, *, empty: Any = None, **options: Any) -> None:
+        attrs = {"autocomplete": "off", "class": "short"} | ({} if number.least < 0 else {"inputmode": "decimal"})
+        options.setdefault("label", number.label)
+        super().__init__(widget=forms.TextInput(attrs), **options)
+        self.kind, self.number = cells.number(number.least, number.most, number.places), number
+        self.unit, self.empty = number.unit, empty
 
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, int | Decimal):
             return value
-        figure = Decimal(value).scaleb(-self.scale)
-        text = f"{figure:f}" if self.scale == 2 else plain(figure)
+        text = self.number.write(value)
         # A fourth decimal keeps 1.125 from reading two ways when it comes back.
         return (f"{text}0" if text[-4:-3] == "." else text).replace(".", formats.decimal_mark())
 
     def to_python(self, value: Any) -> Any:
         if not (text := (value or "").strip()):
             return self.empty
-        figure = self._figure(text)
-        return int(figure.scaleb(self.scale)) if self.scale else figure
+        return self.number.of(self._figure(text))
 
     def _figure(self, text: str) -> Decimal:
         own = formats.decimal_mark()
@@ -96,24 +106,6 @@ class NumberField(forms.Field):
             except BadCell:
                 continue
         return found
-
-
-class EuroField(NumberField):
-    """Its value is in cents."""
-
-    scale = 2
-
-    def __init__(self, label: Text, **options: Any) -> None:
-        super().__init__(label, places=2, most=10**8, unit="€", **options)
-
-
-class KwhField(NumberField):
-    """Its value is in Wh."""
-
-    scale = 3
-
-    def __init__(self, label: Text, *, unit: str = "kWh", **options: Any) -> None:
-        super().__init__(label, places=3, most=999_999_999, unit=unit, **options)
 
 
 class FilesInput(forms.FileInput):

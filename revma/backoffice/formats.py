@@ -72,10 +72,13 @@ def prose(message: object) -> str:
     def rewritten(piece: re.Match[str]) -> str:
         if piece["year"]:
             return f"{piece['day']}/{piece['month']}/{piece['year']}"
-        return number(piece["euros"]) if piece["euros"] else piece[0]
+        if piece["euros"]:
+            return number(piece["euros"]) + piece["unit"].replace(" €", "\N{NO-BREAK SPACE}€")
+        return piece[0]
 
     pieces = (
-        r"“[^”]*”|«[^»]*»|\b(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)\b|(?<![\d,.])(?P<euros>\d+\.\d\d)(?= €| EUR)"
+        r"“[^”]*”|«[^»]*»|\b(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)\b"
+        r"|(?<![\d,.])(?P<euros>-?\d+\.\d\d)(?P<unit> €| EUR)"
     )
     return re.sub(pieces, rewritten, str(message))
 

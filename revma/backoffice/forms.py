@@ -7,15 +7,19 @@ from django import forms
 from django.forms import BoundField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
 from revma.backoffice.once import Done, act_once, repeated, way_back
-from revma.core.clock import doubt_about, today
+from revma.core.clock import today
 from revma.core.refusals import Refused
 
-DOUBTED_DAYS = {"on", "holds_from"}
+
+class Unconfirmed(Exception):
+    """What the user is asked before a form acts."""
+
+    def __init__(self, questions: list[str]) -> None:
+        self.questions = questions
 
 
 class Section(NamedTuple):
@@ -46,6 +50,9 @@ class ActionForm(forms.Form):
     """Where its values are sent as they are typed, for a price quote beside it."""
     field_of: Mapping[str, str] = {}
     """For arguments that have no field of their own name."""
+    questions: Sequence[str] = ()
+    confirms = ""
+    """What comes back with the form if the user confirms those."""
 
     def __init__(self, request: HttpRequest) -> None:
         data, files = (request.POST, request.FILES) if request.method == "POST" else (None, None)
@@ -56,15 +63,6 @@ class ActionForm(forms.Form):
 
     def prepare(self) -> None:
         """Set initial values and choices, and drop the fields that do not apply."""
-
-    def clean(self) -> dict[str, Any] | None:
-        """A day far ahead is more often a slip than meant, so the form comes back with a box to tick."""
-        for name in DOUBTED_DAYS & self.cleaned_data.keys():
-            day = self.cleaned_data[name]
-            if day and (doubt := doubt_about(day)) and not self.data.get(f"{name}_meant"):
-                self.fields[f"{name}_meant"] = forms.BooleanField(label=_("That day is meant"), required=False)
-                self.add_error(name, formats.prose(doubt))
-        return self.cleaned_data
 
     def act(self) -> Done:
         raise NotImplementedError
@@ -90,4 +88,6 @@ def form_page(form: ActionForm, *, cancel: str, template: str = "backoffice/form
                 return act_once(request, form.act)
             except Refused as refusal:
                 form.refuse(refusal)
+            except Unconfirmed as asked:
+                form.questions = asked.questions
     return render(request, template, {"form": form, "cancel": way_back(request) or cancel, **context})

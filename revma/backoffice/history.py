@@ -4,9 +4,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from revma.backoffice import details, formats
+from revma.backoffice import formats
+from revma.contracts.arguments import SITE
 from revma.contracts.details import SITE_COLUMNS
 from revma.contracts.models import DetailChange
+from revma.core.arguments import Number, Text, Whole
 
 
 def described(change: DetailChange) -> str:
@@ -21,11 +23,14 @@ def described(change: DetailChange) -> str:
 
 
 def _detail(name: str, value: Any) -> str:
-    field = details.SiteFields.base_fields[name]
+    kind = SITE[name]
     if isinstance(value, bool) or value == "":
         shown = _("yes") if value else _("no")
-    elif choices := getattr(field, "choices", None):
-        shown = dict(choices).get(value, value)
+    elif isinstance(kind, Whole):
+        shown = (
+            f"{formats.number(kind.figure(value) if isinstance(kind, Number) else value)} {getattr(kind, 'unit', '')}"
+        )
     else:
-        shown = formats.kwh(value) if name.endswith("_wh") else formats.number(value)
-    return f"{field.label}: {shown} {getattr(field, 'unit', '')}".strip()
+        options = kind.offered() if isinstance(kind, Text) and kind.offered else getattr(kind, "options", ())
+        shown = str(dict(options).get(value, value))
+    return f"{kind.label}: {shown}".strip()

@@ -15,7 +15,7 @@ class Entry(NamedTuple):
 
 
 GROUPS: list[tuple[Text, list[Entry]]] = [
-    ("", [Entry(_("Today"), "staff:home")]),
+    ("", [Entry(_("Today"), "staff:home"), Entry(_("Actions and approvals"), "staff:approvals")]),
     (
         _("Customers"),
         [

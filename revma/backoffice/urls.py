@@ -1,8 +1,10 @@
 from django.urls import path, re_path
 
-from revma.backoffice.actions import ACTIONS
+from revma.actions.catalogue import all_actions
+from revma.backoffice.menu import designs
 from revma.backoffice.views import (
     accounts,
+    actions,
     arrears,
     bank,
     bills,
@@ -43,7 +45,15 @@ urlpatterns = [
     path("accounts/<int:pk>/personal-data/", privacy.personal_data, name="personal-data"),
     path("accounts/<int:pk>/personal-data/erase/", privacy.erase, name="erase"),
     path("accounts/<int:pk>/tariff/quote/", contracts.tariff_quote, name="tariff-quote"),
-    *(path(f"accounts/<int:pk>/{each.slug}/", accounts.action_view(each), name=each.slug) for each in ACTIONS),
+    path("accounts/<int:pk>/history/", accounts.history, name="account-history"),
+    *(path(f"accounts/<int:pk>/{slug}/", accounts.action_view(each), name=slug) for slug, each in designs().items()),
+    path("actions/", actions.listing, name="actions"),
+    *(
+        path(f"actions/{name}/", actions.page_of_action(each), name=f"do-{name}")
+        for name, each in all_actions().items()
+    ),
+    path("history/", actions.history, name="history"),
+    path("approvals/", actions.approvals, name="approvals"),
     path("contracts/new/", contracts.new_contract, name="new-contract"),
     path("contracts/new/quote/", contracts.new_contract_quote, name="quote"),
     path("contracts/applications/", lists.applications, name="applications"),

@@ -7,6 +7,7 @@ from datetime import date
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -21,8 +22,12 @@ from revma.contracts.late import rebill_alert
 from revma.contracts.models import Account
 from revma.contracts.standing import read_carried, read_settled, write_standings
 from revma.core.alerts import clear_alert
+from revma.core.arguments import BusinessDay, Reason
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Succession
@@ -40,8 +45,21 @@ class Rebilled(Struct, frozen=True):
     hold: Hold | None
     """Why new bills are missing, if they are. They are issued once it is released."""
 
+    @property
+    def warnings(self) -> list[str]:
+        return [_("The account is held. %(reason)s") % {"reason": self.hold.reason}] if self.hold else []
 
-def cancel_bill(*, bill: Bill, reason: str, on: date) -> list[Bill]:
+
+@action(
+    _l("Cancel without rebilling"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "bills/{bill}/cancel",
+    about=_l("The account's later bills are cancelled too. A rebill, or the next run, bills those days again."),
+    done=lambda documents: _("Bills cancelled: %(count)s.") % {"count": len(documents)},
+    grave=True,
+)
+def cancel_bill(*, bill: Bill, reason: Reason, on: BusinessDay) -> list[Bill]:
     """Cancel a bill and those after it, latest first. The account is left as it was before the bill."""
     expect_reason(reason)
     basis = current_basis()
@@ -62,15 +80,35 @@ def cancel_bill(*, bill: Bill, reason: str, on: date) -> list[Bill]:
         return cancellations
 
 
+@action(
+    _l("Cancel and rebill"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "bills/{bill}/cancel-and-rebill",
+    about=_l("Each bill builds on the one before, so the account's later bills are cancelled and issued again too."),
+    done=lambda done: (
+        _("Bills cancelled: %(cancelled)s. Issued again: %(issued)s.")
+        % {"cancelled": len(done.cancellations), "issued": len(done.bills)}
+    ),
+    grave=True,
+)
 @transaction.atomic
-def cancel_and_rebill(*, bill: Bill, reason: str, on: date) -> Rebilled:
+def cancel_and_rebill(*, bill: Bill, reason: Reason, on: BusinessDay) -> Rebilled:
     """Cancel, then bill the same cut-offs again. Only what was wrong changes."""
     cancellations = cancel_bill(bill=bill, reason=reason, on=on)
     return replace(rebill(account=bill.account, on=on), cancellations=cancellations)
 
 
+@action(
+    _l("Issue the cancelled bills again"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "accounts/{account}/rebill",
+    about=_l("Each is judged as at its own day, on the facts as now recorded, and keeps its payments and due date."),
+    done=lambda done: _("Bills issued again: %(count)s.") % {"count": len(done.bills)},
+)
 @transaction.atomic
-def rebill(*, account: Account, on: date) -> Rebilled:
+def rebill(*, account: Account, on: BusinessDay) -> Rebilled:
     """Issue the account's cancelled bills again, in order, each as at its own day and on the facts as now recorded."""
     lock_account(account)
     if not account.successions.filter(successor=None).exists():

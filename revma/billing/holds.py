@@ -2,10 +2,12 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.billing.basis import catalogue_in, current_basis
 from revma.billing.issuing import bill_accounts, check_dates, reissue_cancelled
@@ -13,9 +15,13 @@ from revma.billing.models import Bill, Hold, PriceList
 from revma.billing.outcome import Outcome, combined
 from revma.contracts.accounts import lock_account
 from revma.contracts.models import Account
+from revma.core.arguments import BusinessDay, Day
 from revma.core.bulk import id_pages
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.models import Succession
 from revma.metering.models import Reading
 from revma.pricing.corrections import added_late
@@ -24,8 +30,16 @@ from revma.pricing.money import cents, watt_hours
 from revma.pricing.plan import is_large
 
 
+@action(
+    _l("Accept the use"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "accounts/{account}/hold/accept",
+    about=_l("Confirm that the use is real. The hold stays until it is released, or until the next run."),
+    done=_l("The use is accepted."),
+)
 @transaction.atomic
-def accept_high_use(*, account: Account, on: date) -> None:
+def accept_high_use(*, account: Account, on: BusinessDay) -> None:
     """The use that the account is held for is real. The next run bills it, or `release_hold` does at once."""
     lock_account(account)
     hold = Hold.objects.filter(account=account, cause=Cause.HIGH_USE).first()
@@ -52,7 +66,14 @@ def offers_instalments(bill: Bill) -> bool:
     return is_large(added_late(bill.facts.corrections), bill.facts.issued_on, catalogue_in(bill.basis).rates)
 
 
-def release_hold(*, account: Account, on: date) -> Outcome:
+@action(
+    _l("Release the hold"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "accounts/{account}/hold/release",
+    about=_l("The account is billed for the cut-off that it missed. If the cause is still there, it stays held."),
+)
+def release_hold(*, account: Account, on: BusinessDay) -> Outcome:
     """Bill a held account for the cut-off that it missed. If the cause is still there, it stays held."""
     hold = Hold.objects.filter(account=account).first()
     if not hold:
@@ -71,13 +92,27 @@ def _release(ids: list[int], cut_off: date, on: date, basis: PriceList) -> Outco
     )
 
 
-def bill_account(*, account: Account, through: date, on: date) -> Outcome:
+@action(_l("Bill up to a cut-off"), Role.OPERATOR, Scope.BILLING, "accounts/{account}/bills")
+def bill_account(
+    *,
+    account: Account,
+    through: Annotated[date, Day(_l("Cut-off"), past=True, help=_l("The last day to bill."))],
+    on: BusinessDay,
+) -> Outcome:
     """Bill one account now, outside a run."""
     check_dates(through, on)
     return bill_accounts([account.pk], through=through, on=on, basis=current_basis())
 
 
-def retry_holds(*, on: date) -> Outcome:
+@action(
+    _l("Try every hold again"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "holds/release",
+    about=_l("This is one transaction. For many thousands of holds, start another run for their cut-off instead."),
+    called="release_holds",
+)
+def retry_holds(*, on: BusinessDay) -> Outcome:
     """Bill every held account whose cause has gone."""
     basis, holds = current_basis(), Hold.objects.filter(cut_off__lte=on)
     return combined(

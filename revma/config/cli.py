@@ -4,7 +4,9 @@ import gc
 import os
 import sys
 
-from django.core.management import BaseCommand, ManagementUtility
+from django.apps import apps
+from django.core.management import BaseCommand, ManagementUtility, get_commands
+from django.utils import translation
 
 WRONG_USAGE = 2
 
@@ -12,12 +14,22 @@ WRONG_USAGE = 2
 class CommandLine(ManagementUtility):
     def fetch_command(self, subcommand: str) -> BaseCommand:
         try:
-            return super().fetch_command(subcommand)
+            return self._action(subcommand) or super().fetch_command(subcommand)
         except SystemExit:  # Django has said that there is no such command
             sys.exit(WRONG_USAGE)
         finally:
             gc.freeze()
             gc.enable()
+
+    def _action(self, name: str) -> BaseCommand | None:
+        """Every declared action is a command too."""
+        if name in get_commands() or not apps.ready:
+            return None
+        from revma.actions.catalogue import all_actions
+        from revma.actions.commanding import ActionCommand
+
+        with translation.override("en"):
+            return ActionCommand(all_actions()[name]) if name in all_actions() else None
 
 
 def main() -> None:

@@ -4,14 +4,16 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Model, Q
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts import history, identifiers
+from revma.contracts.arguments import CONTACT, DETAILS, OPENING, vat_at_stake
 from revma.contracts.details import CONNECTION_FIELDS as CONNECTION_FIELDS
 from revma.contracts.details import PREMISES_FIELDS as PREMISES_FIELDS
 from revma.contracts.details import SITE_COLUMNS as SITE_COLUMNS
@@ -19,9 +21,14 @@ from revma.contracts.details import history_of
 from revma.contracts.details import site_from as site_from
 from revma.contracts.details import site_of as site_of
 from revma.contracts.models import Account, Customer, NameWord
+from revma.core.arguments import FINDERS, BusinessDay, Day, Group, Record, Text
 from revma.core.bulk import insert_rows
+from revma.core.declaring import action
 from revma.core.events import record
+from revma.core.limits import Limit, Subject
 from revma.core.refusals import Refused, checked
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.pricing.period import DAY
 from revma.tables import fold
 
@@ -86,8 +93,16 @@ def index_names(customers: Iterable[tuple[int, str]]) -> None:
     insert_rows(NameWord, ("customer_id", "word"), rows)
 
 
+@action(
+    _l("Correct the name"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "PATCH customers/{customer}",
+    about=_l("It changes on all of this customer's accounts. For another person, end the supply and sign them up."),
+    done=_l("The name is saved."),
+)
 @transaction.atomic
-def rename_customer(*, customer: Customer, name: str, on: date) -> None:
+def rename_customer(*, customer: Customer, name: Annotated[str, Text(_l("Name"), 200)], on: BusinessDay) -> None:
     if not name.strip():
         raise Refused(_("A name is needed."), field="name")
     if name.strip() == customer.name:
@@ -100,8 +115,24 @@ def rename_customer(*, customer: Customer, name: str, on: date) -> None:
         record("account.amended", account.pk, on, fields=["name"])
 
 
+@action(
+    _l("Amend details"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "PATCH accounts/{account}",
+    about=_l("For mistakes: it reaches all days not cleared. For what has changed, use “Change details from a day”."),
+    done=_l("The details are saved."),
+    limit=Limit(Subject.VAT, vat_at_stake),
+    warns=lambda told, **_given: told,
+)
 @transaction.atomic
-def amend_account(*, account: Account, on: date, holds_from: date | None = None, **changes: Any) -> list[str]:
+def amend_account(
+    *,
+    account: Account,
+    on: BusinessDay,
+    holds_from: Annotated[date | None, Day(_l("First day"), near=True, asked=False)] = None,
+    **changes: Annotated[Any, Group(CONTACT | dict(DETAILS.fields) | OPENING)],
+) -> list[str]:
     """Change contact, connection or premises details, and give what staff must be told.
 
     The details that prices depend on hold from `holds_from`. Without it they reach all days not cleared and any rebill,
@@ -160,3 +191,6 @@ def _amend_others(account: Account, changes: dict[str, Any], on: date) -> list[s
 
 def _has_cleared(account: Account) -> bool:
     return bool(account.start and account.standing.cleared_through > (account.brought_over_on or account.start - DAY))
+
+
+FINDERS[Account] = Record(_l("Supply number"), Account, lambda supply: find_account(supply, date.max))

@@ -2,21 +2,28 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
 from django.db import transaction
 from django.db.models.functions import Now
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec import Struct
 
 from revma.contracts.accounts import lock_account
+from revma.contracts.arguments import DETAILS, TARIFF, vat_at_stake
 from revma.contracts.details import history_of
 from revma.contracts.history import enter_dated, settle, show_current
 from revma.contracts.lifecycle import change_tariff, undo_tariff_change
 from revma.contracts.models import Account, DetailChange
+from revma.core.arguments import BusinessDay, Day, Text
 from revma.core.bulk import in_pages
+from revma.core.declaring import action
 from revma.core.events import current_actor, record
+from revma.core.limits import ALWAYS, Limit, Subject
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.pricing.period import after_months
 
 
@@ -26,9 +33,37 @@ class Changed(Struct, frozen=True):
     """What no later bill will put right by itself."""
 
 
+@action(
+    _l("Change details from a day"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "accounts/{account}/changes",
+    about=_l("Fill in only what changes. The next clearing bill puts right the days that are already billed."),
+    done=lambda done: (
+        _("Change %(number)s holds from %(day)s.") % {"number": done.change.pk, "day": done.change.holds_from}
+    ),
+    creates=True,
+    limit=Limit(Subject.VAT, vat_at_stake),
+)
 @transaction.atomic
 def change_details(
-    *, account: Account, holds_from: date, details: Mapping[str, Any], on: date, tariff: str = "", source: str = ""
+    *,
+    account: Account,
+    holds_from: Annotated[
+        date, Day(_l("First day"), near=True, help=_l("A new category or meter needs the reading of the day before."))
+    ],
+    details: Annotated[Mapping[str, Any], DETAILS],
+    on: BusinessDay,
+    tariff: Annotated[
+        str,
+        Text(
+            _l("Tariff from the same day"),
+            60,
+            offered=TARIFF.offered,
+            help=_l("If the present one does not allow the new category or meter."),
+        ),
+    ] = "",
+    source: str = "",
 ) -> Changed:
     """From a past or a future day. The next clearing bill puts right the days that are already billed.
 
@@ -60,8 +95,18 @@ def _doubts(account: Account, holds_from: date, on: date) -> Iterator[str]:
         yield _("Supply %(supply)s: %(day)s is more than two years ahead. Check the date.") % facts
 
 
+@action(
+    _l("Take a change back"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "changes/{change}/take-back",
+    about=_l("It is as if it had never been entered. The next clearing bill puts right what it has moved."),
+    done=_l("The change is taken back."),
+    grave=True,
+    limit=Limit(Subject.VAT, lambda change, **_others: ALWAYS * ("vat_percent" in change.values)),
+)
 @transaction.atomic
-def take_back_change(*, change: DetailChange, on: date) -> Changed:
+def take_back_change(*, change: DetailChange, on: BusinessDay) -> Changed:
     """It never held. A tariff that began with it is withdrawn too."""
     lock_account(account := change.account)
     change.refresh_from_db()

@@ -1,22 +1,46 @@
 """The register of gas contracts, on which the Dual Energy discount depends."""
 
 from datetime import date
+from typing import Annotated
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts import identifiers
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.late import learnt_late
 from revma.contracts.models import Account, GasContract, SupplyPoint
 from revma.contracts.opening import last_day_of
+from revma.core.arguments import BusinessDay, Day, Group, Text
+from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.events import record, record_many
 from revma.core.refusals import Refused, checked
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.pricing.period import DAY, Period
 
 
+@action(
+    _l("Add a gas contract"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "accounts/{account}/gas-contracts",
+    about=_l("Dual Energy needs gas at the same premises under the same ΑΦΜ."),
+    done=_l("The gas contract is recorded."),
+    creates=True,
+    warns=lambda gas, account, **_others: (
+        [_("It has another ΑΦΜ, so it earns no Dual Energy discount.")] * (gas.tax_id != account.customer.tax_id)
+    ),
+)
 @transaction.atomic
-def start_gas(*, account: Account, tax_id: str, start: date) -> GasContract:
+def start_gas(
+    *,
+    account: Account,
+    tax_id: Annotated[str, Text(_l("ΑΦΜ on the gas contract"), 20)],
+    start: Annotated[date, Day(_l("First day"), initial=today)],
+) -> GasContract:
     tax_id = checked(identifiers.tax_id, tax_id, "tax_id")
     accounts = _lock_all_at(account.supply)
     # The gas of one customer ends when the next one's begins.
@@ -30,8 +54,15 @@ def start_gas(*, account: Account, tax_id: str, start: date) -> GasContract:
     return account.supply.gas_contracts.create(tax_id=tax_id, start=start)
 
 
+@action(
+    _l("End the gas contract"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "accounts/{account}/gas-contracts/end",
+    done=_l("The gas contract ends on %(last_day)s."),
+)
 @transaction.atomic
-def end_gas(*, account: Account, last_day: date) -> GasContract:
+def end_gas(*, account: Account, last_day: Annotated[date, Day(_l("Last day"), initial=today)]) -> GasContract:
     accounts = _lock_all_at(account.supply)
     gas = account.supply.gas_contracts.filter(last_day=None, start__lte=last_day).first()
     if not gas:
@@ -43,8 +74,31 @@ def end_gas(*, account: Account, last_day: date) -> GasContract:
     return gas
 
 
+def _days(first_day: date | None = None, last_day: date | None = None) -> Period | None:
+    if last_day and not first_day:
+        raise Refused(_("This is required."), field="first_day")
+    return first_day and Period.inclusive(first_day, last_day)
+
+
+_DAYS = Group(
+    {
+        "first_day": Day(_l("First day"), optional=True, help=_l("Empty: there never was such a contract.")),
+        "last_day": Day(_l("Last day"), optional=True, help=_l("Empty: it goes on.")),
+    },
+    _days,
+)
+
+
+@action(
+    _l("Correct a gas contract's days"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "gas-contracts/{gas}/correct",
+    about=_l("The next clearing bill puts right the discount of the days that are already billed."),
+    done=_l("The gas contract is corrected."),
+)
 @transaction.atomic
-def correct_gas(*, gas: GasContract, days: Period | None, on: date) -> None:
+def correct_gas(*, gas: GasContract, days: Annotated[Period | None, _DAYS], on: BusinessDay) -> None:
     """Give a gas contract the days that it really had; None if there never was one."""
     accounts = [each for each in _lock_all_at(gas.supply) if each.customer.tax_id == gas.tax_id]
     gas.refresh_from_db()

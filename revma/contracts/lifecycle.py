@@ -6,14 +6,17 @@ applied ──▶ accepted ──▶ active ──▶ expired, switched or termi
 """
 
 from datetime import date
+from typing import Annotated
 
 from django.db import transaction
 from django.db.models import F
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec.structs import replace
 
 from revma.contracts import identifiers
 from revma.contracts.accounts import lock_account
+from revma.contracts.arguments import TariffCode, signed_by_default
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
 from revma.contracts.eligibility import check_eligibility
@@ -28,12 +31,17 @@ from revma.contracts.opening import (
 )
 from revma.contracts.renewal import renew_account
 from revma.contracts.standing import write_standings
+from revma.core.arguments import BusinessDay, Day, Reason
+from revma.core.clock import today
 from revma.core.counters import take_turn
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused, checked
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import Counts
-from revma.pricing.period import DAY, Period
+from revma.pricing.period import DAY, Period, month_start
 
 State = Contract.State
 
@@ -64,13 +72,29 @@ def apply_for_contract(*, application: Application) -> Contract:
     return Contract.objects.get(account_id=account_id)
 
 
+@action(
+    _l("Accept the application"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "contracts/{contract}/accept",
+    about=_l("Supply starts once the network operator confirms the first day."),
+    done=_l("The application is accepted."),
+)
 @transaction.atomic
-def accept_application(*, contract: Contract, on: date) -> None:
+def accept_application(*, contract: Contract, on: BusinessDay) -> None:
     _move(contract, State.ACCEPTED, on, allowed=[State.APPLIED])
 
 
+@action(
+    _l("Reject the application"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "contracts/{contract}/reject",
+    done=_l("The application is rejected."),
+    grave=True,
+)
 @transaction.atomic
-def reject_application(*, contract: Contract, reason: str, on: date) -> None:
+def reject_application(*, contract: Contract, reason: Reason, on: BusinessDay) -> None:
     _move(contract, State.REJECTED, on, allowed=[State.APPLIED], reason=reason)
 
 
@@ -96,8 +120,17 @@ def start_supply(*, contract: Contract, start: date, opening: Counts | None = No
     record("contract.started", account.pk, start, tariff=contract.tariff_id)
 
 
+@action(
+    _l("Withdraw the contract"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "contracts/{contract}/withdraw",
+    about=_l("It will not begin. If there is an earlier contract, that goes on."),
+    done=_l("The contract is withdrawn."),
+    grave=True,
+)
 @transaction.atomic
-def withdraw_contract(*, contract: Contract, on: date) -> None:
+def withdraw_contract(*, contract: Contract, on: BusinessDay) -> None:
     """The customer changes their mind before the first day. After a change of tariff, the earlier contract goes on."""
     account = _expect(contract, [State.APPLIED, State.ACCEPTED, State.ACTIVE])
     if start := contract.start:
@@ -182,8 +215,19 @@ def change_tariff(
     return contract
 
 
+@action(
+    _l("End the supply"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "accounts/{account}/terminate",
+    about=_l("Leaving is free. The final bill waits for the last day's reading, and gives the guarantee back."),
+    done=_l("Supply ends on %(last_day)s."),
+    grave=True,
+)
 @transaction.atomic
-def terminate_account(*, account: Account, last_day: date, catalogue: Catalogue | None = None) -> None:
+def terminate_account(
+    *, account: Account, last_day: Annotated[date, Day(_l("Last day of supply"))], catalogue: Catalogue | None = None
+) -> None:
     """End the supply. Leaving is free; the final bill waits for the last day's reading."""
     _expect_supplied(account)
     if account.last_day:
@@ -275,3 +319,23 @@ def _expect_not_cleared(account: Account, day: date, field: str) -> None:
     if day < account.standing.cleared_until:
         message = _("The account is cleared through %(day)s. Cancel that bill first, or choose a later day.")
         raise Refused(message % {"day": account.standing.cleared_through}, field=field)
+
+
+@action(
+    _l("Change tariff"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "accounts/{account}/change-tariff",
+    about=_l("A new term begins on the first day."),
+    done=lambda new: _("%(tariff)s applies from %(day)s.") % {"tariff": new.tariff, "day": new.start},
+    called="change_tariff",
+    creates=True,
+)
+def choose_tariff(
+    *,
+    account: Account,
+    tariff: TariffCode,
+    start: Annotated[date, Day(_l("First day"), initial=lambda: month_start(today(), 1))],
+    signed: Annotated[date | None, Day(_l("Signed on"), past=True, help=_l("Empty: today, or the first day."))] = None,
+) -> Contract:
+    return change_tariff(account=account, tariff=tariff, start=start, signed=signed or signed_by_default(start))

@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Annotated
 
 from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.models import Contract, Tariff, TariffVersion
+from revma.core.arguments import Text
 from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.importing import Report
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.pricing import tariff as tariff_file
 
 LARGEST_FILE = 100_000
@@ -25,8 +31,23 @@ def read_terms(source: str) -> tariff_file.Tariff:
         raise Refused("\n".join(bad.problems), field="source") from None
 
 
+@action(
+    _l("Add a tariff, or a new version"),
+    Role.OPERATOR,
+    Scope.PRICING,
+    "tariffs",
+    about=_l("It replaces a version of the same date, unless bills have used that."),
+    done=_l("The tariff is saved."),
+    creates=True,
+    changes=[TariffVersion],
+)
 @transaction.atomic
-def add_tariff(*, source: str, cause: str = "", on: date | None = None) -> tuple[TariffVersion, bool]:
+def add_tariff(
+    *,
+    source: Annotated[str, Text(_l("The text of its file"), LARGEST_FILE, key="toml")],
+    cause: Annotated[str, Text(_l("Cause of the change"), 500)] = "",
+    on: date | None = None,
+) -> tuple[TariffVersion, bool]:
     """Store a tariff file, and say whether anything changed. It replaces an unused version of the same date.
 
     The period of notice for a rise runs from `on`, which is today unless it is given.

@@ -37,7 +37,7 @@ def marked_texts() -> list[polib.POEntry]:
         script = (
             "from django.core.management import execute_from_command_line as run\n"
             "from django.core.management.commands.makemessages import Command\n"
-            "Command.xgettext_options.append('--keyword=say')\n"
+            "Command.xgettext_options.extend(['--keyword=say', '--keyword=_l'])\n"
             "run()"
         )
         extract = [sys.executable, "-c", script, "makemessages", "--locale=el", "--verbosity=0"]

@@ -65,3 +65,25 @@ class Alert(models.Model):
 
     def __str__(self) -> str:
         return self.message
+
+
+class ApprovalLimit(models.Model):
+    """Above this, an action waits for a second person."""
+
+    class Subject(models.TextChoices):
+        PAYMENTS = "payments", _("payments entered one by one")
+        REVERSALS = "reversals", _("reversals of payments")
+        REFUNDS = "refunds", _("refunds")
+        ADJUSTMENTS = "adjustments", _("adjustments")
+        WRITE_OFFS = "write_offs", _("write-offs")
+        VAT = "vat", _("changes of an account's VAT rate")
+
+    subject = models.CharField(_("subject"), max_length=20, primary_key=True, choices=Subject.choices)
+    above = models.BigIntegerField(_("amount (cents)"))
+
+    class Meta:
+        verbose_name = _("limit for approval")
+        verbose_name_plural = _("limits for approval")
+
+    def __str__(self) -> str:
+        return self.get_subject_display()

@@ -1,16 +1,20 @@
 """Bundling for the printer the bills and notices of customers who gave no e-mail address."""
 
-from datetime import date
 from typing import Any
 
 from django.db import transaction
 from django.db.models.functions import Now
 from django.forms.models import model_to_dict
 from django.utils import translation
+from django.utils.translation import gettext_lazy as _l
 
 from revma.billing.models import Delivery
 from revma.contracts.models import Notice, Supplier
+from revma.core.arguments import BusinessDay
 from revma.core.counters import take_turn
+from revma.core.declaring import action
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.documents.bills import bill_data
 from revma.documents.figures import one_line, short_date
 from revma.documents.letterhead import letterhead
@@ -21,8 +25,18 @@ MOST_IN_BUNDLE = 100
 """Typst lays a whole file out in memory."""
 
 
+@action(
+    _l("Make the next bundle"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "print-bundles",
+    done=_l("%(result)s is ready."),
+    nothing=_l("Nothing is waiting to be printed."),
+    called="make_print_bundle",
+    creates=True,
+)
 @transaction.atomic
-def make_bundle(*, on: date) -> Bundle | None:
+def make_bundle(*, on: BusinessDay) -> Bundle | None:
     """The next bundle of what waits and is dated up to this day, or None. Call it again until nothing is left."""
     take_turn("bundles")
     letters = Notice.objects.filter(email="", sent_at=None, on__lte=on).order_by("pk")

@@ -3,21 +3,28 @@
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from django.db import transaction
 from django.db.models import F, JSONField, Q, Sum
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
 from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec import Struct
 
 from revma.billing.basis import catalogues_by_basis
 from revma.billing.models import Bill
 from revma.billing.models.bills import read_facts
 from revma.contracts.models import Account
+from revma.core.arguments import BusinessDay, Choice, Text, Whole
 from revma.core.bulk import chunks
+from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.insight.models import OriginRecord
 from revma.pricing.facts import Kind
 from revma.pricing.period import Period
@@ -93,8 +100,25 @@ def _billed_use(year: Period) -> Counter[str]:
     return used
 
 
+@action(
+    _l("Record Guarantees of Origin"),
+    Role.OPERATOR,
+    Scope.PRICING,
+    "origin-guarantees",
+    about=_l("Each stands for one MWh. Giving a reference again replaces its count."),
+    done=_l("The guarantees are recorded."),
+    creates=True,
+    changes=[OriginRecord],
+)
 @transaction.atomic
-def record_origin_guarantees(*, year: int, kind: str, count: int, reference: str, on: date) -> OriginRecord:
+def record_origin_guarantees(
+    *,
+    year: Annotated[int, Whole(_l("Year of use"), 2000, 2100, initial=lambda: today().year - 1)],
+    kind: Annotated[str, Choice(_l("Kind"), OriginRecord.Kind.choices)],
+    count: Annotated[int, Whole(_l("Number of guarantees"), 0, LARGEST_COUNT)],
+    reference: Annotated[str, Text(_l("Reference in the registry"), 100)],
+    on: BusinessDay,
+) -> OriginRecord:
     """Record guarantees allocated free, or cancelled. The same reference again replaces its count."""
     reference = reference.strip()
     if kind not in OriginRecord.Kind.values:

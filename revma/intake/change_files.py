@@ -10,6 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from revma.contracts.accounts import account_on
+from revma.contracts.arguments import vat_at_stake
 from revma.contracts.changes import change_details
 from revma.contracts.columns import DATE, SUPPLY, refuse, rows_of, with_accounts
 from revma.contracts.details import SITE_COLUMNS
@@ -17,6 +18,7 @@ from revma.contracts.history import cleaned
 from revma.contracts.models import Account, DetailChange
 from revma.core.clock import today
 from revma.core.importing import Report
+from revma.core.limits import Subject, needs_approval
 from revma.core.refusals import Refused
 from revma.intake import contract_files
 from revma.pricing.holds import gettext_noop
@@ -68,6 +70,10 @@ def _enter(row: Row, account: Account, file: str, on: date, report: Report) -> N
     if not (details := details_in(row.values)):
         row.refuse("", gettext_noop("the row gives no detail to change"))
         return
+    if needs_approval(Subject.VAT, vat_at_stake(account, holds_from=row["date"], **details)):
+        raise Refused(
+            _("A change of VAT needs a second person's approval, so a file cannot make it."), field="vat_percent"
+        )
     source = hashlib.sha256(f"{file} {row.file} {row.number}".encode()).hexdigest()
     same_day = list(account.changes.filter(holds_from=row["date"], kind=DetailChange.Kind.DATED).order_by("pk"))
     standing = {name: value for each in same_day if not each.withdrawn_at for name, value in each.values.items()}

@@ -1,17 +1,25 @@
 """Money that staff record by hand: payments and their reversals, refunds and adjustments."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from typing import Annotated
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.accounts import lock_account, lock_accounts
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
 from revma.contracts.models import Account
+from revma.core.arguments import Amount, Cents, Day, PastDay, Reason, Record, Reference
+from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.events import record, record_many
+from revma.core.limits import Limit, Subject
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post, post_one, undoing
@@ -19,6 +27,8 @@ from revma.pricing.bill import due_date
 from revma.pricing.money import euros
 
 LARGEST_AMOUNT = 100_000_000_00
+_DOUBLE_WITHIN = timedelta(days=3)
+Payment = Annotated[Entry, Record(_l("Payment"), Entry)]
 
 
 def payment(
@@ -45,16 +55,53 @@ def post_payments(payments: Sequence[NewEntry]) -> Sequence[int]:
     return ids
 
 
+def _likely_double(account: Account, amount: int, on: date, reference: str = "") -> Iterator[str]:
+    """Two references that differ are two payments."""
+    near = (on - _DOUBLE_WITHIN, on + _DOUBLE_WITHIN)
+    alike = account.entries.filter(kind=Entry.Kind.PAYMENT, amount=-amount, day__range=near, reversals=None)
+    if earlier := (alike.filter(reference__in=[reference, ""]) if reference else alike).order_by("pk").last():
+        message = _("A payment of %(amount)s € on %(day)s is already recorded. This may be the same one.")
+        yield message % {"amount": euros(amount), "day": earlier.day}
+
+
+@action(
+    _l("Record a payment"),
+    Role.CLERK,
+    Scope.PAYMENTS,
+    "accounts/{account}/payments",
+    about=_l("It settles the oldest bill first. What is left over stays as credit."),
+    done=_l("A payment of %(amount)s was recorded."),
+    creates=True,
+    limit=Limit(Subject.PAYMENTS),
+    doubts=_likely_double,
+)
 @transaction.atomic
-def record_payment(*, account: Account, amount: int, on: date, reference: str = "") -> Entry:
+def record_payment(
+    *,
+    account: Account,
+    amount: Amount,
+    on: Annotated[date, Day(_l("Value date"), past=True, default=today)],
+    reference: Reference = "",
+) -> Entry:
     """Any amount is taken: less than is owed settles the oldest bill first, and more stays as credit."""
     expect_positive(amount)
     (pk,) = post_payments([payment(account.pk, amount, on, reference)])
     return Entry.objects.get(pk=pk)
 
 
+@action(
+    _l("Reverse a payment"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "entries/{entry}/reverse",
+    about=_l("For a payment that was returned, or recorded by mistake. It is treated as never made."),
+    done=lambda entry: _("The payment of %(amount)s was reversed.") % {"amount": f"{euros(entry.amount)} €"},
+    creates=True,
+    grave=True,
+    limit=Limit(Subject.REVERSALS, lambda entry, **_others: abs(entry.amount)),
+)
 @transaction.atomic
-def reverse_payment(*, entry: Entry, reason: str, on: date) -> Entry:
+def reverse_payment(*, entry: Payment, reason: Reason, on: PastDay) -> Entry:
     """A payment was returned, or recorded by mistake. It never counted; the next bill puts right what it had earned."""
     if entry.kind != Entry.Kind.PAYMENT or not entry.account_id:
         raise Refused(_("Only a payment can be reversed."))
@@ -73,8 +120,18 @@ def reverse_payment(*, entry: Entry, reason: str, on: date) -> Entry:
     return reversal
 
 
+@action(
+    _l("Refund credit"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "accounts/{account}/refunds",
+    about=_l("It records money paid back to the customer. The transfer itself is made at the bank."),
+    done=_l("A refund of %(amount)s was recorded."),
+    creates=True,
+    limit=Limit(Subject.REFUNDS),
+)
 @transaction.atomic
-def refund_credit(*, account: Account, amount: int, on: date, reference: str = "") -> Entry:
+def refund_credit(*, account: Account, amount: Amount, on: PastDay, reference: Reference = "") -> Entry:
     expect_positive(amount)
     lock_account(account)
     # Both on its date and after everything since, so that a refund dated in the past cannot pay a credit out twice.
@@ -87,8 +144,26 @@ def refund_credit(*, account: Account, amount: int, on: date, reference: str = "
     return entry
 
 
+@action(
+    _l("Adjust the balance"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "accounts/{account}/adjustments",
+    about=_l("A sum outside any bill. To put a bill right, cancel and rebill it instead."),
+    done=_l("The balance was adjusted by %(amount)s."),
+    creates=True,
+    limit=Limit(Subject.ADJUSTMENTS),
+)
 @transaction.atomic
-def adjust_balance(*, account: Account, amount: int, reason: str, on: date) -> Entry:
+def adjust_balance(
+    *,
+    account: Account,
+    amount: Annotated[
+        int, Cents(_l("Amount"), least=-(10**8), help=_l("Positive charges the customer; negative credits them."))
+    ],
+    reason: Reason,
+    on: PastDay,
+) -> Entry:
     """Charge (positive) or credit (negative) a sum outside any bill. A charge falls due as a bill would."""
     expect_positive(abs(amount))
     expect_reason(reason)

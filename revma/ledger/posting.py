@@ -1,6 +1,8 @@
 """Writing to the ledger."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 from operator import attrgetter
 
@@ -15,6 +17,7 @@ Transfer = tuple[str, str, int]
 CUSTOMERS = Book.CUSTOMERS.value
 ENTRY_FIELDS = ("account_id", "kind", "day", "due_on", "reference", "reason", "key", "settles", "reverses")
 _values_of = attrgetter(*ENTRY_FIELDS)
+_noted: ContextVar[list[tuple[int | None, int]] | None] = ContextVar("noted", default=None)
 
 
 class NewEntry(Struct, frozen=True, gc=False):
@@ -61,7 +64,20 @@ def write_postings(transfers: Sequence[Sequence[Transfer]]) -> dict[int, int]:
 def write_entries(entries: Sequence[NewEntry], amounts: dict[int, int]) -> Sequence[int]:
     rows = [(pk, amount, *_values_of(entry)) for (pk, amount), entry in zip(amounts.items(), entries, strict=True)]
     insert_rows(Entry, ("id", "amount", *ENTRY_FIELDS[:-2], "settles_id", "reverses_id"), rows)
+    if (noted := _noted.get()) is not None:
+        noted += zip((entry.account_id for entry in entries), amounts.values(), strict=True)
     return list(amounts)
+
+
+@contextmanager
+def noting_entries() -> Iterator[list[tuple[int | None, int]]]:
+    """Gives a list that gets the account and the amount of each entry posted inside."""
+    noted: list[tuple[int | None, int]] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 def post_one(entry: NewEntry) -> Entry:

@@ -7,15 +7,20 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _l
 
 from revma.billing.models import Bill
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account, FormerMobile
 from revma.contracts.renewal import contracts_of
+from revma.core.arguments import BusinessDay
 from revma.core.bulk import id_pages, insert_rows
 from revma.core.counters import take_turn
+from revma.core.declaring import action
 from revma.core.events import record_many
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.balances import movements_of
 from revma.loyalty.models import Award, AwardFile, Member
 from revma.loyalty.rules import Due, Earner, awards_due
@@ -117,8 +122,17 @@ def _award(ids: list[int], catalogue: Catalogue, on: date) -> int:
     return sum(row.status == Award.Status.GRANTED for row in rows.values())
 
 
+@action(
+    _l("Make the next file of awards"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "loyalty/award-files",
+    done=_l("%(result)s is ready."),
+    nothing=_l("There are no new awards."),
+    creates=True,
+)
 @transaction.atomic
-def make_award_file(*, on: date) -> AwardFile | None:
+def make_award_file(*, on: BusinessDay) -> AwardFile | None:
     """Gather the granted awards that no file has had yet; None if there are none."""
     take_turn("award file")
     new = Award.objects.filter(status=Award.Status.GRANTED, file=None, member__isnull=False, day__lte=on)

@@ -2,20 +2,45 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
+from revma.core.arguments import BusinessDay, Month, Number
+from revma.core.clock import today
 from revma.core.counters import take_turn
+from revma.core.declaring import action
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.market.changes import announce
 from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
 from revma.market.models import MonthFigure
 from revma.pricing.money import CENT, cents
+from revma.pricing.period import month_start
 
 
+@action(
+    _l("Enter the published ΤΕΑ"),
+    Role.OPERATOR,
+    Scope.PRICING,
+    "tea/published",
+    about=_l("From today it wins over the computed figure. Bills that used another get a correction on the next one."),
+    done=_l("The ΤΕΑ of %(month)s is %(eur_per_mwh)s."),
+    creates=True,
+    changes=[MonthFigure],
+)
 @transaction.atomic
-def publish_tea(*, month: date, eur_per_mwh: Decimal, on: date) -> MonthFigure:
+def publish_tea(
+    *,
+    month: Annotated[date, Month(_l("Month"), initial=lambda: month_start(today(), -1))],
+    eur_per_mwh: Annotated[
+        Decimal, Number(_l("ΤΕΑ"), places=2, least=LOWEST_PRICE, most=HIGHEST_PRICE, unit="€/MWh", example="112.36")
+    ],
+    on: BusinessDay,
+) -> MonthFigure:
     """From `on`, this figure wins over the computed one and over those entered for earlier dates."""
     if not (eur_per_mwh.is_finite() and LOWEST_PRICE <= eur_per_mwh <= HIGHEST_PRICE) or eur_per_mwh % CENT:
         message = _("%(value)s is not a ΤΕΑ. Give it in €/MWh with at most two decimals, like 112.36.")

@@ -1,16 +1,23 @@
 """Register readings, and what staff do when one is wrong, missing or from another meter."""
 
 from datetime import date
+from typing import Annotated
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec.structs import astuple, replace
 
 from revma.contracts.accounts import lock_account
 from revma.contracts.details import history_of, site_of
 from revma.contracts.models import Account
+from revma.core.arguments import Day, Flag, Group, WattHours, Whole
+from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.metering.models import Reading, Restart
 from revma.pricing.facts import Counts
 from revma.pricing.money import kwh
@@ -72,15 +79,35 @@ def reading_event(counts: Counts, certified: bool = True) -> dict[str, object]:
     return {"day": kwh(counts.day_wh), "night": kwh(counts.night_wh), "certified": certified}
 
 
+_READ_BY = Flag(
+    _l("Read by"),
+    initial="operator",
+    answers=(
+        ("operator", _l("The network operator: it is certified, and the next bill clears on it")),
+        ("customer", _l("The customer: it is recorded, and clears nothing")),
+    ),
+)
+
+
+@action(
+    _l("Enter a reading"),
+    Role.CLERK,
+    Scope.METERING,
+    "accounts/{account}/readings",
+    about=_l("What the meter showed at the end of the day. A second reading for a day corrects the first."),
+    done=_l("The reading of %(day)s was recorded."),
+    creates=True,
+    warns=lambda reading, account, **_others: [warning_for(account, reading)],
+)
 @transaction.atomic
 def record_reading(
     *,
     account: Account,
-    day: date,
-    day_wh: int,
-    night_wh: int | None = None,
-    reactive_varh: int | None = None,
-    certified: bool = True,
+    day: Annotated[date, Day(_l("Date"), past=True, key="date", initial=today)],
+    day_wh: Annotated[int, WattHours(_l("Day register"), key="day_kwh")],
+    night_wh: Annotated[int | None, WattHours(_l("Night register"), key="night_kwh")] = None,
+    reactive_varh: Annotated[int | None, WattHours(_l("Reactive register"), unit="kvarh", key="reactive_kvarh")] = None,
+    certified: Annotated[bool, _READ_BY] = True,
 ) -> Reading:
     """Record a reading; one for a day that already has another corrects it.
 
@@ -105,6 +132,16 @@ def record_reading(
     )
 
 
+@action(
+    _l("Accept a nearby last reading"),
+    Role.OPERATOR,
+    Scope.METERING,
+    "accounts/{account}/accept-last-reading",
+    about=_l("A reading from a nearby day, or the customer's own, stands for the last day of supply."),
+    done=_l("The reading stands for the last day."),
+    called="accept_last_reading",
+    creates=True,
+)
 @transaction.atomic
 def accept_final_reading(*, account: Account, reading: Reading) -> Reading:
     """Let a reading from a nearby day, or the customer's own, stand for the account's last day."""
@@ -129,7 +166,32 @@ def accept_final_reading(*, account: Account, reading: Reading) -> Reading:
     )
 
 
-def replace_meter(*, account: Account, day: date, old: Counts, new: Counts) -> Restart:
+def _meter(which: str, initial: int | None = None) -> Group:
+    day, night, reactive = (f"{which}_{register}" for register in ("day", "night", "reactive"))
+    fields = {
+        day: WattHours(_l("Day register"), key=f"{day}_kwh", initial=initial),
+        night: WattHours(_l("Night register"), key=f"{night}_kwh", initial=initial, optional=True),
+        reactive: WattHours(_l("Reactive register"), unit="kvarh", key=f"{reactive}_kvarh", optional=True),
+    }
+    return Group(fields, lambda **given: Counts(*map(given.get, fields)))  # type: ignore[arg-type]
+
+
+@action(
+    _l("Record a new meter"),
+    Role.CLERK,
+    Scope.METERING,
+    "accounts/{account}/meter-replacements",
+    about=_l("A reading of that day or later is of the new meter."),
+    done=_l("The new meter is recorded."),
+    creates=True,
+)
+def replace_meter(
+    *,
+    account: Account,
+    day: Annotated[date, Day(_l("Replaced on"), past=True, key="date", initial=today)],
+    old: Annotated[Counts, _meter("old")],
+    new: Annotated[Counts, _meter("new", 0)],
+) -> Restart:
     """The old meter's last counts and the new one's first. A reading of that day or later is of the new meter.
 
     Where reactive energy is metered and its counts are not given, the old meter ends at its last reading and the new
@@ -138,12 +200,33 @@ def replace_meter(*, account: Account, day: date, old: Counts, new: Counts) -> R
     if (read := _counts_before(account, day).reactive_varh) is not None:
         old = replace(old, reactive_varh=read if old.reactive_varh is None else old.reactive_varh)
         new = replace(new, reactive_varh=new.reactive_varh or 0)
-    old, new = counts_for(account, *astuple(old), day=day - DAY), counts_for(account, *astuple(new), day=day)
-    return _restart(account, Restart.Kind.REPLACEMENT, day, old, new)
+    checked = []
+    for which, counts, as_at in (("old", old, day - DAY), ("new", new, day)):
+        try:
+            checked.append(counts_for(account, *astuple(counts), day=as_at))
+        except Refused as refusal:
+            raise Refused(str(refusal), field=f"{which}_{refusal.field}".removesuffix("_wh")) from None
+    return _restart(account, Restart.Kind.REPLACEMENT, day, *checked)
 
 
+@action(
+    _l("Record a rollover"),
+    Role.CLERK,
+    Scope.METERING,
+    "accounts/{account}/meter-rollovers",
+    about=_l("A reading is below the one before because the register passed its last digit and began again."),
+    done=_l("The rollover is recorded."),
+    creates=True,
+)
 @transaction.atomic
-def record_rollover(*, account: Account, day: date, digits: int | None = None) -> Restart:
+def record_rollover(
+    *,
+    account: Account,
+    day: Annotated[date, Day(_l("Date of the lower reading"), past=True, key="date")],
+    digits: Annotated[
+        int | None, Whole(_l("Digits on the register"), 1, 9, help=_l("Empty: as many as the earlier reading has."))
+    ] = None,
+) -> Restart:
     """The reading of this day is below the one before because a register passed its last digit and began again.
 
     Unless `digits` says otherwise, the register has as many as its earlier count.

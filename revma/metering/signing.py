@@ -1,26 +1,91 @@
 """Signing up and starting supply, with the reading that the customer took at signing. It clears nothing."""
 
 from datetime import date
+from typing import Annotated, Any
 
 from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
+from revma.contracts.arguments import CONTACT, OPENING, SITE, TARIFF, counts_in, registers, signed_by_default, site_in
 from revma.contracts.lifecycle import apply_for_contract, start_supply
 from revma.contracts.models import Contract
 from revma.contracts.opening import Application
+from revma.core.arguments import Day, Group, Text
+from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.metering.readings import counts_for, record_reading
 from revma.pricing.facts import Counts
 
 
+def _application(**given: Any) -> Application:
+    own = {name: given[name] for name in ("supply", "tax_id", "name", "tariff", "start", *CONTACT) if name in given}
+    signed = given.get("signed") or signed_by_default(given.get("start"))
+    return Application(site=site_in(given), signed=signed, opening=counts_in(given, "opening"), **own)
+
+
+_APPLICATION = Group(
+    {
+        "name": Text(_l("Name"), 200),
+        "tax_id": Text(_l("ΑΦΜ"), 20),
+        "supply": Text(_l("Supply number"), 30),
+        "tariff": TARIFF,
+        "signed": Day(_l("Signed on"), past=True, optional=True, help=_l("Empty: today, or the first day.")),
+        "start": Day(_l("First day"), optional=True, help=_l("Empty: it stays an application for now.")),
+        **SITE,
+        **CONTACT,
+        **OPENING,
+    },
+    _application,
+)
+_OPENING = Group(OPENING, lambda **given: counts_in(given, "opening"))
+_OWN = Group(
+    dict(list(registers("own", _l("It is recorded, and clears nothing.")).items())[:2]),
+    lambda **given: counts_in(given, "own"),
+)
+
+
+@action(
+    _l("New contract"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "contracts",
+    done=lambda new: _("The contract is signed.") if new.start else _("The application is recorded."),
+    called="apply_for_contract",
+    creates=True,
+    warns=lambda new, name, **_others: (
+        [_("This ΑΦΜ was already known, and keeps its name.")] * (new.account.customer.name != name)
+    ),
+)
 @transaction.atomic
-def sign_up(*, application: Application, own: Counts | None = None) -> Contract:
+def sign_up(
+    *, application: Annotated[Application, _APPLICATION], own: Annotated[Counts | None, _OWN] = None
+) -> Contract:
     contract = apply_for_contract(application=application)
     _record_own(contract, own)
     return contract
 
 
+@action(
+    _l("Start supply"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "contracts/{contract}/start",
+    about=_l("The network operator has confirmed the first day. The contract's term runs from it."),
+    done=_l("Supply starts on %(start)s."),
+    called="start_supply",
+)
 @transaction.atomic
-def begin_supply(*, contract: Contract, start: date, opening: Counts | None = None, own: Counts | None = None) -> None:
+def begin_supply(
+    *,
+    contract: Contract,
+    start: Annotated[date, Day(_l("First day"), initial=today)],
+    opening: Annotated[Counts | None, _OPENING] = None,
+    own: Annotated[Counts | None, _OWN] = None,
+) -> None:
     """`opening` is the operator's certified reading, from which the first bill counts."""
     if opening:
         try:

@@ -12,7 +12,6 @@ from django.test import Client
 from django.urls import resolve
 
 from revma.api.schema import openapi
-from revma.api.scopes import Scope
 from revma.api.tokens import create_token
 from revma.billing.holds import bill_account
 from revma.billing.models import PendingCorrection
@@ -24,6 +23,7 @@ from revma.contracts.models import Notice, Supplier
 from revma.contracts.notices import write_notice
 from revma.core.alerts import raise_alert
 from revma.core.importing import run_import
+from revma.core.scopes import Scope
 from revma.documents.printing import make_bundle
 from revma.insight.origin import record_origin_guarantees
 from revma.insight.what_if import make_scenario, start_study

@@ -12,8 +12,8 @@ from revma.access.users import create_user
 from revma.api.models import Token
 from revma.api.routes import OPERATIONS
 from revma.api.schema import openapi
-from revma.api.scopes import Scope
 from revma.core.clock import today
+from revma.core.scopes import Scope
 from tests.api.calling import Caller
 from tests.commands import command, refusal
 

@@ -16,7 +16,7 @@ from schemathesis import GenerationMode
 
 from revma.api.routes import ALL, OPERATIONS
 from revma.api.schema import openapi
-from revma.api.scopes import Scope
+from revma.core.scopes import Scope
 from tests.api.calling import IBAN, add_one_of_everything, billed_account, hourly_account, secret_for
 from tests.commands import command
 from tests.making import made_up_tax_id, open_account
@@ -43,7 +43,7 @@ def test_no_number_in_an_answer_is_a_float():
 
 
 def test_the_manual_names_every_route():
-    manual = (Path(__file__).parents[2] / "docs" / "api.md").read_text()
+    manual = "".join((Path(__file__).parents[2] / "docs" / page).read_text() for page in ("api.md", "actions.md"))
     paths = {re.sub(r"<\w+:(\w+)>", r"{\1}", each.path) for each in OPERATIONS if not each.path.startswith("imports/")}
     assert paths - set(re.findall(r"`(?:[A-Z]+ )?([a-z{}/-]+)`", manual)) == set()
 

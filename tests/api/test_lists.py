@@ -14,6 +14,17 @@ UNPAGED = {
 }
 
 
+def add_settings(api, account, number):
+    day = f"2027-0{number}-01"
+    api.post(f"accounts/{account.pk}/changes", 201, holds_from=day, kva="9")
+    api.post("promotions", 201, name="Made up", first_day=day, last_day=day, target="base", value="0.01")
+    api.post("subsidies", 200, month=day[:7], customer_class="household", per_kwh="0.01")
+    api.post("free-hours", 200, day=day, start=9)
+    api.post("interest-rates", 200, percent="9", valid_from=day)
+    api.post("approval-limits", 200, subject="adjustments", above="0")
+    api.post(f"accounts/{account.pk}/adjustments", 202, amount="1", reason="Made up")
+
+
 def test_no_list_needs_more_queries_for_more_rows(api, market):
     account = billed_account()
     lists = {each.path: {} for each in OPERATIONS if each.paged} | UNPAGED
@@ -27,7 +38,9 @@ def test_no_list_needs_more_queries_for_more_rows(api, market):
         return found
 
     add_one_of_everything(account)
+    add_settings(api, account, 1)
     before = measure()
+    add_settings(api, account, 2)
     add_one_of_everything(account)
     add_one_of_everything(account)
     after = measure()

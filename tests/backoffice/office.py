@@ -36,6 +36,14 @@ def signed_in(role=Role.OPERATOR):
 
 def send(client, address, /, **fields):
     """Post a form as a page would, with a fresh token unless one is given, and follow where it leads."""
+    response = ask(client, address, **fields)
+    if (form := response.context and response.context.get("form")) and getattr(form, "questions", None):
+        return ask(client, address, confirmed=form.confirms, **fields)
+    return response
+
+
+def ask(client, address, /, **fields):
+    """Like `send`, but it stops at a page that asks for confirmation."""
     return client.post(address, {"once": uuid4().hex, **fields}, follow=True)
 
 

@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 from revma.access.roles import Role
-from revma.backoffice.actions import ACTIONS
 from revma.backoffice.listing import url
+from revma.backoffice.menu import designs
 from revma.contracts.models import Account
 from revma.core.models import Event
 from revma.ledger.balances import position_of
@@ -157,8 +157,8 @@ def test_no_form_fails_on_an_account_that_it_does_not_fit(operator, state):
     account = open_account(**state)
     values = dict.fromkeys(("day", "on", "start", "first_day", "last_day"), "1/3/2026") | {"reason": "Made up"}
     values |= dict.fromkeys(("day_wh", "old_day", "old_night", "amount", "sign"), "1")
-    for action in ACTIONS:
-        address = url(action.slug, account.pk)
+    for slug in designs():
+        address = url(slug, account.pk)
         assert send(operator, address).status_code == 200
         assert send(operator, address, **as_shown(operator.get(address)) | values).status_code == 200
 

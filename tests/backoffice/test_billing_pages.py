@@ -48,7 +48,7 @@ def test_a_big_run_does_not_keep_the_request_waiting(
     operator, settings, monkeypatch, django_capture_on_commit_callbacks
 ):
     settings.REVMA_BATCH_SIZE, answered, waited = 1, Event(), []
-    monkeypatch.setattr("revma.backoffice.views.runs.dispatch", lambda run: waited.append(answered.wait(30)))
+    monkeypatch.setattr("revma.billing.tasks.dispatch", lambda run: waited.append(answered.wait(30)))
     open_account(), open_account()
     with django_capture_on_commit_callbacks(execute=True):
         send(operator, url("new-run"), **DATES)

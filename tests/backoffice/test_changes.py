@@ -7,7 +7,7 @@ from revma.billing.holds import bill_account
 from revma.contracts.details import history_of
 from revma.contracts.lifecycle import terminate_account
 from revma.metering.readings import record_reading
-from tests.backoffice.office import FEBRUARY_END, TODAY, billed_account, cells, errors, send
+from tests.backoffice.office import FEBRUARY_END, TODAY, ask, billed_account, cells, send
 from tests.backoffice.test_actions import do
 from tests.making import open_account
 
@@ -24,9 +24,9 @@ def test_a_change_is_entered_shown_with_who_entered_it_and_taken_back(operator):
 
 def test_a_day_far_ahead_is_confirmed(operator):
     account, fields = open_account(), {"holds_from": "01/03/2062", "kva": "12"}
-    assert "holds_from_meant" in (asked := send(operator, url("change", account.pk), **fields)).text
-    assert list(errors(asked)) == ["holds_from"]
-    do(operator, account, "change", **fields, holds_from_meant="on")
+    (question,) = ask(operator, url("change", account.pk), **fields).context["form"].questions
+    assert "2062" in question and not account.changes.exists()
+    do(operator, account, "change", **fields)
     assert (account.kva, history_of(account).kva) == (8, 12)
 
 

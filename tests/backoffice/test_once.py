@@ -53,8 +53,8 @@ def test_a_form_without_a_token_does_nothing(operator):
 @pytest.mark.parametrize("elsewhere", ["https://example.com/", "//example.com/", "/\\example.com", "/a%0Ab"])
 def test_a_form_returns_only_to_this_site(operator, elsewhere):
     account = open_account()
-    response = operator.post(f"{url('payment', account.pk)}?next={elsewhere}", PAYMENT)
-    assert response.url == url("account", account.pk)
+    response = send(operator, f"{url('payment', account.pk)}?next={elsewhere}", **PAYMENT)
+    assert response.redirect_chain == [(url("account", account.pk), 302)]
 
 
 # SQLite's test database lives in memory, where a second connection fails instead of waiting for the lock.

@@ -201,7 +201,11 @@ def test_no_page_fails_on_an_empty_book_or_an_odd_address(operator):
         {"page": "²", "q": "\0", "to": "1/1/2000"},
     ]
     for route in urls.urlpatterns:
-        if not route.pattern.regex.groupindex and route.name not in BUTTONS:
+        if not route.pattern.regex.groupindex and route.name not in (
+            *BUTTONS,
+            "do-erase_customer",
+            "do-set_approval_limit",
+        ):
             assert {operator.get(url(route.name), query).status_code for query in odd} == {200}, route.name
     missing = ("account", "run", "notice", "bill", "study", "collection", "assign-line", "sheet", "report")
     assert {operator.get(url(name, 10**22)).status_code for name in missing} == {404}

@@ -279,7 +279,7 @@ def test_a_file_of_changes_is_all_or_nothing_and_names_each_bad_row(tmp_path):
 
 def test_a_change_is_entered_listed_and_taken_back_by_command():
     account = open_account()
-    printed = command("change_details", account.supply.number, "2026-02-01", "kva=12,5", "ert_reason=worship")
+    printed = command("change_details", account.supply.number, "2026-02-01", "--kva=12,5", "--ert-reason=worship")
     rows = [row for row in csv.DictReader(command("export_changes").splitlines()) if row["kind"] == "dated"]
     assert {row["detail"]: row["value"] for row in rows} == {
         "kva": "12.5",
@@ -303,9 +303,9 @@ def test_undoing_an_end_restores_the_contracts_that_it_cut_short_or_withdrew():
     change_tariff(account=account, tariff="home-index", start=d("2026-06-01"), signed=d("2026-02-01"))
     before = contracts(account)
     terminate_account(account=account, last_day=d("2026-03-15"))
-    command("move_end", account.supply.number, "--to", "2026-07-31")
+    command("move_end", account.supply.number, "--last-day", "2026-07-31")
     assert contracts(account) == [before[0], ("home-index", "terminated", d("2026-06-01"), d("2026-07-31"))]
-    command("move_end", account.supply.number, "--undo")
+    command("move_end", account.supply.number)
     account.refresh_from_db()
     assert (contracts(account), account.last_day) == (before, None)
 
@@ -316,9 +316,9 @@ def test_an_end_moves_after_its_final_bill_once_that_is_cancelled():
     accept_final_reading(account=account, reading=read(account, "2026-01-25", 250))
     run("2026-01-31")
     number = account.supply.number
-    assert "Cancel it without rebilling" in refusal("move_end", number, "--to", "2026-01-25")
+    assert "Cancel it without rebilling" in refusal("move_end", number, "--last-day", "2026-01-25")
     command("cancel_bill", last_bill(account).number, "--reason", "Wrong day", "--no-rebill", "--on", "2026-02-10")
-    command("move_end", number, "--to", "2026-01-25")
+    command("move_end", number, "--last-day", "2026-01-25")
     assert "final" in command("rebill", number, "--on", "2026-02-10")
     assert (last_bill(account).last_day, account.supply.readings.get(day=d("2026-01-20")).replaced) == (
         d("2026-01-25"),
@@ -331,7 +331,7 @@ def test_an_end_cannot_move_into_the_next_customers_days():
     account = open_account()
     terminate_account(account=account, last_day=d("2026-01-20"))
     open_account(start=d("2026-02-01"), supply=account.supply.number)
-    for how in (["--to", "2026-02-01"], ["--undo"]):
+    for how in (["--last-day", "2026-02-01"], []):
         assert "supplied there from 2026-02-01" in refusal("move_end", account.supply.number, *how)
 
 

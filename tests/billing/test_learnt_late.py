@@ -101,8 +101,9 @@ def test_one_council_decision_reaches_all_its_supplies_and_no_others():
     inside = [open_account(municipality="made-up", **PREMISES) for _ in range(2)]
     outside = open_account(**PREMISES)
     run("2026-01-31")
-    printed = command("set_rate", "dt", "2026-01-22", "7,30", "--municipality", "made-up")
-    assert printed.startswith("Issued bills that this moves: 2, by 20.00 € in all")
+    words = ("set_rate", "dt", "7,30", "2026-01-22", "--municipality", "made-up")
+    assert command(*words, "--dry-run").startswith("Issued bills that this moves: 2, by 20.00 € in all")
+    command(*words)
     for account in (*inside, outside):
         read(account, "2026-02-28", 600)
     run("2026-02-28")
@@ -113,14 +114,14 @@ def test_a_backdated_rate_says_what_it_moves_before_it_is_stored():
     staying, leaving, other = open_account(), open_account(), open_account("special-business", category="Γ21")
     terminate_account(account=leaving, last_day=d("2026-01-31"))
     read(leaving, "2026-01-31", 300), read(other, "2026-01-31", 300), cleared(staying, 1)
-    words = ("set_rate", "transmission", "2026-01-01", "0.01999", "--class", "household")
+    words = ("set_rate", "transmission", "0.01999", "2026-01-01", "--customer-class", "household")
     printed = command(*words, "--dry-run")
     assert "moves: 2, by 6.00 €" in printed and "followed by a final bill: 1" in printed
     assert not Rate.objects.filter(value="0.01999")
     command(*words)
     assert [amount for *_words, amount in corrections(cleared(staying, 2))] == [300]
-    assert command("set_rate", "etmear", "2026-03-01", "0.02").startswith("It moves no issued bill.")
-    assert "is not a number" in refusal("set_rate", "etmear", "2026-03-01", "much")
+    assert command("set_rate", "etmear", "0.02", "2026-03-01", "--dry-run").startswith("It moves no issued bill.")
+    assert "is not a number" in refusal("set_rate", "etmear", "much", "2026-03-01")
 
 
 def test_a_backdated_tariff_version_says_what_it_moves_and_is_put_right(tmp_path):
@@ -226,10 +227,10 @@ def test_reissuing_only_the_final_bill_puts_the_earlier_ones_right():
     assert (corrections(again), line(again, "ert")) == ([("ert", first.number, -306)], eur("-3.06"))
 
 
-@pytest.mark.parametrize(("how", "amount"), [(["--start", "2026-01-01"], -215 + 69), (["--remove"], 69)])
+@pytest.mark.parametrize(("how", "amount"), [(["--first-day", "2026-01-01"], -215 + 69), ([], 69)])
 def test_gas_that_was_entered_wrongly_is_put_right(how, amount):
     account = open_account("home-index")
-    start_gas(account=account, tax_id=account.customer.tax_id, start=d("2026-01-22"))
+    gas = start_gas(account=account, tax_id=account.customer.tax_id, start=d("2026-01-22"))
     first = cleared(account, 1)
-    command("correct_gas", account.supply.number, "2026-01-22", *how)
+    command("correct_gas", gas.pk, *how)
     assert corrections(cleared(account, 2)) == [("dual_energy", first.number, amount)]

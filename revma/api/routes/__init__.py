@@ -1,7 +1,13 @@
-"""Every route, a module for each heading. To add a resource, declare its `routes` and list them here."""
+"""Every route, a module for each heading. An action's route goes under the heading of what it answers with."""
 
+from django.utils import translation
+
+from revma.actions.catalogue import all_actions
+from revma.api.acting import operation_for
+from revma.api.operations import Routes
 from revma.api.routes import (
     accounts,
+    approvals,
     arrears,
     bank,
     bills,
@@ -22,37 +28,24 @@ from revma.api.routes import (
     readings,
     reports,
     runs,
+    settings,
     sheets,
     studies,
     system,
     tariffs,
 )
 
-ALL = [
-    accounts.routes,
-    contracts.routes,
-    mandates.routes,
-    readings.routes,
-    intervals.routes,
-    ledger.routes,
-    bank.routes,
-    debits.routes,
-    arrears.routes,
-    runs.routes,
-    holds.routes,
-    bills.routes,
-    documents.routes,
-    loyalty.routes,
-    tariffs.routes,
-    sheets.routes,
-    market.routes,
-    questions.routes,
-    studies.routes,
-    reports.routes,
-    origin.routes,
-    privacy.routes,
-    imports.routes,
-    events.routes,
-    system.routes,
-]
+_HEADINGS = (
+    *(accounts, contracts, mandates, readings, intervals, ledger, bank, debits, arrears, runs, holds, bills, documents),
+    *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
+    *(events, system),
+)
+ALL: list[Routes] = [each.routes for each in _HEADINGS]
+
+# Without a language, texts stay as they are written: in English, like the rest of the description.
+with translation.override(None):
+    for _action in all_actions().values():
+        _routes, _operation = operation_for(_action, settings.routes)
+        _routes.operations.append(_operation)
+
 OPERATIONS = [operation for routes in ALL for operation in routes.operations]

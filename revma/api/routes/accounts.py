@@ -1,18 +1,17 @@
-from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api.fields import DatedIn, Day, Filter, Flag, Input, Patterned, SupplyNumber, Text, Whole
+from revma.api.acting import answers
+from revma.api.fields import Flag, Input, Patterned, SupplyNumber, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.routes.sites import ContactIn, OpeningIn, SiteIn
-from revma.api.scopes import Scope
-from revma.api.showing import Figure, Kwh, Output, Record, Warnings, with_warnings
+from revma.api.showing import Figure, Kwh, Output, Record
 from revma.billing import search
 from revma.contracts import accounts, details, identifiers
-from revma.contracts.models import Account, Customer, Supplier
+from revma.contracts.changes import Changed
+from revma.contracts.models import Account, Customer, DetailChange, Supplier
 from revma.core.refusals import checked
 
 routes = Routes("Accounts", "An account is one customer at one supply point. Bills and the balance belong to it.")
@@ -60,13 +59,6 @@ class AccountOut(Record):
         return hasattr(account, "standing") and account.standing.closed
 
 
-class AmendedAccountOut(AccountOut):
-    warnings = Warnings("If there are any: what no later bill puts right by itself.")
-
-    class Meta(AccountOut.Meta):
-        fields = [*AccountOut.Meta.fields, "warnings"]
-
-
 class FoundAccountsOut(Output):
     results = AccountOut(many=True)
 
@@ -87,14 +79,6 @@ class CustomerFilter(Paged):
 
 class SearchIn(Input):
     q = Text(200, source="text", help_text="A name, ΑΦΜ, supply number, mobile, bill number or RF code.")
-
-
-class AmendmentIn(DatedIn, ContactIn, SiteIn, OpeningIn, Filter):
-    holds_from = Day(required=False, help_text="The first day of the details that prices depend on.")
-
-
-class RenamingIn(DatedIn):
-    name = Text(200)
 
 
 def in_full(found: QuerySet[Account]) -> QuerySet[Account]:
@@ -120,40 +104,23 @@ def list_accounts(**filters: Any) -> QuerySet[Account]:
     return in_full(Account.objects.filter(**filters))
 
 
-@routes.get("accounts/<int:account>", gives=AccountOut)
-def get_account(account: Account) -> Account:
-    """Show an account."""
-    return account
+routes.one("accounts/<int:account>", "get_account", "Show an account.", AccountOut)
+routes.rows("customers", "list_customers", "List customers.", Customer.objects.all(), CustomerOut, CustomerFilter)
+routes.one("customers/<int:customer>", "get_customer", "Show a customer.", CustomerOut)
 
 
-@routes.patch("accounts/<int:account>", Scope.CONTRACTS, takes=AmendmentIn, gives=AmendedAccountOut)
-def amend_account(account: Account, **changes: Any) -> Account:
-    """Change contact, connection or premises details.
-
-    Only the fields given change. With `holds_from`, a past or a future day, the next clearing bill puts right the days
-    already billed. Without it they reach all days not cleared and any rebill, and correct no issued bill.
-    """
-    warnings = accounts.amend_account(account=account, **changes)
-    return with_warnings(in_full(Account.objects.all()).get(pk=account.pk), warnings)
+class DetailChangeOut(Record):
+    class Meta:
+        model = DetailChange
+        fields = ["id", "account", "kind", "holds_from", "values", "recorded_at", "recorded_by", "withdrawn_at"]
 
 
-@routes.page("customers", takes=CustomerFilter, gives=CustomerOut)
-def list_customers(**filters: Any) -> QuerySet[Customer]:
-    """List customers."""
-    return Customer.objects.filter(**filters)
+@routes.page("accounts/<int:account>/changes", gives=DetailChangeOut)
+def list_changes(account: Account) -> QuerySet[DetailChange]:
+    """List the history of an account's details."""
+    return account.changes.all()
 
 
-@routes.get("customers/<int:customer>", gives=CustomerOut)
-def get_customer(customer: Customer) -> Customer:
-    """Show a customer."""
-    return customer
-
-
-@routes.patch("customers/<int:customer>", Scope.CONTRACTS, takes=RenamingIn, gives=CustomerOut)
-def rename_customer(customer: Customer, name: str, on: date) -> Customer:
-    """Change a customer's name.
-
-    Issued bills keep the name that they had.
-    """
-    accounts.rename_customer(customer=customer, name=name, on=on)
-    return customer
+answers(routes, Account, gives=AccountOut)
+answers(routes, Customer, gives=CustomerOut)
+answers(routes, Changed, gives=DetailChangeOut, fill=lambda done, **_given: done.change)

@@ -1,23 +1,16 @@
-from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api.fields import Amount, DatedIn, Day, Existing, Input, OneOf, Text, Whole
+from revma.api.acting import answers
+from revma.api.fields import Day, OneOf, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.routes.contracts import ReasonIn
-from revma.api.scopes import Scope
 from revma.api.showing import Euros, Output, Record
-from revma.contracts.models import Account
-from revma.ledger.models import Entry
-from revma.payments.bank import queue
 from revma.payments.models import BankLine
 
 routes = Routes("Bank lines", "What the banks have reported. Money that matched no account has the state `waiting`.")
-
-MOST_SHARES = 500
 
 
 class AllocationOut(Output):
@@ -54,25 +47,6 @@ class BankLineFilter(Paged):
     value_to = Day(source="entry__value_on__lte")
 
 
-class AssignmentIn(DatedIn):
-    account = Existing(Account)
-
-
-class ShareIn(Input):
-    account = Existing(Account)
-    amount = Amount(help_text="Above zero.")
-
-
-class SplitIn(DatedIn):
-    shares = serializers.ListField(
-        child=ShareIn(), min_length=1, max_length=MOST_SHARES, help_text="They add up to the line's amount."
-    )
-
-
-class ReturnIn(DatedIn):
-    entry = Existing(Entry, help_text="The payment that the bank took back.")
-
-
 @routes.page("bank-lines", takes=BankLineFilter, gives=BankLineOut)
 def list_bank_lines(**filters: Any) -> QuerySet[BankLine]:
     """List bank lines.
@@ -89,39 +63,5 @@ def get_bank_line(line: BankLine) -> BankLine:
     return list_bank_lines(pk=line.pk).get()
 
 
-@routes.post("bank-lines/<int:line>/assign", Scope.PAYMENTS, takes=AssignmentIn, gives=BankLineOut)
-def assign_bank_line(line: BankLine, account: Account, on: date) -> BankLine:
-    """Pay waiting money to an account.
-
-    The payment keeps the bank's value date.
-    """
-    queue.assign_line(line=line, account=account, on=on)
-    return get_bank_line(line)
-
-
-@routes.post("bank-lines/<int:line>/split", Scope.PAYMENTS, takes=SplitIn, gives=BankLineOut)
-def split_bank_line(line: BankLine, shares: list[dict[str, Any]], on: date) -> BankLine:
-    """Share waiting money out among accounts."""
-    queue.split_line(line=line, shares=[(share["account"], share["amount"]) for share in shares], on=on)
-    return get_bank_line(line)
-
-
-@routes.post("bank-lines/<int:line>/assign-return", Scope.ADJUSTMENTS, takes=ReturnIn, gives=BankLineOut)
-def assign_return(line: BankLine, entry: Entry, on: date) -> BankLine:
-    """Name the payment that a waiting return takes back."""
-    queue.assign_return(line=line, entry=entry, on=on)
-    return get_bank_line(line)
-
-
-@routes.post("bank-lines/<int:line>/set-aside", Scope.ADJUSTMENTS, takes=ReasonIn, gives=BankLineOut)
-def set_bank_line_aside(line: BankLine, reason: str, on: date) -> BankLine:
-    """Set aside money that is no customer's, or is counted elsewhere."""
-    queue.set_line_aside(line=line, reason=reason, on=on)
-    return get_bank_line(line)
-
-
-@routes.post("bank-lines/<int:line>/put-back", Scope.ADJUSTMENTS, takes=ReasonIn, gives=BankLineOut)
-def put_bank_line_back(line: BankLine, reason: str, on: date) -> BankLine:
-    """Put a line back in the queue, and reverse the payments that it made."""
-    queue.put_line_back(line=line, reason=reason, on=on)
-    return get_bank_line(line)
+answers(routes, BankLine, gives=BankLineOut)
+answers(routes, "assign_bank_line", gives=BankLineOut, fill=lambda _entry, line, **_given: get_bank_line(line))

@@ -1,25 +1,20 @@
-from datetime import date
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 from django.http import FileResponse
 from rest_framework import serializers
 
+from revma.api.acting import answers
 from revma.api.downloads import CSV, PDF, csv_download, pdf_download
 from revma.api.fields import Day, Flag, Input, OneOf, SupplyNumber, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.routes.contracts import ReasonIn
 from revma.api.routes.holds import HoldOut
-from revma.api.routes.runs import CutOffIn, OutcomeOut
-from revma.api.scopes import Scope
 from revma.api.showing import Euros, Figure, Kwh, Output, Record
-from revma.billing import cancelling, holds
+from revma.billing.cancelling import Rebilled
 from revma.billing.exporting import BILL_HEADER, LINE_HEADER
 from revma.billing.labels import KINDS
 from revma.billing.models import Bill, BillLine, PendingCorrection
-from revma.billing.outcome import Outcome
-from revma.contracts.models import Account
 from revma.documents.bills import bill_pdf
 from revma.documents.hours import HOURS_HEADER, hour_rows
 
@@ -117,16 +112,7 @@ def list_bills(live: bool | None = None, **filters: Any) -> QuerySet[Bill]:
     return _in_full(bills if live is None else bills.filter(live__isnull=not live))
 
 
-@routes.post("accounts/<int:account>/bills", Scope.BILLING, takes=CutOffIn, gives=OutcomeOut)
-def bill_account(account: Account, through: date, on: date) -> Outcome:
-    """Bill one account now, outside a run."""
-    return holds.bill_account(account=account, through=through, on=on)
-
-
-@routes.get("bills/<slug:bill>", gives=BillOut)
-def get_bill(bill: Bill) -> Bill:
-    """Show a bill, with the arithmetic of each line."""
-    return bill
+routes.one("bills/<slug:bill>", "get_bill", "Show a bill, with the arithmetic of each line.", BillOut)
 
 
 @routes.get("bills/<slug:bill>/pdf", takes=LanguageIn, produces=PDF)
@@ -150,22 +136,13 @@ def get_bill_hours_csv(bill: Bill) -> FileResponse:
     return csv_download(f"{bill.number}-hours", HOURS_HEADER, hour_rows(bill))
 
 
-@routes.post("bills/<slug:bill>/cancel", Scope.BILLING, takes=ReasonIn, gives=CancellationOut)
-def cancel_bill(bill: Bill, reason: str, on: date) -> cancelling.Rebilled:
-    """Cancel a bill and the account's later ones.
-
-    The next run bills those days again.
-    """
-    return cancelling.Rebilled(cancelling.cancel_bill(bill=bill, reason=reason, on=on), [], None)
-
-
-@routes.post("bills/<slug:bill>/cancel-and-rebill", Scope.BILLING, takes=ReasonIn, gives=CancellationOut)
-def cancel_and_rebill(bill: Bill, reason: str, on: date) -> cancelling.Rebilled:
-    """Cancel a bill and the account's later ones, and issue them again from what is now known."""
-    return cancelling.cancel_and_rebill(bill=bill, reason=reason, on=on)
-
-
-@routes.page("pending-corrections", takes=ByAccount, gives=PendingCorrectionOut)
-def list_pending_corrections(**filters: Any) -> QuerySet[PendingCorrection]:
-    """List the ΤΕΑ corrections that the next bills are expected to carry."""
-    return PendingCorrection.objects.filter(**filters).select_related("bill").defer("bill__inputs")
+routes.rows(
+    "pending-corrections",
+    "list_pending_corrections",
+    "List the ΤΕΑ corrections that the next bills are expected to carry.",
+    PendingCorrection.objects.select_related("bill").defer("bill__inputs"),
+    PendingCorrectionOut,
+    ByAccount,
+)
+answers(routes, Rebilled, gives=CancellationOut)
+answers(routes, "cancel_bill", gives=CancellationOut, fill=lambda documents, **_given: Rebilled(documents, [], None))

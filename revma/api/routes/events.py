@@ -7,10 +7,10 @@ from revma.api import feed
 from revma.api.fields import Filter, Patterned, Whole
 from revma.api.operations import Routes
 from revma.api.paging import LARGEST_SIZE, USUAL_SIZE, Paged
-from revma.api.scopes import Scope
 from revma.api.showing import Output, Record
 from revma.contracts.models import Account
 from revma.core.models import Event
+from revma.core.scopes import Scope
 
 routes = Routes("Events", "All that has happened: a feed for other systems to follow, and each account's timeline.")
 

@@ -12,9 +12,9 @@ from rest_framework import serializers
 from revma.api.errors import MOST_LISTED, Fault, nothing_stored
 from revma.api.fields import Flag, Input, OneOf, Text
 from revma.api.operations import FORM, Routes
-from revma.api.scopes import Scope
 from revma.api.showing import Output
 from revma.core.importing import BadFiles, Report, run_import
+from revma.core.scopes import Scope
 from revma.intake.kinds import KINDS, ImportKind, Option
 
 routes = Routes("Imports", "Files, as the import commands take them: all or nothing, and no change the second time.")

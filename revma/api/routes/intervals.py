@@ -1,15 +1,15 @@
-from datetime import date
 from typing import Any
 
-from django.db import transaction
+from msgspec.structs import asdict
 from rest_framework import serializers
 
-from revma.api.fields import YEARS, DatedIn, Input, Number, OneOf, Patterned, Span, SupplyNumber
+from revma.api.acting import answers
+from revma.api.fields import YEARS, Input, Number, OneOf, Patterned, Span, SupplyNumber
 from revma.api.operations import Routes
 from revma.api.routes.imports import ImportReportOut, TrialIn, reported, rows_as_items
-from revma.api.scopes import Scope
 from revma.api.showing import Kwh, Output
 from revma.contracts.models import Account
+from revma.core.scopes import Scope
 from revma.metering import intervals
 from revma.metering.intervals.curves import RESOLUTIONS, Values
 from revma.pricing.metered import MISSING
@@ -63,10 +63,6 @@ class BulkIntervalsIn(TrialIn):
     minutes = OneOf(RESOLUTIONS, required=False, help_text="An interval's length, if the items are too few to show it.")
 
 
-class GapFillingIn(Span, DatedIn, TrialIn):
-    pass
-
-
 def _with_nulls(values: Values) -> list[int | None]:
     return [None if value == MISSING else value for value in values.tolist()]
 
@@ -110,10 +106,4 @@ def list_gaps(account: Account, period: Period) -> dict[str, Any]:
     return {"results": intervals.gaps_of(account, period)}
 
 
-@routes.post("accounts/<int:account>/gaps/fill", Scope.METERING, takes=GapFillingIn, gives=FilledGapsOut)
-def fill_gaps(account: Account, period: Period, on: date, dry_run: bool) -> dict[str, Any]:
-    """Fill the gaps of up to 366 days with estimates, which real data later replaces."""
-    with transaction.atomic():
-        filled = intervals.fill_gap(account=account, period=period, on=on)
-        transaction.set_rollback(dry_run)
-    return {"dry_run": dry_run, "gaps": filled.gaps, "intervals": filled.intervals, "wh": filled.wh}
+answers(routes, "fill_gaps", gives=FilledGapsOut, fill=lambda filled, **_given: asdict(filled) | {"dry_run": False})

@@ -1,17 +1,14 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api.fields import Amount, DatedIn, Day, OneOf, Span, SupplyNumber, Text, Whole
+from revma.api.acting import answers
+from revma.api.fields import DatedIn, Day, OneOf, Span, SupplyNumber, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Enriched, Paged
-from revma.api.routes.contracts import ReasonIn
-from revma.api.scopes import Scope
 from revma.api.showing import Euros, Output, Record
 from revma.contracts.models import Account
-from revma.ledger import actions
 from revma.ledger.balances import guarantees_of, movements_of, statement_of
 from revma.ledger.models import Entry
 from revma.pricing.period import Period
@@ -80,15 +77,6 @@ class StatementIn(Span):
     most_days = 101 * 366
 
 
-class TransferIn(DatedIn):
-    amount = Amount(help_text="Above zero.")
-    reference = Text(140, required=False, allow_blank=True, help_text="The bank's own.")
-
-
-class AdjustmentIn(ReasonIn):
-    amount = Amount(signed=True, help_text="Positive charges the customer; negative credits them.")
-
-
 def _balances(accounts: list[Account], on: date) -> list[dict[str, Any]]:
     ids = [account.pk for account in accounts]
     movements, guarantees = movements_of(ids), guarantees_of(ids, on)
@@ -124,40 +112,13 @@ def get_statement(account: Account, period: Period) -> dict[str, Any]:
     return statement._asdict() | {"period": period, "rows": rows}
 
 
-@routes.post("accounts/<int:account>/payments", Scope.PAYMENTS, takes=TransferIn, gives=EntryOut, status=201)
-def record_payment(account: Account, **given: Any) -> Entry:
-    """Record a payment.
-
-    `on` is its value date. Less than is owed settles the oldest bill first, and more stays as credit.
-    """
-    return actions.record_payment(account=account, **given)
-
-
-@routes.post("accounts/<int:account>/refunds", Scope.ADJUSTMENTS, takes=TransferIn, gives=EntryOut, status=201)
-def refund_credit(account: Account, **given: Any) -> Entry:
-    """Record that credit was paid back to the customer."""
-    return actions.refund_credit(account=account, **given)
-
-
-@routes.post("accounts/<int:account>/adjustments", Scope.ADJUSTMENTS, takes=AdjustmentIn, gives=EntryOut, status=201)
-def adjust_balance(account: Account, **given: Any) -> Entry:
-    """Charge or credit a sum outside any bill."""
-    return actions.adjust_balance(account=account, **given)
-
-
-@routes.page("entries", takes=EntryFilter, gives=EntryOut)
-def list_entries(**filters: Any) -> QuerySet[Entry]:
-    """List ledger entries: bills, payments and all else that moves a balance."""
-    return Entry.objects.filter(**filters)
-
-
-@routes.get("entries/<int:entry>", gives=EntryOut)
-def get_entry(entry: Entry) -> Entry:
-    """Show a ledger entry."""
-    return entry
-
-
-@routes.post("entries/<int:entry>/reverse", Scope.ADJUSTMENTS, takes=ReasonIn, gives=EntryOut, status=201)
-def reverse_payment(entry: Entry, reason: str, on: date) -> Entry:
-    """Reverse a payment that was returned, or recorded by mistake."""
-    return actions.reverse_payment(entry=entry, reason=reason, on=on)
+routes.rows(
+    "entries",
+    "list_entries",
+    "List ledger entries: bills, payments and all else that moves a balance.",
+    Entry.objects.all(),
+    EntryOut,
+    EntryFilter,
+)
+routes.one("entries/<int:entry>", "get_entry", "Show a ledger entry.", EntryOut)
+answers(routes, Entry, gives=EntryOut)

@@ -3,18 +3,17 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
+from revma.api.acting import answers
 from revma.api.downloads import CSV, csv_download
 from revma.api.fields import DatedIn, Day, OneOf, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.scopes import Scope
 from revma.api.showing import Output, Record
 from revma.contracts import identifiers
 from revma.contracts.models import Account
-from revma.core.refusals import Refused, checked
+from revma.core.refusals import checked
 from revma.loyalty import awards, members
 from revma.loyalty.models import Award, AwardFile, Member
 
@@ -59,24 +58,11 @@ class AwardFilter(Paged):
     date_to = Day(source="day__lte")
 
 
-class MemberIn(DatedIn):
-    mobile = Text(30)
-
-
 @routes.page("loyalty/members", takes=MemberFilter, gives=MemberOut)
 def list_members(mobile: str = "") -> QuerySet[Member]:
     """List members."""
     everyone = Member.objects.all()
     return everyone.filter(mobile=checked(identifiers.mobile, mobile, "mobile")) if mobile else everyone
-
-
-@routes.post("loyalty/members", Scope.CONTRACTS, takes=MemberIn, gives=MemberOut, status=201)
-def join_loyalty(mobile: str, on: date) -> Member:
-    """Record a member.
-
-    Accounts with this mobile earn for them. For one already known, the earlier date stands.
-    """
-    return members.join_loyalty(mobile=mobile, on=on)
 
 
 @routes.get("accounts/<int:account>/points", takes=DatedIn, gives=PointsOut)
@@ -85,30 +71,24 @@ def get_points(account: Account, on: date) -> dict[str, Any]:
     return {"member": members.member_of(account), "points": members.points_of(account, on)}
 
 
-@routes.page("loyalty/awards", takes=AwardFilter, gives=AwardOut)
-def list_awards(**filters: Any) -> QuerySet[Award]:
-    """List awards, granted or not, with their reasons."""
-    return Award.objects.filter(**filters)
-
-
-@routes.page("loyalty/award-files", gives=AwardFileOut)
-def list_award_files() -> QuerySet[AwardFile]:
-    """List the files of awards."""
-    return AwardFile.objects.all()
-
-
-@routes.post("loyalty/award-files", Scope.BILLING, takes=DatedIn, gives=AwardFileOut, status=201)
-def make_award_file(on: date) -> AwardFile:
-    """Gather the granted awards that no file has had yet.
-
-    It is refused if there are none.
-    """
-    if not (file := awards.make_award_file(on=on)):
-        raise Refused(_("There are no new awards."))
-    return file
+routes.rows(
+    "loyalty/awards",
+    "list_awards",
+    "List awards, granted or not, with their reasons.",
+    Award.objects.all(),
+    AwardOut,
+    AwardFilter,
+)
+routes.rows(
+    "loyalty/award-files", "list_award_files", "List the files of awards.", AwardFile.objects.all(), AwardFileOut
+)
 
 
 @routes.get("loyalty/award-files/<int:file>/csv", produces=CSV)
 def get_award_file_csv(file: AwardFile) -> FileResponse:
     """Download a file of awards, as the scheme takes it."""
     return csv_download(str(file), awards.AWARD_FILE_HEADER, awards.award_file_rows(file))
+
+
+answers(routes, Member, gives=MemberOut)
+answers(routes, AwardFile, gives=AwardFileOut)

@@ -1,15 +1,14 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api.fields import DatedIn, Month, Number, Span
+from revma.api.acting import answers
+from revma.api.fields import DatedIn, Month, Span
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.scopes import Scope
 from revma.api.showing import Figure, Output, Record
-from revma.market import publishing, summary
+from revma.market import summary
 from revma.market.models import MonthFigure
 from revma.pricing.period import Period
 
@@ -56,11 +55,6 @@ class PublishedFilter(Paged):
     month = Month()
 
 
-class PublishedTeaIn(DatedIn):
-    month = Month()
-    eur_per_mwh = Number(5, 2, "112.36", signed=True)
-
-
 @routes.get("tea", takes=IndicesIn, gives=IndicesOut)
 def get_tea(period: Period, on: date) -> dict[str, object]:
     """Show the indices of up to ten years, and of the months in them, as known on a day."""
@@ -73,16 +67,12 @@ def list_daily_tea(period: Period) -> dict[str, Any]:
     return {"results": [{"date": day, "eur_per_mwh": mean} for day, mean in summary.daily_means(period).items()]}
 
 
-@routes.page("tea/published", takes=PublishedFilter, gives=PublishedTeaOut)
-def list_published_tea(**filters: Any) -> QuerySet[MonthFigure]:
-    """List the monthly figures that were entered."""
-    return MonthFigure.objects.filter(**filters)
-
-
-@routes.post("tea/published", Scope.PRICING, takes=PublishedTeaIn, gives=PublishedTeaOut, status=201)
-def publish_tea(**given: Any) -> MonthFigure:
-    """Enter a month's published figure.
-
-    From `on` it wins over the computed one, and bills that used another are corrected on the next.
-    """
-    return publishing.publish_tea(**given)
+routes.rows(
+    "tea/published",
+    "list_published_tea",
+    "List the monthly figures that were entered.",
+    MonthFigure.objects.all(),
+    PublishedTeaOut,
+    PublishedFilter,
+)
+answers(routes, MonthFigure, gives=PublishedTeaOut)

@@ -1,12 +1,9 @@
-from typing import Any
-
-from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api.fields import DatedIn, Input, OneOf, Text, Whole
+from revma.api.acting import answers
+from revma.api.fields import Input, OneOf, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.scopes import Scope
 from revma.api.showing import Kwh, Output, Record
 from revma.insight import origin
 from revma.insight.models import OriginRecord
@@ -42,28 +39,20 @@ class OriginFilter(Paged):
     kind = OneOf(OriginRecord.Kind)
 
 
-class OriginRecordIn(YearIn, DatedIn):
-    kind = OneOf(OriginRecord.Kind, help_text="Allocated `free`, or `cancelled` in the registry.")
-    count = Whole(0, origin.LARGEST_COUNT)
-    reference = Text(100, help_text="The registry's own.")
-
-
-@routes.page("origin-guarantees", takes=OriginFilter, gives=OriginRecordOut)
-def list_origin_guarantees(**filters: Any) -> QuerySet[OriginRecord]:
-    """List the Guarantees of Origin that have been recorded."""
-    return OriginRecord.objects.filter(**filters)
-
-
-@routes.post("origin-guarantees", Scope.PRICING, takes=OriginRecordIn, gives=OriginRecordOut, status=201)
-def record_origin_guarantees(**given: Any) -> OriginRecord:
-    """Record Guarantees of Origin.
-
-    The same year, kind and reference again replace the count.
-    """
-    return origin.record_origin_guarantees(**given)
+routes.rows(
+    "origin-guarantees",
+    "list_origin_guarantees",
+    "List the Guarantees of Origin that have been recorded.",
+    OriginRecord.objects.all(),
+    OriginRecordOut,
+    OriginFilter,
+)
 
 
 @routes.get("origin-guarantees/duty", takes=YearIn, gives=OriginDutyOut)
 def get_origin_duty(year: int) -> origin.Duty:
     """Show how many Guarantees of Origin are left to cancel for a year."""
     return origin.origin_duty(year=year)
+
+
+answers(routes, OriginRecord, gives=OriginRecordOut)

@@ -1,15 +1,14 @@
 from typing import Any
 
-from django.db import transaction
 from django.db.models import Count, Q, Sum
 from rest_framework import serializers
 
-from revma.api.fields import DatedIn, Day, Flag
+from revma.api.acting import answers
+from revma.api.fields import Day, Flag
 from revma.api.operations import Routes
 from revma.api.paging import Enriched, Paged
-from revma.api.scopes import Scope
 from revma.api.showing import Euros, Kwh, Output, Record, counts
-from revma.billing import runs, tasks
+from revma.billing import runs
 from revma.billing.models import Batch, Run
 from revma.billing.models.runs import hold_reason
 from revma.billing.outcome import HeldAccount
@@ -75,15 +74,6 @@ class RunFilter(Paged):
     dry_run = Flag()
 
 
-class CutOffIn(DatedIn):
-    through = Day(help_text="The last day to bill.")
-
-
-class RunIn(CutOffIn):
-    dry_run = Flag(default=False, help_text="A preview: price everything, but issue nothing.")
-    by_cycle = Flag(default=False, help_text="Only the accounts whose cycle ends on the cut-off.")
-
-
 def _with_progress(page: list[Run]) -> list[Run]:
     """As `runs.progress_of`, for many runs in one query."""
     totals = (
@@ -108,26 +98,12 @@ def list_runs(**filters: Any) -> Enriched:
     return Enriched(Run.objects.filter(**filters), _with_progress)
 
 
-@routes.post("runs", Scope.BILLING, takes=RunIn, gives=RunOut, status=202)
-def start_run(**given: Any) -> Run:
-    """Start a billing run, or a preview of one.
-
-    `on` is the bills' issue date. The answer shows the run as planned: ask for it until `progress.finished`.
-    An account that already has its bill for the cut-off is not billed again.
-    """
-    run = runs.plan_run(**given)
-
-    def dispatch() -> None:
-        tasks.dispatch(run)
-
-    # Once committed the run exists, and is taken up again as a stalled one if sending it fails.
-    transaction.on_commit(dispatch, robust=True)
-    return _with_progress([run])[0]
-
-
 @routes.get("runs/<int:run>", gives=RunInFullOut)
 def get_run(run: Run) -> Run:
     """Show a run's progress, totals, holds and largest changes."""
     # Progress is read first, so that a run shown as finished has its whole outcome.
     vars(run).update(progress=runs.progress_of(run), outcome=runs.outcome_of(run))
     return run
+
+
+answers(routes, Run, gives=RunOut, fill=lambda run, **_given: _with_progress([run])[0])

@@ -1,15 +1,14 @@
 from datetime import date
 from typing import Any, get_args
 
-from django.db.models import QuerySet
 from rest_framework import serializers
 
 from revma.api.fields import Number, OneOf, Text
 from revma.api.operations import Routes
 from revma.api.routes.questions import HistoryIn
-from revma.api.scopes import Scope
 from revma.api.showing import Euros, Figure, Kwh, Output, Record, counts
 from revma.contracts.tariffs import LARGEST_FILE
+from revma.core.scopes import Scope
 from revma.insight import what_if
 from revma.insight.models import Study
 from revma.insight.what_if.scenario import Offer
@@ -102,10 +101,7 @@ class StudyIn(HistoryIn):
     tea_percent = Number(4, 2, "20", signed=True, required=False, help_text="Moves every ΤΕΑ, by −100 to 1000.")
 
 
-@routes.page("studies", gives=StudyOut)
-def list_studies() -> QuerySet[Study]:
-    """List what-if studies."""
-    return Study.objects.all()
+routes.rows("studies", "list_studies", "List what-if studies.", Study.objects.all(), StudyOut)
 
 
 @routes.post("studies", Scope.PRICING, takes=StudyIn, gives=StudyInFullOut, status=202)

@@ -1,15 +1,12 @@
-from typing import Any
-
-from django.db.models import QuerySet
 from rest_framework import serializers
 
 from revma.api.fields import Flag
 from revma.api.models import Token
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.scopes import Scope
 from revma.api.showing import Record
 from revma.core.models import Alert
+from revma.core.scopes import Scope
 
 routes = Routes("System", "The caller's own token, and what needs an operator.")
 
@@ -38,7 +35,6 @@ def get_token(caller: Token) -> Token:
     return caller
 
 
-@routes.page("alerts", takes=AlertFilter, gives=AlertOut)
-def list_alerts(**filters: Any) -> QuerySet[Alert]:
-    """List what went wrong in unattended jobs."""
-    return Alert.objects.filter(**filters)
+routes.rows(
+    "alerts", "list_alerts", "List what went wrong in unattended jobs.", Alert.objects.all(), AlertOut, AlertFilter
+)

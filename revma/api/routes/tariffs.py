@@ -1,21 +1,21 @@
 from datetime import date
 from typing import Any, get_args
 
-from django.db.models import QuerySet
+from django.utils import translation
 from rest_framework import serializers
 
-from revma.api.fields import DatedIn, Day, Flag, Input, OneOf, Text
+from revma.api.acting import answers, shape_of
+from revma.api.fields import DatedIn, Day, Flag, OneOf, Text
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.routes.contracts import signed_by_default
-from revma.api.routes.sites import SiteIn, take_site
-from revma.api.scopes import Scope
 from revma.api.showing import Euros, Figure, Kwh, Output, Record
 from revma.billing import quoting
 from revma.billing.labels import LINES
-from revma.contracts import tariffs
+from revma.contracts.arguments import SITE, signed_by_default, site_in
 from revma.contracts.models import Rate, Tariff, TariffVersion
 from revma.contracts.summary import price_summary
+from revma.core.declaring import Argument
+from revma.core.scopes import Scope
 from revma.pricing.rates import KINDS
 from revma.pricing.tariff import Colour
 
@@ -97,51 +97,38 @@ class RateFilter(Paged):
     assumed = Flag()
 
 
-class TariffIn(Input):
-    toml = Text(tariffs.LARGEST_FILE, source="source", help_text="The text of a tariff file.")
-    cause = Text(500, required=False, allow_blank=True, help_text="Of the change, for customers' notices.")
-
-
-class QuoteIn(SiteIn, DatedIn):
-    tariff = Text(60)
-    start = Day(required=False, help_text="Unless given, the business date.")
-    signed = Day(required=False, help_text="Unless given, today, or `start` if that is earlier.")
-    mandate = Flag(default=False, help_text="Whether the customer will pay by direct debit.")
-
-
 @routes.get("tariffs", gives=TariffsOut)
 def list_tariffs() -> dict[str, Any]:
     """List every tariff, with its versions."""
     return {"results": Tariff.objects.prefetch_related("versions")}
 
 
-@routes.post("tariffs", Scope.PRICING, takes=TariffIn, gives=TariffVersionOut, status=201)
-def add_tariff(**given: Any) -> TariffVersion:
-    """Add a tariff, or a new version of one.
-
-    It replaces a version of the same date, unless bills have used that.
-    """
-    return tariffs.add_tariff(**given)[0]
+routes.one("tariffs/<slug:tariff>", "get_tariff", "Show a tariff, by its code.", TariffOut)
+routes.rows(
+    "rates", "list_rates", "List regulated rates, taxes and billing settings.", Rate.objects.all(), RateOut, RateFilter
+)
 
 
-@routes.get("tariffs/<slug:tariff>", gives=TariffOut)
-def get_tariff(tariff: Tariff) -> Tariff:
-    """Show a tariff, by its code."""
-    return tariff
+with translation.override(None):
+    SiteIn = shape_of("SiteIn", [Argument(name, kind, not kind.optional) for name, kind in SITE.items()], DatedIn)
 
 
-@routes.page("rates", takes=RateFilter, gives=RateOut)
-def list_rates(**filters: Any) -> QuerySet[Rate]:
-    """List regulated rates, taxes and billing settings."""
-    return Rate.objects.filter(**filters)
+class QuoteIn(SiteIn):  # type: ignore[misc, valid-type]
+    tariff = Text(60)
+    start = Day(required=False, help_text="Unless given, the business date.")
+    signed = Day(required=False, help_text="Unless given, today, or `start` if that is earlier.")
+    mandate = Flag(default=False, help_text="Whether the customer will pay by direct debit.")
 
 
 @routes.post("quotes", Scope.QUOTES, takes=QuoteIn, gives=QuoteOut, writes=False)
-def quote(tariff: str, on: date, start: date | None = None, **given: Any) -> quoting.PriceQuote:
+def quote(tariff: str, on: date, mandate: bool, **given: Any) -> quoting.PriceQuote:
     """Price a contract's first month at the declared use, as a real bill is priced.
 
     Nothing is stored. It is refused if the connection may not have the tariff.
     """
-    site, start = take_site(given), start or on
-    given.setdefault("signed", signed_by_default(start))
-    return quoting.quote(site, tariff, start, on=on, **given)
+    start = given.get("start", on)
+    signed = given.get("signed") or signed_by_default(start)
+    return quoting.quote(site_in(given), tariff, start, on=on, signed=signed, mandate=mandate)
+
+
+answers(routes, "add_tariff", gives=TariffVersionOut, fill=lambda saved, **_given: saved[0])

@@ -16,9 +16,7 @@ from django.utils.translation import gettext_lazy
 
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
-from revma.backoffice.actions import offered
-from revma.backoffice.actions.base import AccountAction
-from revma.backoffice.actions.metering import RegisterAction
+from revma.backoffice.account_forms import Design, RegisterForm
 from revma.backoffice.debts import next_instalment
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.downloads import table_download
@@ -27,8 +25,10 @@ from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.forms import form_page
 from revma.backoffice.history import described
 from revma.backoffice.listing import Column, Table, bill_link, link, list_page, page_of, pill, url
+from revma.backoffice.menu import offered
 from revma.backoffice.timeline import happenings
 from revma.backoffice.use import daily_use, monthly_use
+from revma.backoffice.views import actions
 from revma.backoffice.views.bills import account_bills, bills_in
 from revma.backoffice.views.lists import NOTICE_COLUMNS
 from revma.billing.holds import waiting_for_last_reading
@@ -232,12 +232,25 @@ def _reference(entry: Entry) -> str:
     return entry.reference
 
 
-def action_view(action: type[AccountAction]) -> Callable[..., HttpResponse]:
-    @requires(action.role)
+@requires(Role.VIEWER)
+def history(request: HttpRequest, pk: int) -> HttpResponse:
+    return list_page(
+        request,
+        _("History"),
+        actions.COLUMNS,
+        actions.acts().filter(account_id=pk),
+        empty=_("Nothing has been done yet."),
+        template="backoffice/account_list.html",
+        **heading(request, Dossier(pk, today())),
+    )
+
+
+def action_view(design: Design) -> Callable[..., HttpResponse]:
+    @requires(design.action.role)
     def view(request: HttpRequest, pk: int) -> HttpResponse:
         dossier = Dossier(pk, today())
-        form, account, context = action(request, dossier), dossier.account, heading(request, dossier)
-        if isinstance(form, RegisterAction):
+        form, account, context = design.form(request, dossier, design), dossier.account, heading(request, dossier)
+        if isinstance(form, RegisterForm):
             context["readings"] = Table(_reading_columns(dossier), _readings(account)[:READINGS_SHOWN])
         return form_page(form, cancel=url("account", pk), template="backoffice/account_form.html", **context)
 

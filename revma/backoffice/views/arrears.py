@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
-from revma.backoffice.actions.arrears import AgreePlan, Reinstate
 from revma.backoffice.debts import Behind, next_instalment, overdue_accounts
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.listing import Column, Table, account_columns, bill_link, list_page, page_of, pill, url
@@ -54,7 +53,7 @@ def _stage(row: Behind) -> str:
 @requires(Role.VIEWER)
 def overdue(request: HttpRequest) -> HttpResponse:
     def offer(row: Behind) -> str:
-        return "" if row.planned else action_button(request, AgreePlan, row.account.pk)
+        return "" if row.planned else action_button(request, "plan", row.account.pk)
 
     columns = (*account_columns(), SINCE, OVERDUE, Column(_("Stage"), _stage), Column("", offer, "buttons minor"))
     return list_page(request, TITLE, columns, overdue_accounts(today()), empty=_("Nothing is overdue."), tabs=TABS)
@@ -91,7 +90,7 @@ def write_offs(request: HttpRequest) -> HttpResponse:
         AMOUNT,
         Column(
             "",
-            lambda row: pill(gettext("undone")) if row.undone else action_button(request, Reinstate, row.account_id),
+            lambda row: pill(gettext("undone")) if row.undone else action_button(request, "reinstate", row.account_id),
             "buttons",
         ),
     )

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet, Sum
+from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.html import format_html
@@ -14,14 +14,14 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
-from revma.backoffice.actions.base import one_of, reason_field
-from revma.backoffice.actions.money import PAYMENTS_OFFERED, payment_label
-from revma.backoffice.fields import EuroField
-from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.account_forms import PAYMENTS_OFFERED, entry_label
+from revma.backoffice.acting import DeclaredForm
+from revma.backoffice.fields import NumberField
+from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, account_columns, link, list_page, pill, url
-from revma.backoffice.once import Done
 from revma.billing.search import search
 from revma.contracts.models import Account
+from revma.core.arguments import Cents
 from revma.core.refusals import Refused
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Entry
@@ -107,57 +107,58 @@ def dealt_with(request: HttpRequest) -> HttpResponse:
     return list_page(request, TITLE, columns, rows, empty=_("No such lines."), tabs=TABS, filters=form)
 
 
-class LineForm(ActionForm):
-    def __init__(self, request: HttpRequest, pk: int) -> None:
-        self.line = get_object_or_404(BankLine.objects.select_related("entry", "file"), pk=pk)
-        super().__init__(request)
-
-    def page(self, template: str = "backoffice/bank_line.html", **context: Any) -> HttpResponse:
-        shown = {"line": self.line, "amount": _amount(self.line), "state": state_pill(self.line.state)}
-        return form_page(self, cancel=url("bank"), template=template, **shown, **context)
+def _line(pk: int) -> BankLine:
+    return get_object_or_404(BankLine.objects.select_related("entry", "file"), pk=pk)
 
 
-class Assign(LineForm):
+def _page(form: DeclaredForm, template: str = "backoffice/bank_line.html", **context: Any) -> HttpResponse:
+    line = form.given["line"]
+    shown = {"line": line, "amount": _amount(line), "state": state_pill(line.state)}
+    return form_page(form, cancel=url("bank"), template=template, **shown, **context)
+
+
+class Assign(DeclaredForm):
     """The accounts are chosen in the address, one search at a time, so that it works without scripts."""
 
-    title = _("Assign the money")
+    def __init__(self, request: HttpRequest, line: BankLine) -> None:
+        self.line = line
+        super().__init__(request, "assign_return" if line.amount < 0 else "split_bank_line", url("bank"), line=line)
 
     def prepare(self) -> None:
+        super().prepare()
         asked = [int(each) for each in self.request.GET.getlist("account") if each.isdecimal() and len(each) < 18]
         found = Account.objects.select_related("customer", "supply").in_bulk(asked[:MOST_SHARES])
         self.chosen = [found[pk] for pk in dict.fromkeys(asked) if pk in found]
         if self.line.amount < 0:
-            self.title = _("Name the payment that was returned")
-            choices = [(each.pk, payment_label(each.day, each.amount, each.reference)) for each in self._payments()]
-            field = self.fields["entry"] = one_of(_("Payment"))
-            field.choices = choices
+            payments = Entry.objects.filter(
+                account__in=self.chosen, kind=Entry.Kind.PAYMENT, amount__gte=self.line.amount
+            )
+            self.offer(
+                "entry", {each: entry_label(each) for each in payments.order_by("-day", "-pk")[:PAYMENTS_OFFERED]}
+            )
             return
+        del self.fields["shares"]
+        self.title = _("Assign the money")
         self.intro = _("The payment keeps the bank's value date. To split it, choose another account too.")
         for account in self.chosen:
-            label = f"{account.customer.name} · {account.supply.number}"
-            self.fields[f"share_{account.pk}"] = EuroField(label, required=False)
+            share = Cents(f"{account.customer.name} · {account.supply.number}")
+            self.fields[f"share_{account.pk}"] = NumberField(share, required=False)
         if len(self.chosen) == 1:
             self.initial[f"share_{self.chosen[0].pk}"] = self.line.amount
 
-    def _payments(self) -> QuerySet[Entry]:
-        payments = Entry.objects.filter(account__in=self.chosen, kind=Entry.Kind.PAYMENT, amount__gte=self.line.amount)
-        return payments.order_by("-day", "-pk")[:PAYMENTS_OFFERED]
-
-    def act(self) -> Done:
-        values = self.cleaned_data
+    def values(self) -> dict[str, Any]:
         if not self.chosen:
             raise Refused(gettext("Choose an account first."))
-        if "entry" in values:
-            queue.assign_return(line=self.line, entry=Entry.objects.get(pk=values["entry"]), on=self.today)
-            return Done(gettext("The payment was reversed."), url("bank"))
-        shares = [(each, amount) for each in self.chosen if (amount := values[f"share_{each.pk}"])]
-        queue.split_line(line=self.line, shares=shares, on=self.today)
-        return Done(_("%(amount)s was assigned.") % {"amount": _amount(self.line)}, url("bank"))
+        if self.line.amount < 0:
+            return super().values()
+        return self.given | {
+            "shares": [(each, amount) for each in self.chosen if (amount := self.cleaned_data[f"share_{each.pk}"])]
+        }
 
 
 @requires(Role.OPERATOR)
 def assign(request: HttpRequest, pk: int) -> HttpResponse:
-    form = Assign(request, pk)
+    form = Assign(request, _line(pk))
     text, chosen = request.GET.get("q", form.line.payer), [each.pk for each in form.chosen]
     accounts = [*form.chosen, *(each for each in search(text)[:MATCHES_SHOWN] if each.pk not in chosen)]
     balances = balances_of([each.pk for each in accounts], date.max)
@@ -173,36 +174,14 @@ def assign(request: HttpRequest, pk: int) -> HttpResponse:
         Column("", choice, "buttons"),
     )
     table = Table(columns, accounts, _("Search by name, ΑΦΜ, supply number, mobile, bill or RF code."))
-    return form.page("backoffice/bank_assign.html", table=table, text=text, chosen=chosen)
-
-
-class SetAside(LineForm):
-    title = _("Set the money aside")
-    intro = _("It is no customer's money, or is counted elsewhere. It leaves these books, and can be put back.")
-
-    reason = reason_field()
-
-    def act(self) -> Done:
-        queue.set_line_aside(line=self.line, on=self.today, **self.cleaned_data)
-        return Done(_("%(amount)s was set aside.") % {"amount": _amount(self.line)}, url("bank"))
+    return _page(form, "backoffice/bank_assign.html", table=table, text=text, chosen=chosen)
 
 
 @requires(Role.OPERATOR)
 def set_aside(request: HttpRequest, pk: int) -> HttpResponse:
-    return SetAside(request, pk).page()
-
-
-class PutBack(LineForm):
-    title, grave = _("Put the money back in the queue"), True
-    intro = _("Any payments that it made are reversed.")
-
-    reason = reason_field()
-
-    def act(self) -> Done:
-        queue.put_line_back(line=self.line, on=self.today, **self.cleaned_data)
-        return Done(_("%(amount)s is waiting again.") % {"amount": _amount(self.line)}, url("bank"))
+    return _page(DeclaredForm(request, "set_bank_line_aside", url("bank"), line=_line(pk)))
 
 
 @requires(Role.OPERATOR)
 def put_back(request: HttpRequest, pk: int) -> HttpResponse:
-    return PutBack(request, pk).page()
+    return _page(DeclaredForm(request, "put_bank_line_back", url("bank"), line=_line(pk)))

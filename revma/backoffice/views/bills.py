@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django import forms
-from django.contrib import messages
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -16,18 +15,18 @@ from django.utils.translation import gettext_lazy as _
 from msgspec.structs import replace
 
 from revma.access.roles import Role, requires
+from revma.actions.catalogue import all_actions
 from revma.backoffice import formats
-from revma.backoffice.actions.base import reason_field
+from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.charts import Chart, tea_chart
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.downloads import pdf_download, table_download
 from revma.backoffice.fields import DayField
 from revma.backoffice.formats import Text
-from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Page, Table, link, list_page, pill, url
 from revma.backoffice.once import Done
 from revma.billing.basis import catalogue_in
-from revma.billing.cancelling import cancel_and_rebill, cancel_bill
 from revma.billing.labels import GROUPS, KINDS
 from revma.billing.models import Bill, BillLine, LiveBill
 from revma.billing.wording import line_explanation, line_label
@@ -203,26 +202,13 @@ def hours(request: HttpRequest, number: str) -> HttpResponseBase:
     return table_download(request, f"{number}-hours", HOURS_HEADER, hour_rows(bill))
 
 
-class Cancel(ActionForm):
-    title, grave = _("Cancel and rebill"), True
-    intro = _("Each bill builds on the one before, so the account's later bills are cancelled and issued again too.")
-
-    reason = reason_field()
+class Cancel(DeclaredForm):
     only_cancel = forms.BooleanField(label=_("Only cancel, and leave these days to the next run"), required=False)
 
-    def __init__(self, request: HttpRequest, bill: Bill) -> None:
-        self.bill = bill
-        super().__init__(request)
-
     def act(self) -> Done:
-        arguments: dict[str, Any] = {"bill": self.bill, "reason": self.cleaned_data["reason"], "on": self.today}
-        page = url("account", self.bill.account_id)
         if self.cleaned_data["only_cancel"]:
-            return Done(_("Bills cancelled: %(count)s.") % {"count": len(cancel_bill(**arguments))}, page)
-        done = cancel_and_rebill(**arguments)
-        facts = {"cancelled": len(done.cancellations), "issued": len(done.bills)}
-        message = _("Bills cancelled: %(cancelled)s. Issued again: %(issued)s.") % facts
-        return Done(message, page, messages.WARNING if done.hold else messages.SUCCESS)
+            self.action = all_actions()["cancel_bill"]
+        return super().act()
 
 
 @requires(Role.OPERATOR)
@@ -231,5 +217,5 @@ def cancel(request: HttpRequest, number: str) -> HttpResponse:
     affected = Table(
         (NUMBER, KIND, TOTAL), bills_in(Bill.objects.live().filter(account=bill.account_id, pk__gte=bill.pk))
     )
-    form = Cancel(request, bill)
+    form = Cancel(request, "cancel_and_rebill", url("account", bill.account_id), bill=bill)
     return form_page(form, cancel=url("bill", number), template="backoffice/cancel.html", bill=bill, table=affected)

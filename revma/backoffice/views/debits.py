@@ -3,7 +3,6 @@
 from tempfile import TemporaryFile
 from typing import Any
 
-from django import forms
 from django.db.models import Count, Q, QuerySet, Sum
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -15,10 +14,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from revma.access.roles import Role, has_role, requires
+from revma.actions.catalogue import all_actions
+from revma.actions.performing import Performed
 from revma.backoffice import formats
-from revma.backoffice.actions.base import reason_field
-from revma.backoffice.fields import DayField
-from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.acting import DeclaredForm, do, told
+from revma.backoffice.forms import form_page
 from revma.backoffice.listing import (
     Column,
     Page,
@@ -32,9 +32,6 @@ from revma.backoffice.listing import (
     url,
 )
 from revma.backoffice.once import Done, press
-from revma.core.clock import today
-from revma.core.refusals import Refused
-from revma.payments.debits import collecting
 from revma.payments.debits.failures import ENDS_MANDATE
 from revma.payments.debits.pain008 import file_name, write_pain008
 from revma.payments.models import Collection, Debit
@@ -111,7 +108,11 @@ def collections(request: HttpRequest) -> HttpResponse:
         Column(_("Debits"), _states),
     )
     page = Page(list(_summed(ids.rows).order_by("-pk")), ids.previous, ids.next)
-    links = [(Collect.title, url("new-collection"))] if has_role(request.user, Role.OPERATOR) else []
+    links = (
+        [(all_actions()["collect_debits"].title, url("new-collection"))]
+        if has_role(request.user, Role.OPERATOR)
+        else []
+    )
     context = {"title": TITLE, "table": Table(columns, page, _("No collections yet.")), "tabs": TABS, "links": links}
     return render(request, "backoffice/list.html", context)
 
@@ -152,59 +153,32 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     return FileResponse(file, as_attachment=True, filename=file_name(collection))
 
 
-class Collect(ActionForm):
-    title, button = _("New collection"), _("Make the file")
-    intro = _("One debit for what is unpaid of each bill that falls due. No bill is collected twice.")
-
-    through = DayField(_("Bills due up to"), required=False, help_text=_("Empty: a week from today."))
-    lead_days = forms.IntegerField(label=_("Banking days that the bank needs"), initial=collecting.LEAD_DAYS)
-    dias_sender = forms.CharField(
-        label=_("Sender's code at DIAS"), required=False, help_text=_("Empty: the file has no DIAS wrapper.")
-    )
+class Collect(DeclaredForm):
+    button = _("Make the file")
 
     def prepare(self) -> None:
+        super().prepare()
         self.initial["dias_sender"] = Collection.objects.order_by("pk").values_list("dias_sender", flat=True).last()
 
-    def act(self) -> Done:
-        if not (collection := collecting.collect_debits(on=self.today, **self.cleaned_data)):
-            raise Refused(gettext("No bill is due for collection."))
-        return Done(
-            gettext("The file is ready. Download it, and hand it to the bank."), url("collection", collection.pk)
-        )
+    def after(self, done: Performed) -> Done:
+        return told(done, url("collection", done.result.pk))
 
 
 @requires(Role.OPERATOR)
 def collect(request: HttpRequest) -> HttpResponse:
-    return form_page(Collect(request), cancel=url("collections"))
-
-
-class Withdraw(ActionForm):
-    button, grave = _("Withdraw the file"), True
-    intro = _("Only for a file that never reached the bank. Its bills go into the next one.")
-
-    reason = reason_field()
-
-    def __init__(self, request: HttpRequest, collection: Collection) -> None:
-        self.collection, self.title = collection, _("Withdraw %(file)s") % {"file": collection}
-        super().__init__(request)
-
-    def act(self) -> Done:
-        count = collecting.withdraw_collection(collection=self.collection, on=self.today, **self.cleaned_data)
-        return Done(_("Direct debits withdrawn: %(count)s.") % {"count": count}, url("collection", self.collection.pk))
+    return form_page(Collect(request, "collect_debits", ""), cancel=url("collections"))
 
 
 @requires(Role.OPERATOR)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    return form_page(Withdraw(request, get_object_or_404(Collection, pk=pk)), cancel=url("collection", pk))
+    collection, page = get_object_or_404(Collection, pk=pk), url("collection", pk)
+    form = DeclaredForm(request, "withdraw_collection", page, collection=collection)
+    form.title, form.button = _("Withdraw %(file)s") % {"file": collection}, form.title
+    return form_page(form, cancel=page)
 
 
 @requires(Role.OPERATOR)
 @require_POST
 def present_again(request: HttpRequest, pk: int) -> HttpResponse:
     debit, page = get_object_or_404(Debit, pk=pk), url("failed-debits")
-
-    def allow() -> Done:
-        collecting.present_again(debit=debit, on=today())
-        return Done(gettext("The bill goes into the next file, if it is still unpaid and the mandate stands."), page)
-
-    return press(request, allow, page)
+    return press(request, lambda: do(request, "present_debit_again", page, debit=debit), page)

@@ -12,12 +12,12 @@ from django.views.decorators.http import require_POST
 
 from revma.access.roles import Role, requires
 from revma.backoffice import formats, tasks
-from revma.backoffice.actions.base import billed
+from revma.backoffice.acting import do
 from revma.backoffice.background import after_commit
 from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.listing import Column, account_columns, list_page, page_of, url
 from revma.backoffice.once import Done, press
-from revma.billing.holds import release_hold, waiting_for_last_reading
+from revma.billing.holds import waiting_for_last_reading
 from revma.billing.labels import CAUSES
 from revma.billing.models import Hold
 from revma.contracts.models import Account
@@ -46,7 +46,7 @@ def queue(request: HttpRequest) -> HttpResponse:
 @require_POST
 def release(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(Account, pk=pk)
-    return press(request, lambda: billed(release_hold(account=account, on=today()), url("holds")), url("holds"))
+    return press(request, lambda: do(request, "release_hold", url("holds"), account=account), url("holds"))
 
 
 @requires(Role.OPERATOR)

@@ -8,9 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import attention, formats
-from revma.backoffice.actions import agreements, contract
-from revma.backoffice.actions.base import AccountAction
 from revma.backoffice.listing import Column, account_columns, bill_link, link, list_page, pill, url, working
+from revma.backoffice.menu import designs
 from revma.backoffice.views import debits
 from revma.billing.models import PendingCorrection
 from revma.contracts.models import Contract, Notice
@@ -21,15 +20,15 @@ WITH_ACCOUNT = ("account__customer", "account__supply")
 TARIFF = Column(_("Tariff"), lambda row: row.tariff.name)
 
 
-def action_button(request: HttpRequest, action: type[AccountAction], account_id: int) -> str:
-    if not has_role(request.user, action.role):
+def action_button(request: HttpRequest, slug: str, account_id: int) -> str:
+    if not has_role(request.user, (declared := designs()[slug].action).role):
         return ""
-    return link(action.title, f"{url(action.slug, account_id)}?next={request.path}", "button small")
+    return link(declared.title, f"{url(slug, account_id)}?next={request.path}", "button small")
 
 
 @requires(Role.VIEWER)
 def applications(request: HttpRequest) -> HttpResponse:
-    steps = {Contract.State.APPLIED: contract.Accept, Contract.State.ACCEPTED: contract.StartSupply}
+    steps = {Contract.State.APPLIED: "accept", Contract.State.ACCEPTED: "start"}
     columns = (
         *account_columns(),
         TARIFF._replace(style="minor"),
@@ -47,7 +46,7 @@ def ending(request: HttpRequest) -> HttpResponse:
         *account_columns(),
         TARIFF._replace(style="minor"),
         Column(_("Last day"), lambda row: formats.day(row.last_day), "tight"),
-        Column("", lambda row: action_button(request, contract.ChangeTariff, row.account_id), "buttons"),
+        Column("", lambda row: action_button(request, "tariff", row.account_id), "buttons"),
     )
     return list_page(
         request,
@@ -65,7 +64,7 @@ def mandates(request: HttpRequest) -> HttpResponse:
         *account_columns(),
         Column(_("Mandate"), lambda row: row.reference, "tight minor"),
         Column(_("Requested"), lambda row: formats.day(row.requested_on), "tight"),
-        Column("", lambda row: action_button(request, agreements.ConfirmMandate, row.account_id), "buttons"),
+        Column("", lambda row: action_button(request, "confirm-mandate", row.account_id), "buttons"),
     )
     rows = attention.requested_mandates().select_related(*WITH_ACCOUNT).order_by("requested_on", "pk")
     return list_page(request, debits.TITLE, columns, rows, empty=_("No mandate is waiting."), tabs=debits.TABS)

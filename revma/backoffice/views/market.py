@@ -12,21 +12,18 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, requires
 from revma.backoffice import formats
+from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.charts import tea_chart
-from revma.backoffice.fields import DayField, NumberField
-from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.fields import DayField
+from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, pill, url
-from revma.backoffice.once import Done
 from revma.core.clock import today
-from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
 from revma.market.prices import entered_figures, price_book
-from revma.market.publishing import publish_tea
 from revma.market.summary import daily_means
 from revma.pricing.period import DAY, Period, month_start
 
 MONTHS_LISTED = 14
 MONTHS_CHARTED = 4
-MONTHS_OFFERED = 60
 
 
 class LastDay(forms.Form):
@@ -70,25 +67,6 @@ def _figure(value: object) -> str:
     return formats.NOTHING if value is None else formats.number(str(value))
 
 
-def _months() -> list[tuple[str, str]]:
-    months = (month_start(today(), -back) for back in range(MONTHS_OFFERED))
-    return [(f"{month:%Y-%m}", date_format(month, "F Y")) for month in months]
-
-
-class PublishTea(ActionForm):
-    title = _("Enter the published ΤΕΑ")
-    intro = _("From today it wins over the computed figure. Bills that used another get a correction on the next one.")
-
-    month = forms.ChoiceField(label=_("Month"), choices=_months, initial=lambda: f"{month_start(today(), -1):%Y-%m}")
-    eur_per_mwh = NumberField(_("ΤΕΑ"), places=2, least=LOWEST_PRICE, most=HIGHEST_PRICE, unit="€/MWh")
-
-    def act(self) -> Done:
-        month = date.fromisoformat(f"{self.cleaned_data['month']}-01")
-        figure = publish_tea(month=month, eur_per_mwh=self.cleaned_data["eur_per_mwh"], on=self.today)
-        facts = {"month": f"{month:%m/%Y}", "price": formats.number(figure.eur_per_mwh)}
-        return Done(_("The ΤΕΑ of %(month)s is %(price)s €/MWh.") % facts, url("market"))
-
-
 @requires(Role.OPERATOR)
 def publish(request: HttpRequest) -> HttpResponse:
-    return form_page(PublishTea(request), cancel=url("market"))
+    return form_page(DeclaredForm(request, "publish_tea", url("market")), cancel=url("market"))

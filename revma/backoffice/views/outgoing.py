@@ -9,25 +9,25 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.html import format_html
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, requires
 from revma.backoffice import formats
+from revma.backoffice.acting import do
 from revma.backoffice.attention import new_awards
 from revma.backoffice.downloads import pdf_download, table_download, written_download
 from revma.backoffice.fields import DayField
 from revma.backoffice.formats import Text
 from revma.backoffice.listing import Column, link, list_page, url
-from revma.backoffice.once import Done, press
+from revma.backoffice.once import press
 from revma.billing.management.commands import export_bills, export_corrections, export_holds
 from revma.core.clock import check_business_date, today
 from revma.core.exporting import TableCommand
 from revma.core.refusals import Refused
 from revma.documents.models import Bundle
-from revma.documents.printing import bundle_pdf, make_bundle, waiting_to_print
+from revma.documents.printing import bundle_pdf, waiting_to_print
 from revma.ledger.management.commands import export_balances
-from revma.loyalty.awards import AWARD_FILE_HEADER, award_file_rows, make_award_file
+from revma.loyalty.awards import AWARD_FILE_HEADER, award_file_rows
 from revma.loyalty.management.commands import export_points
 from revma.loyalty.models import AwardFile
 from revma.payments.management.commands import export_bank_queue, export_disconnections
@@ -36,16 +36,10 @@ from revma.pricing.period import month_start
 MADE = Column(_("Made"), lambda row: formats.moment(row.made_at), "tight minor")
 
 
-def _bundle() -> Done:
-    if not (bundle := make_bundle(on=today())):
-        raise Refused(gettext("Nothing is waiting to be printed."))
-    return Done(_("%(name)s is ready.") % {"name": bundle}, url("printing"))
-
-
 @requires(Role.OPERATOR)
 def printing(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
-        return press(request, _bundle, request.path)
+        return press(request, lambda: do(request, "make_print_bundle", request.path), request.path)
     columns = (
         Column(_("Bundle"), str, "tight"),
         MADE,
@@ -71,12 +65,6 @@ def bundle(request: HttpRequest, pk: int) -> HttpResponseBase:
     return pdf_download(str(found), bundle_pdf(found))
 
 
-def _award_file() -> Done:
-    if not (file := make_award_file(on=today())):
-        raise Refused(gettext("There are no new awards."))
-    return Done(_("%(name)s is ready.") % {"name": file}, url("awards"))
-
-
 def _both_formats(file: AwardFile) -> str:
     address = url("award-file", file.pk)
     return format_html(
@@ -87,7 +75,7 @@ def _both_formats(file: AwardFile) -> str:
 @requires(Role.OPERATOR)
 def awards(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
-        return press(request, _award_file, request.path)
+        return press(request, lambda: do(request, "make_award_file", request.path), request.path)
     columns = (
         Column(_("File"), str, "tight"),
         MADE,

@@ -1,7 +1,6 @@
 """A customer's own data: handing it over, and erasing it."""
 
 from io import BytesIO
-from typing import Any
 
 import msgspec
 from django import forms
@@ -10,21 +9,19 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils.text import capfirst
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, requires
 from revma.backoffice import formats
-from revma.backoffice.actions.base import AccountAction
+from revma.backoffice.acting import DeclaredForm, performed
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import url
 from revma.backoffice.once import first_time
 from revma.backoffice.views.accounts import heading
 from revma.core.clock import today
-from revma.core.events import acting_as
 from revma.core.refusals import Refused
-from revma.insight.privacy import Erasure, erase_customer, export_customer
+from revma.insight.privacy import Erasure, erase_customer
 
 
 @requires(Role.CLERK)
@@ -33,24 +30,17 @@ def personal_data(request: HttpRequest, pk: int) -> HttpResponseBase:
     if request.method != "POST":
         context = heading(request, dossier) | {"title": _("Personal data")}
         return render(request, "backoffice/personal_data.html", context)
-    with transaction.atomic(), acting_as(request.user.get_username()):
+    with transaction.atomic():
         repeat = not first_time(request)
-        data = export_customer(customer=dossier.account.customer, on=dossier.on)
+        data = performed(request, "export_customer", customer=dossier.account.customer).result
         # A browser keeps only the answer to the second click, so that gets the file too, and is not recorded again.
         transaction.set_rollback(repeat)
     content = BytesIO(msgspec.json.format(msgspec.json.encode(data)))
     return FileResponse(content, as_attachment=True, filename=f"customer-{dossier.account.customer_id}.json")
 
 
-class Erase(AccountAction):
-    title, grave = _("Erase the customer"), True
-    intro = _("It covers every account of this customer. Their name and details are emptied, except on issued bills.")
-
+class Erase(DeclaredForm):
     sure = forms.BooleanField(label=_("I have checked who is asking, and I know that this cannot be undone"))
-
-    def perform(self, **values: Any) -> str:
-        erase_customer(customer=self.account.customer, on=self.today)
-        return gettext("The customer's personal data was erased.")
 
 
 def _fates(preview: Erasure) -> list[tuple[str, list[str]]]:
@@ -66,13 +56,12 @@ def _fates(preview: Erasure) -> list[tuple[str, list[str]]]:
 @requires(Role.ADMINISTRATOR)
 def erase(request: HttpRequest, pk: int) -> HttpResponse:
     dossier = Dossier(pk, today())
-    context = heading(request, dossier) | {"title": Erase.title}
+    form = Erase(request, "erase_customer", url("account", pk), customer=dossier.account.customer)
+    context = heading(request, dossier) | {"title": form.title}
     try:
         preview = erase_customer(customer=dossier.account.customer, on=dossier.on, dry_run=True)
     except Refused as refusal:
         context["obstacles"] = formats.prose(refusal).splitlines()
     else:
         context["fates"] = _fates(preview)
-    return form_page(
-        Erase(request, dossier), cancel=url("personal-data", pk), template="backoffice/erase.html", **context
-    )
+    return form_page(form, cancel=url("personal-data", pk), template="backoffice/erase.html", **context)

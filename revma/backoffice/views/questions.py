@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
-from revma.backoffice.actions.contract import ChangeTariff
 from revma.backoffice.charts import Chart, Point, waterfall
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.fields import DayField
 from revma.backoffice.listing import Column, Table, link, pill, url
+from revma.backoffice.menu import designs
 from revma.backoffice.views.accounts import heading
 from revma.backoffice.views.tariffs import tariff_link
 from revma.billing.labels import KINDS
@@ -61,7 +61,7 @@ def _free_hours(windows: list[Window]) -> Chart:
 
 def _compared(comparison: Comparison, may_change: bool, pk: int) -> dict[str, Any]:
     def choose(option: Option) -> str:
-        address = f"{url(ChangeTariff.slug, pk)}?tariff={option.tariff}"
+        address = f"{url('tariff', pk)}?tariff={option.tariff}"
         return link(_("Choose"), address, "button small") if may_change and not option.current else ""
 
     columns = (
@@ -93,7 +93,8 @@ def best_tariff(request: HttpRequest, pk: int) -> HttpResponse:
         except Refused as refusal:
             context["refusal"] = formats.prose(refusal)
         else:
-            context |= _compared(comparison, has_role(request.user, Role.CLERK) and ChangeTariff.applies(dossier), pk)
+            may_change = has_role(request.user, Role.CLERK) and bool(designs()["tariff"].applies(dossier))
+            context |= _compared(comparison, may_change, pk)
     return render(request, "backoffice/best_tariff.html", context)
 
 

@@ -13,18 +13,19 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, requires
+from revma.actions.catalogue import all_actions
+from revma.actions.performing import Performed
 from revma.backoffice import formats
+from revma.backoffice.acting import DeclaredForm, told
 from revma.backoffice.downloads import written_download
 from revma.backoffice.fields import DayField
-from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.forms import form_page
 from revma.backoffice.listing import PAGE_SIZE, Column, Page, Table, link, page_number, url
 from revma.backoffice.once import Done
 from revma.contracts.models import Tariff
 from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.insight import reports
-from revma.insight.models import OriginRecord
-from revma.insight.origin import record_origin_guarantees
 from revma.ledger.models import Book
 
 ABOUT = {
@@ -107,7 +108,7 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
     form = Days(request, name)
     context: dict[str, Any] = {"title": reports.REPORTS[name].title, "intro": ABOUT.get(name), "filters": form}
     if name == "origin":
-        context["links"] = [(RecordOrigin.title, url("record-origin"))]
+        context["links"] = [(all_actions()["record_origin_guarantees"].title, url("record-origin"))]
     try:
         made = reports.make_report(name=name, on=today(), **form.chosen()) if form.is_valid() else None
     except Refused as refusal:
@@ -124,26 +125,14 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
     return render(request, "backoffice/report.html", context)
 
 
-class RecordOrigin(ActionForm):
-    title, button = _("Record Guarantees of Origin"), _("Record them")
-    intro = _("Each stands for one MWh. Giving a reference again replaces its count.")
+class RecordOrigin(DeclaredForm):
+    button = _("Record them")
 
-    kind = forms.ChoiceField(label=_("Kind"), choices=OriginRecord.Kind.choices, widget=forms.RadioSelect)
-    year = forms.IntegerField(label=_("Year of use"), initial=lambda: today().year - 1)
-    count = forms.IntegerField(label=_("Number of guarantees"), widget=forms.TextInput({"class": "short"}))
-    reference = forms.CharField(label=_("Reference in the registry"), max_length=100)
-
-    def clean_count(self) -> int:
-        # Django reads 1.000 as one, and here it may well mean a thousand.
-        if not self.data["count"].strip().isdecimal():
-            raise forms.ValidationError(gettext("Write it in digits alone, like 1200."))
-        return int(self.cleaned_data["count"])
-
-    def act(self) -> Done:
-        entry = record_origin_guarantees(on=self.today, **self.cleaned_data)
-        return Done(gettext("The guarantees are recorded."), f"{url('report', 'origin')}?year={entry.year}")
+    def after(self, done: Performed) -> Done:
+        return told(done, f"{self.page}?year={done.result.year}")
 
 
 @requires(Role.OPERATOR)
 def record_origin(request: HttpRequest) -> HttpResponse:
-    return form_page(RecordOrigin(request), cancel=url("report", "origin"))
+    page = url("report", "origin")
+    return form_page(RecordOrigin(request, "record_origin_guarantees", page), cancel=page)

@@ -1,11 +1,9 @@
 """Billing runs: preview, start, progress and outcome."""
 
 from collections.abc import Iterable
-from datetime import date
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.db.models import Count, Q, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
@@ -16,21 +14,20 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from revma.access.roles import Role, requires
+from revma.actions.performing import Performed
 from revma.backoffice import formats
+from revma.backoffice.acting import DeclaredForm, performed
 from revma.backoffice.background import after_commit
-from revma.backoffice.fields import DayField
-from revma.backoffice.forms import ActionForm, form_page
+from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Page, Table, link, page_of, pill, url
 from revma.backoffice.once import Done, press
 from revma.billing.labels import CAUSES, KINDS
 from revma.billing.models import Run
 from revma.billing.outcome import Change
-from revma.billing.runs import outcome_of, plan_run, progress_of, stalled_runs
+from revma.billing.runs import outcome_of, progress_of, stalled_runs
 from revma.billing.tasks import dispatch
 from revma.contracts.models import Account
-from revma.core.clock import today
 from revma.pricing.money import divide
-from revma.pricing.period import DAY, month_start
 
 RUNS_SHOWN = 25
 
@@ -79,25 +76,21 @@ def _set_going(run: Run, message: str) -> Done:
     return Done(message, url("run", run.pk), messages.INFO)
 
 
-def _last_month_end() -> date:
-    return month_start(today()) - DAY
+class Preview(DeclaredForm):
+    button = _("Preview")
 
+    def prepare(self) -> None:
+        super().prepare()
+        self.title = _("New billing run")
+        self.intro = _("The preview prices every account and issues nothing. You start the run from it.")
 
-class Preview(ActionForm):
-    title, button = _("New billing run"), _("Preview")
-    intro = _("The preview prices every account and issues nothing. You start the run from it.")
-
-    through = DayField(_("Cut-off"), future=False, initial=_last_month_end, help_text=_("The last day to bill."))
-    on = DayField(_("Issue date"), future=False, initial=today)
-    by_cycle = forms.BooleanField(label=_("Only accounts whose cycle ends on the cut-off"), required=False)
-
-    def act(self) -> Done:
-        return _set_going(plan_run(dry_run=True, **self.cleaned_data), gettext("A preview issues nothing."))
+    def after(self, done: Performed) -> Done:
+        return Done(gettext("A preview issues nothing."), url("run", done.result.pk), messages.INFO)
 
 
 @requires(Role.OPERATOR)
 def preview(request: HttpRequest) -> HttpResponse:
-    return form_page(Preview(request), cancel=url("runs"))
+    return form_page(Preview(request, "start_run", "", dry_run=True), cancel=url("runs"))
 
 
 @requires(Role.OPERATOR)
@@ -107,8 +100,8 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
     like = get_object_or_404(Run, pk=pk)
 
     def begin() -> Done:
-        run = plan_run(through=like.through, on=like.on, by_cycle=like.by_cycle)
-        return _set_going(run, gettext("The run has started."))
+        done = performed(request, "start_run", through=like.through, on=like.on, by_cycle=like.by_cycle)
+        return Done(done.message, url("run", done.result.pk), messages.INFO)
 
     return press(request, begin, url("run", pk))
 

@@ -30,6 +30,7 @@ from revma.backoffice.once import Done, press
 from revma.billing.labels import CAUSES
 from revma.contracts.models import Account, Tariff
 from revma.contracts.tariffs import LARGEST_FILE, read_tariff_file
+from revma.core.arguments import Number
 from revma.core.refusals import Refused
 from revma.insight.models import Study, StudyBatch
 from revma.insight.what_if import Outcome, Scenario, make_scenario, study_state
@@ -100,7 +101,7 @@ class NewStudy(ActionForm):
     )
 
     tea_percent = NumberField(
-        _("Move ΤΕΑ by"), places=2, least=-100, most=1000, unit="%", required=False, empty=Decimal(0)
+        Number(_("Move ΤΕΑ by"), places=2, least=-100, most=1000, unit="%"), required=False, empty=Decimal(0)
     )
     draft = forms.CharField(
         label=_("Paste its TOML"),

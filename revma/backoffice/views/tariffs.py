@@ -18,6 +18,7 @@ from revma.backoffice.fields import NumberField
 from revma.backoffice.listing import link, url
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.summary import price_summary
+from revma.core.arguments import Number
 from revma.core.clock import today
 from revma.insight.sheets import announce_prices, announcement_pdf, precontract_pdf, precontract_sheet
 from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
@@ -50,11 +51,7 @@ class PaperOptions(forms.Form):
 
 class SheetOptions(PaperOptions):
     expected_tea = NumberField(
-        _("Expected ΤΕΑ"),
-        places=2,
-        least=LOWEST_PRICE,
-        most=HIGHEST_PRICE,
-        unit="€/MWh",
+        Number(_("Expected ΤΕΑ"), places=2, least=LOWEST_PRICE, most=HIGHEST_PRICE, unit="€/MWh"),
         required=False,
         help_text=_("Empty: the mean of the last twelve months."),
     )

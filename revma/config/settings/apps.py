@@ -15,6 +15,7 @@ INSTALLED_APPS = [
     "revma.intake",
     "revma.insight",
     "revma.jobs",
+    "revma.actions",
     "revma.operations",
     "revma.sample",
     "revma.access",

@@ -5,14 +5,19 @@ from datetime import date
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec import Struct
 
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.mandates import revoke_mandate
 from revma.contracts.models import Account, Contract, Customer, GasContract, Mandate
+from revma.core.arguments import BusinessDay
 from revma.core.counters import take_turn
+from revma.core.declaring import action
 from revma.core.events import record_many
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.documents.figures import money
 from revma.insight.privacy.holdings import HOLDINGS, Holding, Subject
 from revma.ledger.balances import balances_of
@@ -36,8 +41,18 @@ class Erasure(Struct, frozen=True):
     records: list[Fate]
 
 
+@action(
+    _l("Erase the customer"),
+    Role.ADMINISTRATOR,
+    Scope.PRIVACY,
+    "customers/{customer}/erase",
+    about=_l("It covers every account of this customer. Their name and details are emptied, except on issued bills."),
+    done=_l("The customer's personal data was erased."),
+    grave=True,
+    forgets=True,
+)
 @transaction.atomic
-def erase_customer(*, customer: Customer, on: date, dry_run: bool = False) -> Erasure:
+def erase_customer(*, customer: Customer, on: BusinessDay, dry_run: bool = False) -> Erasure:
     """It cannot be undone. A dry run says what would happen."""
     take_turn("opening accounts")
     lock_accounts(customer.accounts.values_list("pk", flat=True))

@@ -8,14 +8,19 @@ import numpy as np
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec import Struct
 
 from revma.billing.models import Bill
 from revma.contracts import identifiers
 from revma.contracts.accounts import name_words
 from revma.contracts.models import Account, Customer
+from revma.core.arguments import BusinessDay
+from revma.core.declaring import action
 from revma.core.events import record_many
 from revma.core.refusals import Refused, checked
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.core.snapshot import snapshot
 from revma.insight.privacy.holdings import HOLDINGS, Holding, Subject
 from revma.pricing.metered import MISSING
@@ -45,7 +50,15 @@ def _erased_accounts(tax_id: str | None) -> QuerySet[Account]:
     return Account.objects.filter(Exists(billed), customer__erased_on__isnull=False).order_by("pk")
 
 
-def export_customer(*, customer: Customer, on: date) -> CustomerData:
+@action(
+    _l("Export a customer's data"),
+    Role.CLERK,
+    Scope.PRIVACY,
+    "customers/{customer}/export",
+    done=_l("The export is recorded."),
+    forgets=True,
+)
+def export_customer(*, customer: Customer, on: BusinessDay) -> CustomerData:
     """With what was kept from an earlier erasure, if they have since come back. The export is itself recorded."""
     with snapshot():
         accounts = dict.fromkeys([*customer.accounts.all(), *_erased_accounts(customer.tax_id)])

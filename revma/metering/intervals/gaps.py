@@ -1,18 +1,24 @@
 """Finding the intervals that a meter did not report, and filling them with estimates."""
 
 from datetime import date, datetime, timedelta
+from typing import Annotated
 
 import numpy as np
 from django.db import transaction
 from django.db.models import Max, Min
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from msgspec import Struct
 
 from revma.contracts.accounts import lock_account
 from revma.contracts.details import history_of
 from revma.contracts.models import Account
+from revma.core.arguments import BusinessDay, days_of
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.metering.intervals.curves import DayCurve, blank
 from revma.metering.intervals.estimating import REACH_DAYS, Habits
 from revma.metering.intervals.storing import curves_of, store_days
@@ -48,8 +54,19 @@ def gaps_of(account: Account, period: Period) -> list[Gap]:
     return _gaps(_incomplete(account, metered, curves_of(account.supply_id, period))) if metered else []
 
 
+@action(
+    _l("Fill a gap with estimates"),
+    Role.OPERATOR,
+    Scope.METERING,
+    "accounts/{account}/gaps/fill",
+    about=_l("Only missing intervals are estimated. When real data replaces them, the bill is issued again."),
+    done=lambda filled: (
+        _("Intervals estimated: %(count)s, with %(kwh)s kWh.") % {"count": filled.intervals, "kwh": kwh(filled.wh)}
+    ),
+    called="fill_gaps",
+)
 @transaction.atomic
-def fill_gap(*, account: Account, period: Period, on: date) -> Filled:
+def fill_gap(*, account: Account, period: Annotated[Period, days_of(past=True, most=366)], on: BusinessDay) -> Filled:
     """Estimate every missing interval of the period. Whatever has a value keeps it."""
     lock_account(account)
     period &= account.supplied

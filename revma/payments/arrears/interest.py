@@ -8,19 +8,24 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
 from revma.contracts.models import Account
+from revma.core.arguments import Day, Number
 from revma.core.bulk import id_pages
+from revma.core.declaring import action
 from revma.core.events import record_many
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post
@@ -46,7 +51,20 @@ class Span(NamedTuple):
     percent: Decimal
 
 
-def set_interest_rate(*, percent: Decimal, valid_from: date) -> InterestRate:
+@action(
+    _l("Set the rate of interest"),
+    Role.OPERATOR,
+    Scope.PRICING,
+    "interest-rates",
+    about=_l("A rate dated in the past is charged from that day."),
+    done=_l("The rate is saved."),
+    changes=[InterestRate],
+)
+def set_interest_rate(
+    *,
+    percent: Annotated[Decimal, Number(_l("Yearly rate"), places=3, most=100, unit="%", example="9.5")],
+    valid_from: Annotated[date, Day(_l("First day"))],
+) -> InterestRate:
     if not (percent.is_finite() and 0 <= percent <= 100 and percent == round(percent, 3)):
         raise Refused(_("The rate is from 0 to 100, with at most three decimals."), field="percent")
     return InterestRate.objects.update_or_create(valid_from=valid_from, defaults={"percent": percent})[0]

@@ -2,24 +2,31 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import Annotated
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.billing.holds import offers_instalments
 from revma.contracts.accounts import lock_account
 from revma.contracts.models import Account
+from revma.core.arguments import BusinessDay, Day, Reason, Whole
 from revma.core.bulk import in_pages
+from revma.core.clock import today
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import movements_of, position_of
 from revma.ledger.models import Entry, Succession
 from revma.payments.arrears.debtors import standing_on
 from revma.payments.models import Instalment, InstalmentPlan
 from revma.pricing.money import euros
-from revma.pricing.period import DAY, same_day_in
+from revma.pricing.period import DAY, month_start, same_day_in
 from revma.pricing.settlement import Movement, Position
 
 MOST_INSTALMENTS = 60
@@ -40,8 +47,26 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
     return sum(debt.unpaid for debt in position_of(account, on).debts if debt.due_on <= (reaches or on - DAY)), reaches
 
 
+@action(
+    _l("Agree an instalment plan"),
+    Role.CLERK,
+    Scope.COLLECTIONS,
+    "accounts/{account}/instalment-plans",
+    about=_l("All that is overdue is spread over monthly instalments. New bills are still paid as they fall due."),
+    done=lambda plan: _("A plan for %(amount)s was agreed.") % {"amount": f"{euros(plan.amount)} €"},
+    called="agree_instalment_plan",
+    creates=True,
+)
 @transaction.atomic
-def agree_plan(*, account: Account, instalments: int, first_due: date, on: date) -> InstalmentPlan:
+def agree_plan(
+    *,
+    account: Account,
+    instalments: Annotated[int, Whole(_l("Instalments"), 1, MOST_INSTALMENTS)],
+    first_due: Annotated[
+        date, Day(_l("The first falls due on"), key="first_due_on", initial=lambda: month_start(today(), 1))
+    ],
+    on: BusinessDay,
+) -> InstalmentPlan:
     """For all that is overdue on the day, and any bill that offers instalments. Later ones are paid when due."""
     if not 1 <= instalments <= MOST_INSTALMENTS:
         message = _("A plan has from 1 to %(most)s instalments.") % {"most": MOST_INSTALMENTS}
@@ -62,8 +87,18 @@ def agree_plan(*, account: Account, instalments: int, first_due: date, on: date)
     return plan
 
 
+@action(
+    _l("Cancel the plan"),
+    Role.CLERK,
+    Scope.COLLECTIONS,
+    "instalment-plans/{plan}/cancel",
+    about=_l("Reminders start again. Disconnection would need a new warning."),
+    done=_l("The plan was cancelled."),
+    called="cancel_instalment_plan",
+    grave=True,
+)
 @transaction.atomic
-def cancel_plan(*, plan: InstalmentPlan, reason: str, on: date) -> None:
+def cancel_plan(*, plan: InstalmentPlan, reason: Reason, on: BusinessDay) -> None:
     expect_reason(reason)
     if on < plan.agreed_on:
         raise Refused(_("The plan was agreed on %(day)s.") % {"day": plan.agreed_on}, field="on")

@@ -1,24 +1,53 @@
 """Giving up a debt, and taking it up again if the customer pays after all."""
 
 from datetime import date
+from typing import Annotated
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.accounts import lock_account, lock_accounts
 from revma.contracts.models import Account
+from revma.core.arguments import BusinessDay, Cents, Reason, Record
+from revma.core.declaring import action
 from revma.core.events import record
+from revma.core.limits import Limit, Subject
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.actions import expect_positive, expect_reason
-from revma.ledger.balances import movements_of
+from revma.ledger.balances import movements_of, position_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post_one, undoing
 from revma.pricing.money import euros
 from revma.pricing.settlement import Position
 
+_WriteOff = Annotated[Entry, Record(_l("Write-off"), Entry)]
 
+
+@action(
+    _l("Write off a debt"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "accounts/{account}/write-offs",
+    about=_l("All or part of what is overdue. It does not adjust VAT, and it can be taken back."),
+    done=lambda entry: _("A debt of %(amount)s was written off.") % {"amount": f"{euros(-entry.amount)} €"},
+    called="write_off_debt",
+    creates=True,
+    grave=True,
+    limit=Limit(
+        Subject.WRITE_OFFS, lambda account, on, amount=None, **_others: amount or position_of(account, on).overdue
+    ),
+)
 @transaction.atomic
-def write_off(*, account: Account, reason: str, on: date, amount: int | None = None) -> Entry:
+def write_off(
+    *,
+    account: Account,
+    reason: Reason,
+    on: BusinessDay,
+    amount: Annotated[int | None, Cents(_l("Amount"), help=_l("Empty: all that is overdue."))] = None,
+) -> Entry:
     """All that is overdue, or part of it. Writing off a bill before it is due would count as paying it on time."""
     expect_reason(reason)
     lock_account(account)
@@ -37,8 +66,17 @@ def write_off(*, account: Account, reason: str, on: date, amount: int | None = N
     return entry
 
 
+@action(
+    _l("Take a write-off back"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "entries/{entry}/reinstate",
+    about=_l("The customer owes the amount again."),
+    done=lambda entry: _("%(amount)s is owed again.") % {"amount": f"{euros(entry.amount)} €"},
+    creates=True,
+)
 @transaction.atomic
-def reinstate_debt(*, entry: Entry, reason: str, on: date) -> Entry:
+def reinstate_debt(*, entry: _WriteOff, reason: Reason, on: BusinessDay) -> Entry:
     if entry.kind != Entry.Kind.WRITE_OFF or not entry.account_id:
         raise Refused(_("Only a write-off can be taken back."))
     expect_reason(reason)

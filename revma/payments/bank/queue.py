@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Annotated
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.models import Account
+from revma.core.arguments import BusinessDay, Cents, Pairs, Reason, record_of
 from revma.core.counters import take_turn
+from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.refusals import Refused
-from revma.ledger.actions import expect_positive, expect_reason, payment, post_payments, reverse_payment
+from revma.core.roles import Role
+from revma.core.scopes import Scope
+from revma.ledger.actions import Payment, expect_positive, expect_reason, payment, post_payments, reverse_payment
 from revma.ledger.models import Entry
 from revma.payments.bank.returns import is_returned, settle_returns, take_back
 from revma.payments.bank.suspense import hold, release
@@ -26,12 +32,43 @@ def waiting_lines() -> QuerySet[BankLine]:
     return BankLine.objects.waiting().select_related("entry", "file").order_by("entry__value_on", "pk")
 
 
-def assign_line(*, line: BankLine, account: Account, on: date) -> Entry:
+@action(
+    _l("Assign the money"),
+    Role.OPERATOR,
+    Scope.PAYMENTS,
+    "bank-lines/{line}/assign",
+    about=_l("The payment keeps the bank's value date."),
+    done=_l("The money is assigned."),
+    called="assign_bank_line",
+)
+def assign_line(*, line: BankLine, account: Account, on: BusinessDay) -> Entry:
     return split_line(line=line, shares=[(account, line.amount)], on=on)[0]
 
 
+@action(
+    _l("Share the money out"),
+    Role.OPERATOR,
+    Scope.PAYMENTS,
+    "bank-lines/{line}/split",
+    about=_l("The payment keeps the bank's value date."),
+    done=_l("The money is assigned."),
+    called="split_bank_line",
+)
 @transaction.atomic
-def split_line(*, line: BankLine, shares: Sequence[tuple[Account, int]], on: date) -> list[Entry]:
+def split_line(
+    *,
+    line: BankLine,
+    shares: Annotated[
+        Sequence[tuple[Account, int]],
+        Pairs(
+            _l("Shares"),
+            {"account": record_of(Account), "amount": Cents(_l("Amount"))},
+            500,
+            help=_l("They add up to the line's amount."),
+        ),
+    ],
+    on: BusinessDay,
+) -> list[Entry]:
     """Pay the money to these accounts. Each payment keeps the bank's value date, so one made in time counts as such."""
     _lock_waiting(line)
     _expect_euros(line)
@@ -51,8 +88,15 @@ def split_line(*, line: BankLine, shares: Sequence[tuple[Account, int]], on: dat
     return list(Entry.objects.filter(pk__in=ids).order_by("pk"))
 
 
+@action(
+    _l("Name the payment that was returned"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "bank-lines/{line}/assign-return",
+    done=_l("The payment was reversed."),
+)
 @transaction.atomic
-def assign_return(*, line: BankLine, entry: Entry, on: date) -> None:
+def assign_return(*, line: BankLine, entry: Payment, on: BusinessDay) -> None:
     """Say which payment a return takes back."""
     _lock_waiting(line)
     _expect_euros(line)
@@ -64,8 +108,17 @@ def assign_return(*, line: BankLine, entry: Entry, on: date) -> None:
     _move(line, State.ASSIGNED, on)
 
 
+@action(
+    _l("Set the money aside"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "bank-lines/{line}/set-aside",
+    about=_l("It is no customer's money, or is counted elsewhere. It leaves these books, and can be put back."),
+    done=_l("The money was set aside."),
+    called="set_bank_line_aside",
+)
 @transaction.atomic
-def set_line_aside(*, line: BankLine, reason: str, on: date) -> None:
+def set_line_aside(*, line: BankLine, reason: Reason, on: BusinessDay) -> None:
     """It is no customer's money, or is counted elsewhere. It leaves these books, and the line stays on record."""
     expect_reason(reason)
     _lock_waiting(line)
@@ -73,8 +126,18 @@ def set_line_aside(*, line: BankLine, reason: str, on: date) -> None:
     _move(line, State.SET_ASIDE, on, reason)
 
 
+@action(
+    _l("Put the money back in the queue"),
+    Role.OPERATOR,
+    Scope.ADJUSTMENTS,
+    "bank-lines/{line}/put-back",
+    about=_l("Any payments that it made are reversed."),
+    done=_l("The money is waiting again."),
+    called="put_bank_line_back",
+    grave=True,
+)
 @transaction.atomic
-def put_line_back(*, line: BankLine, reason: str, on: date) -> None:
+def put_line_back(*, line: BankLine, reason: Reason, on: BusinessDay) -> None:
     """Return a line to the queue, and reverse the payments that it made."""
     expect_reason(reason)
     take_turn("import")

@@ -4,19 +4,25 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from typing import Annotated
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _l
 from stdnum.eu import at_02
 
 from revma.billing.models import Bill
 from revma.contracts import identifiers
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.models import Mandate, Supplier
+from revma.core.arguments import BusinessDay, Day, Reason, Text, Whole
 from revma.core.bulk import in_pages, insert_rows
 from revma.core.counters import take_numbers, take_turn
+from revma.core.declaring import action
 from revma.core.events import record, record_many
 from revma.core.refusals import Refused
+from revma.core.roles import Role
+from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import balances_of, movements_of
 from revma.payments.debits.days import banking_days_after, collection_day
@@ -36,9 +42,25 @@ MOST_DAYS_AHEAD = 14
 COLUMNS = ("collection_id", "block", "end_to_end", "bill_id", "mandate_id", "amount", "day", "sequence")
 
 
+@action(
+    _l("New collection"),
+    Role.OPERATOR,
+    Scope.COLLECTIONS,
+    "collections",
+    about=_l("One debit for what is unpaid of each bill that falls due. No bill is collected twice."),
+    done=_l("The file is ready. Download it, and hand it to the bank."),
+    nothing=_l("No bill is due for collection."),
+    creates=True,
+)
 @transaction.atomic
 def collect_debits(
-    *, on: date, through: date | None = None, lead_days: int = LEAD_DAYS, dias_sender: str = ""
+    *,
+    on: BusinessDay,
+    through: Annotated[date | None, Day(_l("Bills due up to"), help=_l("Empty: a week from today."))] = None,
+    lead_days: Annotated[int, Whole(_l("Banking days that the bank needs"), 1, 5, initial=LEAD_DAYS)] = LEAD_DAYS,
+    dias_sender: Annotated[
+        str, Text(_l("Sender's code at DIAS"), 11, help=_l("Empty: the file has no DIAS wrapper."))
+    ] = "",
 ) -> Collection | None:
     """Raise a debit for what is unpaid of each bill due by `through`. None if there is nothing to collect."""
     if not 1 <= lead_days <= 5:
@@ -128,8 +150,17 @@ def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, 
         )
 
 
+@action(
+    _l("Withdraw the file"),
+    Role.OPERATOR,
+    Scope.COLLECTIONS,
+    "collections/{collection}/withdraw",
+    about=_l("Only for a file that never reached the bank. Its bills go into the next one."),
+    done=_l("Direct debits withdrawn: %(result)s."),
+    grave=True,
+)
 @transaction.atomic
-def withdraw_collection(*, collection: Collection, reason: str, on: date) -> int:
+def withdraw_collection(*, collection: Collection, reason: Reason, on: BusinessDay) -> int:
     """For a file that never reached the bank. Its bills go into the next one."""
     expect_reason(reason)
     take_turn("import")
@@ -139,8 +170,16 @@ def withdraw_collection(*, collection: Collection, reason: str, on: date) -> int
     return collection.debits.update(state=State.WITHDRAWN, may_repeat=True)
 
 
+@action(
+    _l("Present again"),
+    Role.OPERATOR,
+    Scope.COLLECTIONS,
+    "debits/{debit}/present-again",
+    done=_l("The bill goes into the next file, if it is still unpaid and the mandate stands."),
+    called="present_debit_again",
+)
 @transaction.atomic
-def present_again(*, debit: Debit, on: date) -> None:
+def present_again(*, debit: Debit, on: BusinessDay) -> None:
     """Let the next file collect a bill that failed twice, or that the customer refused and now agrees to."""
     take_turn("import")
     debit.refresh_from_db()

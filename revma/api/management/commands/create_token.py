@@ -2,10 +2,10 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
-from revma.api.scopes import Scope
 from revma.api.tokens import create_token
 from revma.core.clock import today
 from revma.core.command import RevmaCommand, day
+from revma.core.scopes import Scope
 
 
 class Command(RevmaCommand):

@@ -1,0 +1,103 @@
+"""The command line's door. What an action needs is given in order, and the rest by flags."""
+
+from argparse import SUPPRESS, ArgumentParser
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+from django.utils import translation
+
+from revma.actions.catalogue import all_actions
+from revma.actions.files import load_rows
+from revma.actions.models import Act
+from revma.actions.performing import Caller, Performed, perform, read_values, trying
+from revma.billing.cancelling import Rebilled
+from revma.billing.outcome import Outcome
+from revma.billing.reporting import describe, list_documents
+from revma.core.command import RevmaCommand, at_terminal, confirm
+from revma.core.declaring import Action, Values
+from revma.core.events import current_actor
+from revma.core.importing import run_import
+from revma.core.refusals import Refused
+
+
+def add_common_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="say what it would do, but store nothing")
+    parser.add_argument("--why", default="", metavar="TEXT", help="for the history")
+
+
+def act(name: str, values: Values, *, dry_run: bool = False, why: str = "", **_options: Any) -> Performed:
+    """A person at a terminal first confirms what is doubtful, and a change of settings that moves issued bills."""
+    action, by = all_actions()[name], Caller(current_actor(), Act.Door.COMMAND, why)
+    if dry_run or at_terminal():
+        with trying(action, values, by) as tried:
+            if dry_run:
+                return tried
+        confirm(" ".join([*tried.doubts, *[str(tried.preview.impact)] * bool(tried.preview.impact)]))
+    done = perform(action, values, by)
+    if action.then and not done.waits:
+        transaction.on_commit(partial(action.then, done.result))
+    return done
+
+
+def remarks(done: Performed, dry_run: bool) -> Iterator[str]:
+    yield from (*done.doubts, *done.warnings, *done.preview.sentences)
+    if dry_run:
+        yield (
+            "It would wait for approval. Dry run: nothing was stored." if done.waits else "Dry run: nothing was stored."
+        )
+
+
+class ActionCommand(RevmaCommand):
+    signs = True
+
+    def __init__(self, action: Action, **streams: Any) -> None:
+        super().__init__(**streams)
+        self.action, self.help = action, f"{action.title}. {action.about}".strip()
+
+    @translation.override("en")
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        for each in self.action.arguments.values():
+            words = f"{each.type.label}. {each.type.help}".removesuffix(". ").replace("%", "%%")
+            common: dict[str, Any] = {"default": SUPPRESS, "help": words, "metavar": each.key.upper()}
+            if each.required:
+                parser.add_argument(f"given {each.name}", nargs="?", **common)
+            elif each.name != "dry_run":
+                parser.add_argument(f"--{each.key.replace('_', '-')}", dest=f"given {each.name}", **common)
+        parser.add_argument(
+            "--file", type=Path, help="a table with a column for each of these, and a row for each time"
+        )
+        add_common_flags(parser)
+        self.parser = parser
+
+    def handle(self, *, file: Path | None, dry_run: bool, why: str, **options: Any) -> None:
+        texts = {name: options[f"given {name}"] for name in self.action.arguments if f"given {name}" in options}
+        if file:
+            if texts:
+                self.parser.error("with --file, the file gives every argument")
+            load = partial(load_rows, self.action, Caller(current_actor(), Act.Door.FILE, why))
+            report = run_import(load, [file], dry_run=dry_run)
+            return self._print(f"Rows: {report}.", *report.notes, *["Dry run: nothing was stored."] * dry_run)
+        if missing := [each.key for each in self.action.arguments.values() if each.required and each.name not in texts]:
+            self.parser.error(f"the following arguments are required: {', '.join(missing).upper()}")
+        try:
+            done = act(self.action.name, read_values(self.action, texts), dry_run=dry_run, why=why)
+        except Refused as refusal:
+            argument = self.action.arguments.get(refusal.field or "")
+            raise Refused(f"{argument.key}: {refusal}") if argument else refusal from None
+        self._print(*_told(done, dry_run), *remarks(done, dry_run))
+        return None
+
+    def _print(self, *lines: str) -> None:
+        self.stdout.write("\n".join(lines))
+
+
+def _told(done: Performed, dry_run: bool) -> Iterator[str]:
+    if isinstance(done.result, Outcome):
+        yield from describe(done.result, dry_run=dry_run)
+    elif isinstance(done.result, Rebilled):
+        yield from list_documents(done.result.cancellations + done.result.bills, None)
+    elif not dry_run:
+        yield done.message

@@ -1,0 +1,181 @@
+"""What every action gets: a history, a preview, approval above a limit, and questions."""
+
+from decimal import Decimal
+
+import pytest
+from django.core.checks import run_checks
+
+from revma.actions.approvals import set_approval_limit
+from revma.actions.models import Act
+from revma.backoffice.listing import url
+from revma.contracts.models import Rate
+from revma.core.clock import today
+from revma.core.roles import Role
+from revma.insight.privacy import erase_customer
+from revma.ledger.balances import position_of
+from revma.pricing.period import DAY
+from tests.actions.doors import api_client
+from tests.backoffice.office import ask, billed_account, cells, former_account, send, signed_in
+from tests.billing.running import steady_prices
+from tests.commands import command, refusal
+from tests.making import open_account
+
+pytestmark = pytest.mark.django_db
+
+
+def post(client, path, status, headers=None, **body):
+    response = client.post(f"/api/v1/{path}", body, content_type="application/json", headers=headers)
+    assert response.status_code == status, response.text
+    return response.json()
+
+
+def balance(account):
+    return position_of(account, today() + 9 * DAY).balance
+
+
+def test_the_history_has_old_and_new_values_who_through_which_door_and_why():
+    account, api = open_account(), api_client("crm")
+    api.patch(
+        f"/api/v1/accounts/{account.pk}", {"vat_percent": "4", "why": "An island"}, content_type="application/json"
+    )
+    (act,) = api.get("/api/v1/history", {"account": account.pk}).json()["results"]
+    assert (act["action"], act["by"], act["door"], act["why"]) == ("amend_account", "token:crm", "api", "An island")
+    assert ["contracts.Account", account.pk, "vat_percent", "6.00", "4.00"] in act["changes"]
+    (row,) = cells(signed_in(Role.VIEWER).get(url("account-history", account.pk)))
+    assert "6.00 → 4.00" in row[1] and row[2:4] == ["token:crm API", "An island"]
+
+
+def test_the_history_has_a_settings_old_value():
+    rate = Rate.objects.get(name="etmear")
+    command("set_rate", "etmear", "0.02", rate.valid_from)
+    assert ["contracts.Rate", rate.pk, "value", "0.017", "0.02"] in Act.objects.get().changes
+
+
+def test_erasing_a_customer_takes_their_values_out_of_the_history():
+    steady_prices()
+    account = former_account(mobile="6940000001")
+    command("rename_customer", account.customer_id, "Secret name", "--why", "Secret cause")
+    command("join_loyalty", "6940000001")
+    erase_customer(customer=account.customer, on=today())
+    kept = str(list(Act.objects.values()))
+    assert "rename_customer" in kept and "Secret" not in kept and "6940000001" not in kept
+
+
+def test_a_dry_run_says_what_money_would_do_and_stores_nothing():
+    steady_prices()
+    account, api = billed_account(), api_client()
+    owed, supply = balance(account), account.supply.number
+    tried = post(api, f"accounts/{account.pk}/payments", 200, amount="10.00", dry_run=True)
+    assert (tried["amount"], tried["preview"]["total"], tried["needs_approval"]) == ("-10.00", "-10.00", False)
+    assert f"goes from {owed / 100:.2f} € to {owed / 100 - 10:.2f} €" in command(
+        "record_payment", supply, "10", "--dry-run"
+    )
+    # 31 days of 4 kVA more, at 6.210 € a year
+    assert "carries 2.11 € more" in command("change_details", supply, "2026-01-01", "--kva", "12", "--dry-run")
+    assert "moves: 1, by 0.90 €" in command("set_rate", "etmear", "0.02", "2026-01-01", "--dry-run")
+    assert (balance(account), Act.objects.count(), account.changes.count()) == (owed, 0, 0)
+
+
+def test_a_page_asks_before_money_moves_and_again_if_the_form_is_altered():
+    account, clerk = open_account(), signed_in(Role.CLERK)
+    page, payment = url("payment", account.pk), {"amount": "10", "on": "01/03/2026"}
+    form = ask(clerk, page, **payment).context["form"]
+    assert "−10.00" in form.questions[0]
+    assert ask(clerk, page, confirmed=form.confirms, **payment | {"amount": "1000"}).context["form"].questions
+    assert balance(account) == 0
+    ask(clerk, page, confirmed=form.confirms, **payment)
+    assert balance(account) == -1000
+
+
+def test_a_payment_dated_tomorrow_or_keyed_twice_is_a_question_for_a_person_and_a_warning_for_a_program():
+    account, api, tomorrow = open_account(), api_client(), today() + DAY
+    path = f"accounts/{account.pk}/payments"
+    assert "warnings" not in post(api, path, 201, amount="10.00", reference="A")
+    assert "warnings" not in post(api, path, 201, amount="10.00", reference="B")
+    early, double = post(api, path, 201, amount="10.00", on=str(tomorrow))["warnings"]
+    assert early == f"{tomorrow} has not come yet." and "may be the same one" in double
+    asked = (
+        ask(signed_in(), url("payment", account.pk), amount="10", on=f"{tomorrow:%d/%m/%Y}").context["form"].questions
+    )
+    assert len(asked) == 3
+
+
+def test_above_a_limit_an_action_waits_until_another_person_approves_it():
+    account, first, second = open_account(), signed_in(), signed_in()
+    set_approval_limit(subject="adjustments", above=10000)
+    send(first, url("adjustment", account.pk), sign="-1", amount="50000", reason="Made up", on="01/03/2026")
+    request = Act.objects.get()
+    assert (balance(account), request.state) == (0, "waiting")
+    assert ("staff:approvals", 1) in [
+        (check.view, count) for check, count in second.get(url("home")).context["attention"]
+    ]
+    assert "−50,000.00" in cells(second.get(url("approvals")))[0][2]
+
+    approve = url("do-approve_request")
+    assert "their own request" in send(first, approve, approval=request.pk).text
+    assert send(signed_in(Role.CLERK), approve, approval=request.pk).status_code == 403
+    send(second, approve, approval=request.pk)
+    request.refresh_from_db()
+    assert (balance(account), request.state) == (-5_000_000, "done") and request.decided_by != request.by
+    assert "not waiting" in send(second, approve, approval=request.pk).text
+
+
+def test_the_api_answers_202_for_what_waits_even_when_it_is_sent_again():
+    account, crm, other = open_account(), api_client(), api_client()
+    set_approval_limit(subject="payments", above=0)
+    twice = [
+        post(crm, f"accounts/{account.pk}/payments", 202, {"Idempotency-Key": "K"}, amount="0.01") for _ in range(2)
+    ]
+    assert other.get("/api/v1/approvals", {"state": "waiting"}).json()["results"] == twice[:1] == twice[1:]
+    post(crm, f"approvals/{twice[0]['id']}/approve", 422)
+    assert post(other, f"approvals/{twice[0]['id']}/reject", 200, reason="Made up")["state"] == "rejected"
+    assert balance(account) == 0
+
+
+def test_a_request_is_checked_when_it_is_made_and_again_when_it_is_approved():
+    account, crm, other = open_account(), api_client(), api_client()
+    set_approval_limit(subject="refunds", above=100)
+    post(crm, f"accounts/{account.pk}/refunds", 422, amount="50.00")
+    command("record_payment", account.supply.number, "50")
+    first, second = (post(crm, f"accounts/{account.pk}/refunds", 202, amount="50.00")["id"] for _ in range(2))
+    assert post(other, f"approvals/{first}/approve", 200)["state"] == "done"
+    assert "can no longer be done" in post(other, f"approvals/{second}/approve", 422)["message"]
+    assert (balance(account), Act.objects.get(pk=second).state) == (0, "waiting")
+
+
+def test_a_sum_entered_in_pieces_is_weighed_as_one():
+    account = open_account()
+    set_approval_limit(subject="adjustments", above=10000)
+    told = [command("adjust_balance", account.supply.number, amount, "Made up") for amount in ("-60", "-40", "-0.01")]
+    assert (["waits" in each for each in told], balance(account)) == ([False, False, True], -10000)
+
+
+def test_with_a_limit_on_vat_no_door_changes_it_alone(tmp_path):
+    account = open_account()
+    supply = account.supply.number
+    set_approval_limit(subject="vat", above=0)
+    assert "waits" not in command("amend_account", supply, "--vat-percent", "6", "--kva", "9")
+    assert "waits" in command("amend_account", supply, "--vat-percent", "0")
+    assert "waits" in command("change_details", supply, "2026-02-01", "--vat-percent", "0")
+    (tmp_path / "changes.csv").write_text(f"supply,date,vat_rate\n{supply},2026-02-01,0\n")
+    assert "needs a second person" in refusal("import_changes", tmp_path / "changes.csv")
+    account.refresh_from_db()
+    assert account.vat_percent == Decimal(6)
+
+
+def test_the_deployment_check_asks_for_each_limit_that_is_not_set():
+    set_approval_limit(subject="refunds", above=100)
+    (warning,) = [
+        each for each in run_checks(tags=["revma"], include_deployment_checks=True) if each.id == "revma.W009"
+    ]
+    assert "adjustments" in warning.msg and "refunds" not in warning.msg
+
+
+def test_a_bulk_file_is_all_or_nothing_and_does_nothing_the_second_time(tmp_path):
+    account, path = open_account(), tmp_path / "rows.csv"
+    rows = f"account;amount;reason;on\n{account.supply.number};-1.234,50;Made up;01/03/2026\n"
+    path.write_text(f"{rows}100000999;5,00;Made up;\n")
+    assert "row 3, column account" in refusal("adjust_balance", "--file", path)
+    path.write_text(rows)
+    told = [command("adjust_balance", "--file", path) for _ in range(2)]
+    assert (["1 added" in each for each in told], balance(account)) == ([True, False], -123450)
