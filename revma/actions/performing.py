@@ -36,6 +36,7 @@ class Caller(NamedTuple):
 @dataclass
 class Performed:
     act: Act
+    values: Values
     result: Any
     message: str
     doubts: list[str]
@@ -71,7 +72,7 @@ def perform(action: Action, given: Values, by: Caller, *, approved: Act | None =
             act.state, act.asked = Act.State.WAITING, True
             act.save()
             message = _("It waits for a second person's approval, as request %(number)s.") % {"number": act.pk}
-            return Performed(act, None, message, doubts)
+            return Performed(act, values, None, message, doubts)
         before = history.rows_of(action, values, account_id)
         result = _call(action, values)
         act.changes = history.differences(before, history.rows_of(action, values, account_id))
@@ -82,7 +83,7 @@ def perform(action: Action, given: Values, by: Caller, *, approved: Act | None =
             }
         act.save()
         warnings = action.warns(result, **values) if action.warns else getattr(result, "warnings", ())
-        return Performed(act, result, _message(action, values, result), doubts, list(filter(None, warnings)))
+        return Performed(act, values, result, _message(action, values, result), doubts, list(filter(None, warnings)))
 
 
 @contextmanager

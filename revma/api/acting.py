@@ -17,7 +17,7 @@ from revma.api.models import Token
 from revma.api.operations import NATURAL_KEYS, Operation, Reply, Routes, Shape
 from revma.api.showing import Euros, Output, Record
 from revma.core import arguments
-from revma.core.declaring import Action, Argument, Values
+from revma.core.declaring import Action, Argument
 
 ANSWERS: dict[object, tuple[Routes, Shape, Callable[..., Any]]] = {}
 """By an action's name, or else by the type of what it gives or acts on: its heading, its shape, and what fills that."""
@@ -114,13 +114,13 @@ def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]
     routes, gives, fill = known or (otherwise, DoneOut, None)
     status = 202 if action.then else 201 if action.creates else 200
 
-    def reply(done: Performed, values: Values) -> Reply:
+    def reply(done: Performed) -> Reply:
         if fill is None:
             found = done
         elif action.name in ANSWERS or action.gives in ANSWERS:
-            found = fill(done.result, **values)
+            found = fill(done.result, **done.values)
         else:
-            found = fill(_as_it_now_is(values[next(iter(in_path))]))
+            found = fill(_as_it_now_is(done.values[next(iter(in_path))]))
         warnings = [*done.doubts, *done.warnings]
         return Reply(gives(found).data | ({"warnings": warnings} if warnings else {}), status, done.act.account_id)
 
@@ -129,13 +129,13 @@ def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]
         if "dry_run" not in action.arguments and values.pop("dry_run"):
             with trying(action, values, by) as done:
                 tried = {"dry_run": True, "needs_approval": done.waits, "preview": PreviewOut(done.preview).data}
-                return Reply(reply(done, values).data | tried, 200, account_behind(values.values()))
+                return Reply(reply(done).data | tried, 200, account_behind(values.values()))
         if (done := perform(action, values, by)).waits:
             return Reply(ActOut(done.act).data, 202, done.act.account_id)
         if then := action.then:
             # Once committed the work is on record, and is taken up again as stalled if sending it fails.
             transaction.on_commit(partial(then, done.result), robust=True)
-        return reply(done, values)
+        return reply(done)
 
     act.__name__, act.__annotations__ = action.name, {"caller": Token, **in_path}
     act.__doc__ = f"{action.title}\n{action.about}"

@@ -10,6 +10,10 @@ from tempfile import TemporaryDirectory
 from django.db import transaction
 from msgspec.structs import replace
 
+from revma.actions.approvals import set_approval_limit
+from revma.actions.catalogue import all_actions
+from revma.actions.models import Act
+from revma.actions.performing import Caller, perform
 from revma.billing.cancelling import cancel_and_rebill
 from revma.billing.models import Bill
 from revma.billing.runs import plan_run, work_on
@@ -21,6 +25,7 @@ from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_ma
 from revma.contracts.models import Account, Promotion, Rate, Subsidy
 from revma.contracts.opening import Application
 from revma.core.importing import run_import
+from revma.core.limits import Subject
 from revma.core.refusals import Refused
 from revma.jobs.daily import run_daily
 from revma.jobs.models import JobMark
@@ -99,6 +104,13 @@ class Story:
         )
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
+        self._ask_for_approval()
+
+    def _ask_for_approval(self) -> None:
+        for subject in Subject:
+            set_approval_limit(subject=subject, above=5_000_00 if subject == Subject.PAYMENTS else 200_00)
+        credit = {"account": self.accounts[MISREAD], "amount": -350_00, "reason": "Αποζημίωση", "on": self.today}
+        perform(all_actions()["adjust_balance"], credit, Caller("demo-operator", Act.Door.PAGE))
 
     def _set_the_scene(self) -> None:
         market = Period(month_start(self.first_month, -2), self.today + DAY)
