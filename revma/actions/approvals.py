@@ -55,6 +55,8 @@ def approve_request(*, approval: Request) -> Performed:
 def reject_request(*, approval: Request, reason: Reason) -> None:
     request = _decide(approval)
     request.state = Act.State.REJECTED
+    if not request.account_id:  # a would-be customer's, where erasure could never find them
+        request.arguments = {}
     request.save()
 
 

@@ -14,11 +14,14 @@ from revma.contracts.opening import Application
 from revma.core.arguments import Day, Group, Text
 from revma.core.clock import today
 from revma.core.declaring import action
+from revma.core.limits import ALWAYS, Limit, Subject
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.metering.readings import counts_for, record_reading
 from revma.pricing.facts import Counts
+
+_USUAL_VAT = SITE["vat_percent"].initial
 
 
 def _application(**given: Any) -> Application:
@@ -56,6 +59,7 @@ _OWN = Group(
     done=lambda new: _("The contract is signed.") if new.start else _("The application is recorded."),
     called="apply_for_contract",
     creates=True,
+    limit=Limit(Subject.VAT, lambda vat_percent=_USUAL_VAT, **_others: ALWAYS * (vat_percent != _USUAL_VAT)),
     warns=lambda new, name, **_others: (
         [_("This ΑΦΜ was already known, and keeps its name.")] * (new.account.customer.name != name)
     ),

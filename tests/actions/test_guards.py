@@ -8,12 +8,13 @@ from django.core.checks import run_checks
 from revma.actions.approvals import set_approval_limit
 from revma.actions.models import Act
 from revma.backoffice.listing import url
-from revma.contracts.models import Rate
+from revma.contracts.models import Account, Rate
 from revma.core.clock import today
 from revma.core.roles import Role
 from revma.insight.privacy import erase_customer
 from revma.ledger.balances import position_of
 from revma.pricing.period import DAY
+from revma.sample.people import made_up_tax_id
 from tests.actions.doors import api_client
 from tests.backoffice.office import ask, billed_account, cells, former_account, send, signed_in
 from tests.billing.running import steady_prices
@@ -161,6 +162,17 @@ def test_with_a_limit_on_vat_no_door_changes_it_alone(tmp_path):
     assert "needs a second person" in refusal("import_changes", tmp_path / "changes.csv")
     account.refresh_from_db()
     assert account.vat_percent == Decimal(6)
+
+
+@pytest.mark.parametrize(("verdict", "accounts"), [("approve", [Decimal(0)]), ("reject", [])])
+def test_a_new_contract_without_vat_waits_and_leaves_no_name_behind_if_rejected(verdict, accounts):
+    set_approval_limit(subject="vat", above=0)
+    customer = {"name": "Made up", "tax_id": made_up_tax_id(1), "supply": "100000001", "tariff": "home-easy"}
+    site = {"category": "Γ1", "kva": "8", "annual_day_kwh": "3650", "vat_percent": "0"}
+    request = post(api_client(), "contracts", 202, **customer, **site)
+    post(api_client(), f"approvals/{request['id']}/{verdict}", 200, **{"reason": "No"} if verdict == "reject" else {})
+    assert list(Account.objects.values_list("vat_percent", flat=True)) == accounts
+    assert ("name" in Act.objects.get(pk=request["id"]).arguments) == bool(accounts)
 
 
 def test_the_deployment_check_asks_for_each_limit_that_is_not_set():

@@ -47,7 +47,7 @@ class NewContract(DeclaredForm):
         self.fields["tariff"] = field_for(self.action.arguments["tariff"], whole=False)
 
     def after(self, done: Performed) -> Done:
-        return told(done, url("account", done.result.account_id))
+        return told(done, url("approvals") if done.waits else url("account", done.result.account_id))
 
 
 def _mistake(form: forms.Form) -> dict[str, Any]:
