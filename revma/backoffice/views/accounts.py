@@ -237,7 +237,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     return list_page(
         request,
         _("History"),
-        actions.COLUMNS,
+        [actions.COLUMNS[0], *actions.COLUMNS[2:]],
         actions.acts().filter(account_id=pk),
         empty=_("Nothing has been done yet."),
         template="backoffice/account_list.html",

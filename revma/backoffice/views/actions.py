@@ -5,7 +5,7 @@ from itertools import groupby
 
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html, format_html_join
@@ -20,6 +20,7 @@ from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, link, list_page, pill, url
+from revma.contracts.models import Account
 from revma.core.arguments import Pairs, Record
 from revma.core.declaring import Action
 from revma.core.models import ApprovalLimit
@@ -81,8 +82,7 @@ def _what(act: Act) -> str:
     title = all_actions()[act.action].title
     remarks = [*([] if act.action == "amend_account" and act.changes else _arguments(act)), *_changes(act)]
     remarks = remarks if act.state == Act.State.WAITING else remarks[:CHANGES_SHOWN]
-    heading = link(title, url("account", act.account_id)) if act.account_id else title
-    return format_html("{}{}", heading, format_html_join("", ' <small class="remark">{}</small>', zip(remarks)))
+    return format_html("{}{}", title, format_html_join("", ' <small class="remark">{}</small>', zip(remarks)))
 
 
 def _state(act: Act) -> str:
@@ -94,6 +94,7 @@ def _state(act: Act) -> str:
 
 COLUMNS = (
     Column(_("Entered"), lambda act: formats.moment(act.at), "tight minor"),
+    Column(_("Supply"), lambda act: link(act.supply, url("account", act.account_id)) if act.supply else "", "tight"),
     Column(_("Action"), _what),
     Column(_("By"), lambda act: format_html('{} <small class="remark">{}</small>', act.by, act.get_door_display())),
     Column(_("Why"), lambda act: act.why, "minor"),
@@ -102,7 +103,8 @@ COLUMNS = (
 
 
 def acts() -> QuerySet[Act]:
-    return Act.objects.filter(action__in=all_actions()).order_by("-pk")
+    supply = Subquery(Account.objects.filter(pk=OuterRef("account_id")).values("supply__number"))
+    return Act.objects.filter(action__in=all_actions()).annotate(supply=supply).order_by("-pk")
 
 
 @requires(Role.VIEWER)
@@ -122,7 +124,10 @@ def approvals(request: HttpRequest) -> HttpResponse:
         )
         return format_html_join(" ", "{}", zip(links)) if has_role(request.user, Role.OPERATOR) else ""
 
-    limits = [f"{each}: {formats.euros(each.above)}" for each in ApprovalLimit.objects.order_by("pk")]
+    limits = [
+        str(each) if each.subject == each.Subject.VAT else f"{each}: {formats.euros(each.above)}"
+        for each in ApprovalLimit.objects.order_by("pk")
+    ]
     about = _("A second person must approve above these limits: %(limits)s.") % {"limits": " · ".join(limits)}
     may_set = has_role(request.user, Role.ADMINISTRATOR)
     return list_page(
