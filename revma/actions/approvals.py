@@ -29,6 +29,7 @@ Request = Annotated[Act, Record(_l("Request"), Act)]
     "approvals/{approval}/approve",
     about=_l("It is done at once, in the name of whoever asked for it."),
     done=lambda done: done.message,
+    forgets=True,  # the request itself has the old and new values
 )
 @transaction.atomic
 def approve_request(*, approval: Request) -> Performed:

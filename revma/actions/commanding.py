@@ -1,5 +1,6 @@
 """The command line's door. What an action needs is given in order, and the rest by flags."""
 
+import re
 from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Iterator
 from functools import partial
@@ -10,7 +11,7 @@ from django.db import transaction
 from django.utils import translation
 
 from revma.actions.catalogue import all_actions
-from revma.actions.files import load_rows
+from revma.actions.files import Bulk
 from revma.actions.models import Act
 from revma.actions.performing import Caller, Performed, perform, read_values, trying
 from revma.billing.cancelling import Rebilled
@@ -60,7 +61,9 @@ class ActionCommand(RevmaCommand):
     @translation.override("en")
     def add_arguments(self, parser: ArgumentParser) -> None:
         for each in self.action.arguments.values():
-            words = f"{each.type.label}. {each.type.help}".removesuffix(". ").replace("%", "%%")
+            choices = ", ".join(str(value) for value, _label in getattr(each.type, "options", ()) if value != "")
+            words = f"{each.type.label}: {choices}".removesuffix(": ")
+            words = f"{words}. {each.type.help}".removesuffix(". ").replace("%", "%%")
             common: dict[str, Any] = {"default": SUPPRESS, "help": words, "metavar": each.key.upper()}
             if each.required:
                 parser.add_argument(f"given {each.name}", nargs="?", **common)
@@ -69,7 +72,9 @@ class ActionCommand(RevmaCommand):
         parser.add_argument(
             "--file", type=Path, help="a table with a column for each of these, and a row for each time"
         )
+        parser.add_argument("--confirmed", action="store_true", help="take the file's doubtful rows too")
         add_common_flags(parser)
+        parser._negative_number_matcher = re.compile(r"-\d[\d.,]*$")  # so that -20,50 is not taken for a flag
         self.parser = parser
 
     def handle(self, *, file: Path | None, dry_run: bool, why: str, **options: Any) -> None:
@@ -77,8 +82,8 @@ class ActionCommand(RevmaCommand):
         if file:
             if texts:
                 self.parser.error("with --file, the file gives every argument")
-            load = partial(load_rows, self.action, Caller(current_actor(), Act.Door.FILE, why))
-            report = run_import(load, [file], dry_run=dry_run)
+            bulk = Bulk(self.action, Caller(current_actor(), Act.Door.FILE, why), dry_run, options["confirmed"])
+            report = run_import(bulk.load, [file], dry_run=dry_run)
             return self._print(f"Rows: {report}.", *report.notes, *["Dry run: nothing was stored."] * dry_run)
         if missing := [each.key for each in self.action.arguments.values() if each.required and each.name not in texts]:
             self.parser.error(f"the following arguments are required: {', '.join(missing).upper()}")

@@ -1,43 +1,89 @@
 """A bulk file of one action: a column for each argument, and a row for each time. It is an import like any other."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+from django.utils.translation import gettext as _
+
+from revma.actions.history import account_behind
 from revma.actions.models import Act
 from revma.actions.performing import Caller, perform, read_values
-from revma.contracts.columns import refuse
-from revma.core.arguments import Day, Month, Number, Type
-from revma.core.declaring import Action
+from revma.actions.preview import Preview, previewing
+from revma.contracts.columns import DATE, SUPPLY, refuse
+from revma.contracts.identifiers import supply_number
+from revma.core.arguments import Day, Month, Number
+from revma.core.declaring import Action, Argument, Values
 from revma.core.importing import Report
 from revma.core.refusals import Refused
-from revma.tables import Column, Kind, cells, read_table
+from revma.tables import Column, Row, cells, read_table
+
+_OTHER_NAMES = {"account": (SUPPLY.name, *SUPPLY.aliases), "on": (DATE.name, *DATE.aliases), "amount": ("ποσό",)}
 
 
-def _kind(kind: Type) -> Kind[str]:
+def _column(argument: Argument, keys: Sequence[str]) -> Column:
     """The table reads dates and numbers, since it sees how the whole file writes them."""
-    if isinstance(kind, Number):
-        return cells.number(places=kind.places).then(lambda figure: f"{figure:f}")
-    return cells.day().then(str) if isinstance(kind, Day) and not isinstance(kind, Month) else cells.text(32_767)
+    kind = cells.text(32_767)
+    if isinstance(argument.type, Number):
+        kind = cells.number(places=argument.type.places).then(lambda figure: f"{figure:f}")
+    elif isinstance(argument.type, Day) and not isinstance(argument.type, Month):
+        kind = cells.day().then(str)
+    elif argument.key == "account":
+        kind = kind.then(lambda text: text if text.startswith("#") else supply_number(text))
+    aliases = [name for name in _OTHER_NAMES.get(argument.key, ()) if name not in keys]
+    return Column(argument.key, kind, required=argument.required, aliases=aliases)
 
 
-def load_rows(action: Action, by: Caller, paths: Sequence[Path], report: Report) -> None:
-    keys = {name: each.key for name, each in action.arguments.items()}
-    columns = [Column(each.key, _kind(each.type), required=each.required) for each in action.arguments.values()]
-    for path in paths:
-        file = b""
-        for row in read_table(path, [*columns, Column("why", cells.text(500))], report.problems):
-            file = file or hashlib.sha256(path.read_bytes()).digest()
-            source = hashlib.sha256(file + f"{action.name} {row.file} {row.number}".encode()).hexdigest()
-            if Act.objects.filter(source=source).exclude(source="").exists():
-                report.unchanged += 1
-                continue
-            try:
-                values = read_values(action, {name: row[key] for name, key in keys.items() if row[key] is not None})
-                done = perform(action, values, by._replace(door=Act.Door.FILE, why=row["why"] or by.why, source=source))
-            except Refused as refusal:
-                refuse(row, refusal, keys)
-                continue
-            report.added += 1
-            for text in (*done.doubts, *done.warnings, *[done.message] * done.waits):
-                report.note(f"{row.file}, {row.number}: {text}")
+@dataclass
+class Bulk:
+    action: Action
+    by: Caller
+    dry_run: bool
+    confirmed: bool
+    """Whether a person has said that the doubtful rows are meant."""
+    waiting: int = 0
+
+    def load(self, paths: Sequence[Path], report: Report) -> None:
+        (path,), keys = paths, list(self._keys.values())
+        columns = [*(_column(each, keys) for each in self.action.arguments.values()), Column("why", cells.text(500))]
+        if not (rows := list(read_table(path, columns, report.problems))):
+            return
+        read = [each.name for each in columns if any(row[each.name] is not None for row in rows)]
+        report.note(_("Columns read: %(names)s.") % {"names": ", ".join(read)})
+        file, settings = hashlib.sha256(path.read_bytes()).digest(), bool(self.action.changes)
+        with previewing(set(self._accounts(rows)), settings) if self.dry_run else nullcontext(Preview()) as preview:
+            for row in rows:
+                place = f"{self.action.name} {row.file.removeprefix(path.name)} {row.number}"
+                try:
+                    self._take(row, hashlib.sha256(file + place.encode()).hexdigest(), report)
+                except Refused as refusal:
+                    refuse(row, refusal, self._keys)
+        if self.waiting:
+            report.notes.append(_("Rows that wait for approval: %(count)s.") % {"count": self.waiting})
+        report.notes += preview.sentences
+
+    @property
+    def _keys(self) -> dict[str, str]:
+        return {name: each.key for name, each in self.action.arguments.items()}
+
+    def _values(self, row: Row) -> Values:
+        return read_values(self.action, {name: row[key] for name, key in self._keys.items() if row[key] is not None})
+
+    def _accounts(self, rows: Sequence[Row]) -> Iterator[int | None]:
+        for row in rows:
+            with suppress(Refused):  # it is reported when its turn comes
+                yield account_behind(self._values(row).values())
+
+    def _take(self, row: Row, source: str, report: Report) -> None:
+        if Act.objects.filter(source=source).exclude(source="").exists():
+            report.unchanged += 1
+            return
+        done = perform(self.action, self._values(row), self.by._replace(why=row["why"] or self.by.why, source=source))
+        if done.doubts and not self.confirmed:
+            raise Refused(" ".join([*done.doubts, _("If it is meant, add --confirmed.")]))
+        self.waiting += done.waits
+        report.added += not done.waits
+        for text in (*done.doubts, *done.warnings):
+            report.note(f"{row.file}, {row.number}: {text}")

@@ -93,7 +93,7 @@ def trying(action: Action, given: Values, by: Caller) -> Iterator[Performed]:
     with rolled_back():
         act = _act(action, values, by, account_id := history.account_behind(values.values()))
         waits, doubts = _is_over_limit(act), _doubts(action, values)
-        with previewing(account_id, bool(action.changes)) as preview:
+        with previewing([account_id], bool(action.changes)) as preview:
             done = perform(action, values, by, approved=act)
         done.preview, done.doubts = preview, doubts
         done.act.state = Act.State.WAITING if waits else Act.State.DONE
@@ -139,6 +139,8 @@ def _act(action: Action, values: Values, by: Caller, account_id: int | None) -> 
     )
     if action.limit and (amount := action.limit.weigh(**values)):
         act.subject, act.amount = action.limit.subject, amount
+        if (left_open := action.arguments.get("amount")) and "amount" not in values:
+            written["amount"] = left_open.type.write(amount)  # so that it cannot grow while it waits
     return act
 
 

@@ -1,6 +1,6 @@
 """What an action does to money, found by doing it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,6 +15,7 @@ from revma.billing.impact import Impact, impact_since
 from revma.billing.models import PendingCorrection
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account
+from revma.core.bulk import chunks
 from revma.core.clock import today
 from revma.ledger.balances import balances_of
 from revma.ledger.posting import noting_entries
@@ -69,9 +70,9 @@ def rolled_back() -> Iterator[None]:
 
 
 @contextmanager
-def previewing(account_id: int | None, of_settings: bool) -> Iterator[Preview]:
+def previewing(account_ids: Collection[int | None], of_settings: bool) -> Iterator[Preview]:
     """The preview is filled in when the block ends. Use it inside `rolled_back`."""
-    preview, catalogue, pending = Preview(), current_catalogue(), _corrections(account_id)
+    preview, catalogue, pending = Preview(), current_catalogue(), _corrections(account_ids)
     with noting_entries() as entries:
         yield preview
     moved: dict[int, int] = {}
@@ -86,14 +87,14 @@ def previewing(account_id: int | None, of_settings: bool) -> Iterator[Preview]:
         for pk, supply in supplies.values_list("pk", "supply__number")
     ]
     if not entries:  # a bill that was issued has carried them
-        preview.corrections = _corrections(account_id) - pending
+        preview.corrections = _corrections(account_ids) - pending
     if of_settings:
         preview.impact = impact_since(catalogue, today())
 
 
-def _corrections(account_id: int | None) -> int:
-    if not account_id:
-        return 0
-    price_corrections(account_ids=[account_id], on=today())
-    total: int = PendingCorrection.objects.filter(account=account_id).aggregate(total=Sum("amount", default=0))["total"]
+def _corrections(account_ids: Collection[int | None]) -> int:
+    total = 0
+    for some in chunks(filter(None, account_ids), 500):
+        price_corrections(account_ids=some, on=today())
+        total += PendingCorrection.objects.filter(account__in=some).aggregate(total=Sum("amount", default=0))["total"]
     return total

@@ -14,7 +14,7 @@ from revma.actions.models import Act
 from revma.actions.performing import Caller, Performed, perform, trying
 from revma.api import fields
 from revma.api.models import Token
-from revma.api.operations import NATURAL_KEYS, Operation, Reply, Routes, Shape
+from revma.api.operations import Operation, Reply, Routes, Shape
 from revma.api.showing import Euros, Output, Record
 from revma.core import arguments
 from revma.core.declaring import Action, Argument
@@ -145,7 +145,9 @@ def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]
     taken = [each for each in action.arguments.values() if each.name not in in_path]
     takes = shape_of(f"{action.name.title().replace('_', '')}RequestIn", taken, **common)
     for name, model in in_path.items():
-        path = path.replace(f"{{{name}}}", f"<{'slug' if model._meta.label in NATURAL_KEYS else 'int'}:{name}>")
+        path = path.replace(
+            f"{{{name}}}", f"<{'slug' if model._meta.label in arguments.NATURAL_KEYS else 'int'}:{name}>"
+        )
     return routes, Operation(
         act, routes.tag, method or "POST", path, action.scope, takes, gives, status, True, declared=action
     )

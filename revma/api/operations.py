@@ -23,18 +23,12 @@ from revma.api.fields import Input
 from revma.api.paging import Paged, page_serializer
 from revma.api.showing import results_of
 from revma.core import declaring
-from revma.core.arguments import LARGEST_ID
+from revma.core.arguments import LARGEST_ID, NATURAL_KEYS
 from revma.core.scopes import Scope
 
 JSON = "application/json"
 FORM = "multipart/form-data"
 # The column that a `<slug:…>` parameter is looked up by, where that is not the primary key.
-NATURAL_KEYS = {
-    "billing.Bill": "number",
-    "contracts.Mandate": "reference",
-    "payments.Collection": "message_id",
-    "payments.Debit": "end_to_end",
-}
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 Shape = type[BaseSerializer[Any]]

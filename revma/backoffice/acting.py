@@ -126,15 +126,14 @@ class DeclaredForm(ActionForm):
 
     def act(self) -> Done:
         values, why = self.values(), self.cleaned_data.get("why", "")
-        # What was confirmed is what was shown: a form that has been altered since asks again.
-        self.confirms = hashlib.sha256(
-            ascii([self.action.name, *sorted((name, str(value)) for name, value in values.items())]).encode()
-        ).hexdigest()
-        if self.data.get("confirmed") != self.confirms:
-            with trying(self.action, values, Caller(self.request.user.get_username(), Act.Door.PAGE, why)) as tried:
-                waits = [_("It will wait for a second person's approval.")] * tried.waits
-                if questions := [*tried.doubts, *tried.preview.sentences, *waits]:
-                    raise Unconfirmed([formats.prose(each) for each in questions])
+        with trying(self.action, values, Caller(self.request.user.get_username(), Act.Door.PAGE, why)) as tried:
+            waits = [_("It will wait for a second person's approval.")] * tried.waits
+            questions = [*tried.doubts, *tried.preview.sentences, *waits]
+        # What is confirmed is what was shown: if the form or the account has changed since, it asks again.
+        shown = [self.action.name, *sorted((name, str(value)) for name, value in values.items()), *questions]
+        self.confirms = hashlib.sha256(ascii(shown).encode()).hexdigest()
+        if questions and self.data.get("confirmed") != self.confirms:
+            raise Unconfirmed([formats.prose(each) for each in questions])
         return self.after(performed(self.request, self.action.name, why, **values))
 
     def after(self, done: Performed) -> Done:

@@ -7,14 +7,12 @@ from contextlib import suppress
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy as _l
 
 from revma.billing.models import Bill
 from revma.contracts import identifiers
 from revma.contracts.accounts import name_words
 from revma.contracts.identifiers import LATIN as LATIN
 from revma.contracts.models import Account, NameWord, Supplier
-from revma.core.arguments import FINDERS, Record
 from revma.core.refusals import Refused
 
 MOST_RESULTS = 50
@@ -94,6 +92,3 @@ def _begins_with(prefix: str) -> Q:
     if connection.vendor == "postgresql":
         return Q(word__startswith=prefix)
     return Q(word__gte=prefix, word__lt=prefix + chr(0x10FFFF))
-
-
-FINDERS[Bill] = Record(_l("Bill"), Bill, find_bill)

@@ -23,6 +23,7 @@ from revma.contracts.details import site_of as site_of
 from revma.contracts.models import Account, Customer, NameWord
 from revma.core.arguments import FINDERS, BusinessDay, Day, Group, Record, Text
 from revma.core.bulk import insert_rows
+from revma.core.clock import today
 from revma.core.declaring import action
 from revma.core.events import record
 from revma.core.limits import Limit, Subject
@@ -193,4 +194,4 @@ def _has_cleared(account: Account) -> bool:
     return bool(account.start and account.standing.cleared_through > (account.brought_over_on or account.start - DAY))
 
 
-FINDERS[Account] = Record(_l("Supply number"), Account, lambda supply: find_account(supply, date.max))
+FINDERS[Account] = Record(_l("Supply number"), Account, lambda supply: find_account(supply, today()))

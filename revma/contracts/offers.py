@@ -1,5 +1,6 @@
 """Promotions, state subsidies and announced free hours. One for billed days is put right by the next clearing bills."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -18,6 +19,11 @@ from revma.core.roles import Role
 from revma.core.scopes import Scope
 
 
+def _more_than_a_kwh_costs(target: str, value: Decimal, is_percent: bool = False, **_others: object) -> Iterator[str]:
+    if target != Promotion.Target.FIXED and not is_percent and value >= 1:
+        yield _("%(value)s is unusually high.") % {"value": f"{value} €/kWh"}
+
+
 @action(
     _l("Add a promotion"),
     Role.OPERATOR,
@@ -26,6 +32,7 @@ from revma.core.scopes import Scope
     about=_l("An amount is per 30 days off the fixed charge, or per kWh off the base price."),
     done=_l("The promotion is saved."),
     creates=True,
+    doubts=_more_than_a_kwh_costs,
     changes=[Promotion],
 )
 def add_promotion(
@@ -72,7 +79,7 @@ def set_subsidy(
     *,
     month: Annotated[date, Month(_l("Month"))],
     customer_class: Annotated[str, Choice(_l("Class"), CLASSES)],
-    per_kwh: Annotated[Decimal, Number(_l("Subsidy"), places=5, most=99, unit="€/kWh", example="0.015")],
+    per_kwh: Annotated[Decimal, Number(_l("Subsidy"), places=5, most=99, usual=1, unit="€/kWh", example="0.015")],
 ) -> Subsidy:
     key = {"month": month, "customer_class": customer_class}
     subsidy = Subsidy.objects.filter(**key).first() or Subsidy(**key)

@@ -1,6 +1,9 @@
 """Setting rates, the national ones and the municipalities'."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
+from decimal import Decimal, InvalidOperation
 from typing import Annotated, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -16,6 +19,7 @@ from revma.core.declaring import action
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
+from revma.pricing.money import plain
 from revma.pricing.rates import KINDS, MUNICIPAL
 
 _M = TypeVar("_M", bound=Model)
@@ -41,6 +45,17 @@ def add_municipality(
     return municipality
 
 
+def _far_from_the_last(
+    name: str, value: str, valid_from: date, municipality: str = "", **_others: object
+) -> Iterator[str]:
+    """As when a rate in €/kWh is typed in €/MWh."""
+    rows = MunicipalRate.objects.filter(municipality=municipality) if municipality else Rate.objects.all()
+    last = rows.filter(name=name, valid_from__lte=valid_from).order_by("valid_from", "pk").values_list("value").last()
+    with suppress(InvalidOperation):  # some rates are not numbers
+        if last and (was := Decimal(last[0])) and Decimal(value.replace(",", ".")) >= 10 * was:
+            yield _("%(value)s is at least ten times the last value, %(was)s.") % {"value": value, "was": plain(was)}
+
+
 @action(
     _l("Set a rate"),
     Role.OPERATOR,
@@ -48,6 +63,7 @@ def add_municipality(
     "rates",
     about=_l("It holds from its day until the next value of its name, and replaces one of the same day."),
     done=_l("The rate is saved."),
+    doubts=_far_from_the_last,
     changes=[Rate, MunicipalRate],
 )
 @transaction.atomic

@@ -25,6 +25,12 @@ if TYPE_CHECKING:
 Label: TypeAlias = "StrOrPromise"
 Options = Callable[[], Iterable[tuple[Any, Label]]]
 LARGEST_ID = 2**53 - 1
+NATURAL_KEYS = {
+    "billing.Bill": "number",
+    "contracts.Mandate": "reference",
+    "payments.Collection": "message_id",
+    "payments.Debit": "end_to_end",
+}
 
 
 @dataclass(frozen=True)
@@ -139,7 +145,7 @@ class Month(Day):
 
     def read(self, text: str) -> date:
         try:
-            return date.fromisoformat(f"{text}-01")
+            return date.fromisoformat("-".join([*reversed(text.split("/")), "01"]))
         except ValueError:
             raise ValueError(_("Give a month like 2026-01.")) from None
 
@@ -155,7 +161,9 @@ class Whole(Type):
     def read(self, text: str) -> int:
         # 1.000 may be one, or a thousand.
         if not (text.isascii() and text.removeprefix("-").isdecimal() and len(text) < 18):
-            raise ValueError(_("Write it in digits alone, like 1200."))
+            raise ValueError(
+                _("Write it in digits alone, like 1200.") if self.most > 1200 else self.fault(self.most + 1)
+            )
         return int(text)
 
     def fault(self, value: Any) -> str:
@@ -172,6 +180,8 @@ class Number(Whole):
     example: str = "1"
     scale: int = 0
     """The value is a whole number of a unit with so many more digits, such as cents."""
+    usual: int | None = None
+    """More than this is doubtful."""
 
     def of(self, figure: Decimal) -> Any:
         return int(figure.scaleb(self.scale)) if self.scale else figure
@@ -192,6 +202,10 @@ class Number(Whole):
 
     def fault(self, value: Any) -> str:
         return super().fault(self.figure(value))
+
+    def doubt(self, value: Any) -> str:
+        unusual = self.usual is not None and self.figure(value) > self.usual
+        return _("%(value)s is unusually high.") % {"value": self.show(value)} if unusual else ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,13 +230,17 @@ class WattHours(Number):
 class Record(Type):
     model: type[Model]
     find: Callable[[str], Model] | None = None
-    """By what people call it. `#` and an id finds any record, and so does the id alone of one that has no such name."""
+    """For a name that is not one of its `NATURAL_KEYS`. `#` and an id finds any record; a bare id, one with no name."""
 
     def read(self, text: str) -> Model:
         if self.find and not text.startswith("#"):
             return self.find(text)
         key, rows = text.removeprefix("#"), self.model._default_manager
-        if not (key.isascii() and key.isdecimal() and len(key) < 17 and (found := rows.filter(pk=key).first())):
+        if key == text and (column := NATURAL_KEYS.get(self.model._meta.label)):
+            found = rows.filter(**{column: key}).first() if key.isprintable() else None
+        else:
+            found = rows.filter(pk=key).first() if key.isascii() and key.isdecimal() and len(key) < 17 else None
+        if not found:
             raise ValueError(_("Not found: %(what)s %(key)s.") % {"what": self.model._meta.verbose_name, "key": key})
         return found
 
@@ -275,7 +293,7 @@ def days_of(*, past: bool, most: int) -> Group:
 
 
 FINDERS: dict[type[Model], Record] = {}
-"""For the models whose records have a name that people use, such as a bill's number."""
+"""Add to it only in a module that declares an action, since those are the ones that every door has loaded."""
 
 
 def record_of(model: type[Model]) -> Record:

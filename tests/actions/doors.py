@@ -6,7 +6,6 @@ from uuid import uuid4
 from django.core.management import CommandError
 from django.test import Client
 
-from revma.api.operations import NATURAL_KEYS
 from revma.api.tokens import create_token
 from revma.core import arguments
 from revma.core.clock import today
@@ -52,7 +51,7 @@ class Doors:
             if f"{{{name}}}" in address:
                 model, pk = argument.type.model, text.removeprefix("#")
                 key = model._default_manager.filter(pk=pk).values_list(
-                    NATURAL_KEYS.get(model._meta.label, "pk"), flat=True
+                    arguments.NATURAL_KEYS.get(model._meta.label, "pk"), flat=True
                 )
                 address = address.replace(f"{{{name}}}", str(key.first() or pk))
             else:
@@ -71,7 +70,7 @@ class Doors:
         with self.path.open("w", encoding="utf-8", newline="") as file:
             header = [*(action.arguments[name].key for name in texts), "note"]
             csv.writer(file).writerows([header, [*texts.values(), uuid4().hex]])
-        return _runs("do", action.name, "--file", self.path)
+        return _runs("do", action.name, "--file", self.path, "--confirmed")
 
 
 def _runs(*words):

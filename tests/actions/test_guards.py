@@ -16,7 +16,7 @@ from revma.ledger.balances import position_of
 from revma.pricing.period import DAY
 from revma.sample.people import made_up_tax_id
 from tests.actions.doors import api_client
-from tests.backoffice.office import ask, billed_account, cells, former_account, send, signed_in
+from tests.backoffice.office import ask, billed_account, cells, debited_account, former_account, send, signed_in
 from tests.billing.running import steady_prices
 from tests.commands import command, refusal
 from tests.making import open_account
@@ -55,7 +55,7 @@ def test_the_history_has_a_settings_old_value():
 def test_erasing_a_customer_takes_their_values_out_of_the_history():
     steady_prices()
     account = former_account(mobile="6940000001")
-    command("rename_customer", account.customer_id, "Secret name", "--why", "Secret cause")
+    command("rename_customer", account.customer.tax_id, "Secret name", "--why", "Secret cause")
     command("join_loyalty", "6940000001")
     erase_customer(customer=account.customer, on=today())
     kept = str(list(Act.objects.values()))
@@ -110,7 +110,7 @@ def test_above_a_limit_an_action_waits_until_another_person_approves_it():
     assert ("staff:approvals", 1) in [
         (check.view, count) for check, count in second.get(url("home")).context["attention"]
     ]
-    assert "−50,000.00" in cells(second.get(url("approvals")))[0][2]
+    assert "−50,000.00" in cells(second.get(url("approvals")))[0][3]
 
     approve = url("do-approve_request")
     assert "their own request" in send(first, approve, approval=request.pk).text
@@ -191,3 +191,88 @@ def test_a_bulk_file_is_all_or_nothing_and_does_nothing_the_second_time(tmp_path
     path.write_text(rows)
     told = [command("adjust_balance", "--file", path) for _ in range(2)]
     assert (["1 added" in each for each in told], balance(account)) == ([True, False], -123450)
+
+
+def test_a_bulk_file_is_read_as_people_write_it_and_its_preview_says_what_money_does(tmp_path):
+    account, path = open_account(), tmp_path / "rows.csv"
+    path.write_text(
+        f"Παροχή;Ποσό;Ημερομηνία;remark\n{account.supply.number};1.200,50;03/02/2026;x\nΣύνολο;1.200,50;;\n"
+    )
+    told = command("record_payment", "--file", path, "--dry-run")
+    assert "Columns read: account, amount, on." in told and "from 0.00 € to -1200.50 €" in told
+    command("record_payment", "--file", path)
+    assert str(account.entries.get().day) == "2026-02-03"
+
+
+def test_a_bulk_file_that_is_copied_or_has_grown_records_nothing_twice_unless_that_is_meant(tmp_path):
+    account = open_account()
+    rows = f"account,amount\n{account.supply.number},5\n"
+    for name, text in {"first": rows, "copy": rows, "grown": f"{rows}{account.supply.number},7\n"}.items():
+        (tmp_path / name).with_suffix(".csv").write_text(text)
+    command("record_payment", "--file", tmp_path / "first.csv")
+    assert "1 already there" in command("record_payment", "--file", tmp_path / "copy.csv")
+    assert "row 2: A payment of 5.00 €" in refusal("record_payment", "--file", tmp_path / "grown.csv")
+    assert balance(account) == -500
+    command("record_payment", "--file", tmp_path / "grown.csv", "--confirmed")
+    assert balance(account) == -1700
+
+
+def test_a_command_finds_a_record_by_the_name_that_people_use_and_never_takes_that_for_an_id():
+    steady_prices()
+    account = debited_account()
+    bill, mandate = account.bills.get(), account.mandates.get()
+    assert "Not found" in refusal("cancel_and_rebill", bill.pk, "Made up")
+    assert "cancellation" in command("cancel_and_rebill", bill.number, "Made up")
+    command("revoke_mandate", mandate.reference)
+    command("rename_customer", account.customer.tax_id, "Renamed")
+    command("adjust_balance", account.supply.number, "-20,50", "Made up")
+    account = Account.objects.get()
+    assert (account.mandates.get().state, account.customer.name) == ("revoked", "Renamed")
+    assert account.entries.latest("pk").amount == -2050
+
+
+@pytest.mark.parametrize(
+    ("words", "usual", "slip", "doubt"),
+    [
+        ("set_rate etmear {} 2027-01-01", "0.02", "17", "ten times the last value"),
+        ("set_subsidy 01/2027 household {}", "0.015", "15", "15 €/kWh is unusually high"),
+        ("add_promotion Made-up 2027-01-01 2027-01-31 base {}", "0.01", "10", "10 €/kWh is unusually high"),
+        ("set_interest_rate {} 2027-01-01", "8", "80", "80 % is unusually high"),
+        ("set_interest_rate 8 {}", "2100-01-01", "2020-01-01", "months that have already ended"),
+    ],
+)
+def test_a_setting_that_looks_like_a_slip_is_doubted(words, usual, slip, doubt):
+    told = [command(*words.format(value).split(), "--dry-run") for value in (usual, slip)]
+    assert [doubt in each for each in told] == [False, True]
+
+
+def test_a_write_off_of_all_that_is_overdue_cannot_grow_while_it_waits():
+    steady_prices()
+    account = billed_account()
+    set_approval_limit(subject="write_offs", above=0)
+    owed = balance(account)
+    request = post(api_client(), f"accounts/{account.pk}/write-offs", 202, reason="Made up")
+    command("adjust_balance", account.supply.number, "190", "Made up", "--on", "2026-01-02")
+    page = signed_in().get(f"/actions/approve_request/?approval={request['id']}").text
+    assert account.supply.number in page and f"{owed / 100:.2f}" in page and request["by"] in page
+    post(api_client(), f"approvals/{request['id']}/approve", 200)
+    assert account.entries.get(kind="write_off").amount == -owed
+
+
+def test_a_page_asks_again_if_the_account_has_changed_since_it_asked():
+    steady_prices()
+    account, operator = billed_account(), signed_in()
+    address, fields = "/actions/write_off_debt/", {"account": account.supply.number, "reason": "Made up", "on": today()}
+    confirmed = ask(operator, address, **fields).context["form"].confirms
+    command("record_payment", account.supply.number, "10")
+    assert ask(operator, address, confirmed=confirmed, **fields).context["form"].questions
+    assert not account.entries.filter(kind="write_off").exists()
+
+
+def test_an_approved_changes_old_and_new_values_are_the_askers():
+    account = open_account()
+    set_approval_limit(subject="vat", above=0)
+    request = post(api_client(), f"accounts/{account.pk}/changes", 202, holds_from="2026-01-15", vat_percent="13")
+    send(signed_in(), f"/actions/approve_request/?approval={request['id']}")
+    rows = cells(signed_in().get(url("account-history", account.pk)))
+    assert ["6.00 → 13.00" in row[1] for row in rows] == [False, True]

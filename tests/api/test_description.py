@@ -3,6 +3,8 @@
 import os
 import re
 import shutil
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -14,10 +16,13 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
+from revma.actions.approvals import set_approval_limit
 from revma.api.routes import ALL, OPERATIONS
 from revma.api.schema import openapi
+from revma.contracts.offers import add_promotion
 from revma.core.scopes import Scope
 from tests.api.calling import IBAN, add_one_of_everything, billed_account, hourly_account, secret_for
+from tests.billing.running import change
 from tests.commands import command
 from tests.making import made_up_tax_id, open_account
 
@@ -63,6 +68,10 @@ def real_values():
     """Values that lead past the lookups and check digits, to the actions themselves."""
     account = billed_account()
     add_one_of_everything(account)
+    change(account, "2026-02-01", kva=Decimal(9))
+    add_promotion(name="Made up", first_day=date(2026, 2, 1), last_day=date(2026, 2, 28), target="fixed", value=1)
+    set_approval_limit(subject="vat", above=0)
+    command("amend_account", account.supply.number, "--vat-percent", "4")
     accounts = [account, hourly_account(), open_account(start=None), open_account(category="Γ1Ν")]
     return {
         "supply": [each.supply.number for each in accounts] + ["100000001", "100000002", "100000003"],
@@ -81,7 +90,9 @@ def real_values():
 
 def aim(case, operation, values, random):
     for name, (model, converter) in operation.parameters.items():
-        record = random.choice(list(model.objects.order_by("pk")))
+        if not (records := list(model.objects.order_by("pk"))):
+            continue  # an earlier call has removed the last
+        record = random.choice(records)
         case.path_parameters[name] = record.pk if converter == "int" or name == "tariff" else str(record)
     if case.meta.generation.mode is GenerationMode.POSITIVE and isinstance(case.body, dict):
         for name in sorted(case.body.keys() & values.keys()):

@@ -80,7 +80,9 @@ def journey(page):
 
     press(page, "Record a payment", "link")
     fill(page, {"Amount": "1.234,56"})
-    page.get_by_role("button", name="Record a payment").dblclick()
+    press(page, "Record a payment")
+    expect(page.locator("main")).to_contain_text("The balance of supply 300000001 goes from")
+    page.get_by_role("button", name="Confirm").dblclick()
     expect(page.locator(".timeline")).to_contain_text("Payment of 1,234.56")
 
     page.get_by_text("Actions", exact=True).click()
@@ -110,7 +112,8 @@ def money_and_questions(page, bank_file):
     fill(page, {"Find the account": "δειγμ"})
     press(page, "Search")
     press(page, "Choose", "link")
-    page.get_by_role("button", name="Assign the money").dblclick()
+    press(page, "Assign the money")
+    page.get_by_role("button", name="Confirm").dblclick()
     expect(page.locator("main")).to_contain_text("No money is waiting.")
 
     go_to(page, "What if")

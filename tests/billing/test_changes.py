@@ -332,7 +332,7 @@ def test_an_end_cannot_move_into_the_next_customers_days():
     terminate_account(account=account, last_day=d("2026-01-20"))
     open_account(start=d("2026-02-01"), supply=account.supply.number)
     for how in (["--last-day", "2026-02-01"], []):
-        assert "supplied there from 2026-02-01" in refusal("move_end", account.supply.number, *how)
+        assert "supplied there from 2026-02-01" in refusal("move_end", f"#{account.pk}", *how)
 
 
 def test_an_amendment_without_a_day_shows_at_once_even_before_supply_starts():

@@ -120,7 +120,7 @@ def test_a_backdated_rate_says_what_it_moves_before_it_is_stored():
     assert not Rate.objects.filter(value="0.01999")
     command(*words)
     assert [amount for *_words, amount in corrections(cleared(staying, 2))] == [300]
-    assert command("set_rate", "etmear", "0.02", "2026-03-01", "--dry-run").startswith("It moves no issued bill.")
+    assert command("set_rate", "etmear", "0.02", "2026-03-01", "--dry-run") == "Dry run: nothing was stored.\n"
     assert "is not a number" in refusal("set_rate", "etmear", "much", "2026-03-01")
 
 

@@ -131,7 +131,7 @@ def test_guarantees_of_origin_count_the_years_use_of_households_and_small_suppli
         record_origin_guarantees(year=2025, kind="free", count=count, reference="Sample 1", on=ON)
     assert "1 left to cancel" in command("record_origin_guarantees", 2025, "cancelled", 1, "--reference", "Sample 2")
     assert make_report(name="origin", on=ON).page().totals[-1] == 1
-    assert "whole number" in refusal("record_origin_guarantees", 2025, "free", -1, "--reference", "Sample 3")
+    assert "from 0 to" in refusal("record_origin_guarantees", 2025, "free", -1, "--reference", "Sample 3")
 
 
 def test_every_report_is_the_same_on_a_page_in_csv_and_in_xlsx(book, tmp_path):

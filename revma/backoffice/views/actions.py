@@ -33,7 +33,13 @@ CHANGES_SHOWN = 8
 def page_of_action(action: Action) -> Callable[[HttpRequest], HttpResponse]:
     @requires(action.role)
     def view(request: HttpRequest) -> HttpResponse:
-        return form_page(DeclaredForm(request, action.name, url("history"), every_field=True), cancel=url("actions"))
+        asked = "approval" in action.arguments and request.GET.get("approval", "")[:15]
+        act = acts().filter(pk=asked).first() if asked and asked.isascii() and asked.isdecimal() else None
+        form = DeclaredForm(request, action.name, url("history"), every_field=True, **{"approval": act} if act else {})
+        if act:
+            told = (format_html("{}: {}", each.title, value) for each in COLUMNS[:-1] if (value := each.cell(act)))
+            form.intro = format_html_join("", '<span class="remark">{}</span>', zip(told))
+        return form_page(form, cancel=url("actions"))
 
     return view
 

@@ -15,7 +15,7 @@ from revma.billing.models import Bill
 from revma.contracts import identifiers
 from revma.contracts.accounts import name_words
 from revma.contracts.models import Account, Customer
-from revma.core.arguments import BusinessDay
+from revma.core.arguments import FINDERS, BusinessDay, Record
 from revma.core.declaring import action
 from revma.core.events import record_many
 from revma.core.refusals import Refused, checked
@@ -43,6 +43,9 @@ def find_customer(tax_id: str) -> Customer:
     if account := _erased_accounts(tax_id).last():
         return account.customer
     raise Refused(_("Nothing is held under the tax number %(number)s.") % {"number": tax_id}, field="tax_id")
+
+
+FINDERS[Customer] = Record(_l("ΑΦΜ"), Customer, find_customer)
 
 
 def _erased_accounts(tax_id: str | None) -> QuerySet[Account]:

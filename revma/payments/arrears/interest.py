@@ -21,6 +21,7 @@ from revma.contracts.details import history_of
 from revma.contracts.models import Account
 from revma.core.arguments import Day, Number
 from revma.core.bulk import id_pages
+from revma.core.clock import today
 from revma.core.declaring import action
 from revma.core.events import record_many
 from revma.core.refusals import Refused
@@ -58,11 +59,14 @@ class Span(NamedTuple):
     "interest-rates",
     about=_l("A rate dated in the past is charged from that day."),
     done=_l("The rate is saved."),
+    doubts=lambda valid_from, **_others: (
+        [_("Interest will be charged for months that have already ended.")] * (valid_from < month_start(today()))
+    ),
     changes=[InterestRate],
 )
 def set_interest_rate(
     *,
-    percent: Annotated[Decimal, Number(_l("Yearly rate"), places=3, most=100, unit="%", example="9.5")],
+    percent: Annotated[Decimal, Number(_l("Yearly rate"), places=3, most=100, usual=30, unit="%", example="9.5")],
     valid_from: Annotated[date, Day(_l("First day"))],
 ) -> InterestRate:
     if not (percent.is_finite() and 0 <= percent <= 100 and percent == round(percent, 3)):

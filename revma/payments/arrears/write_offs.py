@@ -17,13 +17,21 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.actions import expect_positive, expect_reason
-from revma.ledger.balances import movements_of, position_of
+from revma.ledger.balances import movements_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post_one, undoing
 from revma.pricing.money import euros
 from revma.pricing.settlement import Position
 
 _WriteOff = Annotated[Entry, Record(_l("Write-off"), Entry)]
+
+
+def _overdue(account: Account, on: date) -> int:
+    """Both on its date and after everything since, so that a backdated write-off cannot forgive what is paid."""
+    movements = movements_of([account.pk])[account.pk]
+    return min(
+        sum(debt.unpaid for debt in Position(movements, day).debts if debt.due_on < on) for day in (on, date.max)
+    )
 
 
 @action(
@@ -36,9 +44,7 @@ _WriteOff = Annotated[Entry, Record(_l("Write-off"), Entry)]
     called="write_off_debt",
     creates=True,
     grave=True,
-    limit=Limit(
-        Subject.WRITE_OFFS, lambda account, on, amount=None, **_others: amount or position_of(account, on).overdue
-    ),
+    limit=Limit(Subject.WRITE_OFFS, lambda account, on, amount=None, **_others: amount or _overdue(account, on)),
 )
 @transaction.atomic
 def write_off(
@@ -51,11 +57,7 @@ def write_off(
     """All that is overdue, or part of it. Writing off a bill before it is due would count as paying it on time."""
     expect_reason(reason)
     lock_account(account)
-    movements = movements_of([account.pk])[account.pk]
-    # Both on its date and after everything since, so that one dated in the past cannot forgive what has been paid.
-    overdue = min(
-        sum(debt.unpaid for debt in Position(movements, day).debts if debt.due_on < on) for day in (on, date.max)
-    )
+    overdue = _overdue(account, on)
     if not overdue or (amount or 0) > overdue:
         raise Refused(_("Only %(amount)s € is overdue.") % {"amount": euros(overdue)}, field="amount")
     expect_positive(amount := overdue if amount is None else amount)
