@@ -74,18 +74,9 @@ def end_gas(*, account: Account, last_day: Annotated[date, Day(_l("Last day"), i
     return gas
 
 
-def _days(first_day: date | None = None, last_day: date | None = None) -> Period | None:
-    if last_day and not first_day:
-        raise Refused(_("This is required."), field="first_day")
-    return first_day and Period.inclusive(first_day, last_day)
-
-
 _DAYS = Group(
-    {
-        "first_day": Day(_l("First day"), optional=True, help=_l("Empty: there never was such a contract.")),
-        "last_day": Day(_l("Last day"), optional=True, help=_l("Empty: it goes on.")),
-    },
-    _days,
+    {"first_day": Day(_l("First day")), "last_day": Day(_l("Last day"), optional=True, help=_l("Empty: it goes on."))},
+    lambda first_day, last_day=None: Period.inclusive(first_day, last_day),
 )
 
 
@@ -104,7 +95,7 @@ def correct_gas(*, gas: GasContract, days: Annotated[Period | None, _DAYS], on: 
     gas.refresh_from_db()
     was, now = Period.inclusive(gas.start, gas.last_day), days or Period(gas.start, gas.start)
     if days is None:
-        gas.delete()
+        GasContract.objects.filter(pk=gas.pk).delete()
     elif not days:
         raise Refused(_("The last day is before the first."), field="last_day")
     elif (
@@ -120,6 +111,18 @@ def correct_gas(*, gas: GasContract, days: Annotated[Period | None, _DAYS], on: 
     if was != now:
         learnt_late(accounts, min(was.stop, now.stop) if was.start == now.start else min(was.start, now.start))
         record_many(("account.gas_corrected", each.pk, on, {}) for each in accounts)
+
+
+@action(
+    _l("Remove a gas contract"),
+    Role.CLERK,
+    Scope.CONTRACTS,
+    "gas-contracts/{gas}/remove",
+    about=_l("It is as if it had never been entered. The next clearing bill puts right what it has moved."),
+    grave=True,
+)
+def remove_gas(*, gas: GasContract, on: BusinessDay) -> None:
+    correct_gas(gas=gas, days=None, on=on)
 
 
 def _lock_all_at(supply: SupplyPoint) -> list[Account]:

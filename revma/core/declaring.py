@@ -105,9 +105,9 @@ class Action:
         try:
             return self.function(**given)
         except Refused as refusal:
-            _parameter, kind = self._parameters.get(refusal.field or "", (None, None))
-            if isinstance(kind, Group):  # the doors know only its fields
-                refusal.field = list(kind.fields)[-1]
+            _parameter, named = self._parameters.get(refusal.field or "", (None, None))
+            if isinstance(named, Group):  # the doors know only its fields
+                refusal.field = list(named.fields)[-1]
             raise
 
 

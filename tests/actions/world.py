@@ -69,6 +69,7 @@ def _contracts():
         "move_end": {"account": leaving, "last_day": "2026-02-25"},
         "start_gas": its | {"tax_id": account.customer.tax_id, "start": "2026-02-01"},
         "end_gas": {"account": with_gas, "last_day": "2026-02-01"},
+        "remove_gas": {"gas": gas},
         "correct_gas": {"gas": gas, "first_day": "2026-01-12"},
         "request_mandate": {"account": with_gas, "iban": IBAN},
         "confirm_mandate": {"mandate": mandate},

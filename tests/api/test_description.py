@@ -96,7 +96,7 @@ def aim(case, operation, values, random):
         case.path_parameters[name] = record.pk if converter == "int" or name == "tariff" else str(record)
     if case.meta.generation.mode is GenerationMode.POSITIVE and isinstance(case.body, dict):
         for name in sorted(case.body.keys() & values.keys()):
-            if random.random() < 0.9:
+            if random.random() < 0.9 and isinstance(case.body[name], type(values[name][0])):
                 case.body[name] = random.choice(values[name])
 
 

@@ -227,10 +227,10 @@ def test_reissuing_only_the_final_bill_puts_the_earlier_ones_right():
     assert (corrections(again), line(again, "ert")) == ([("ert", first.number, -306)], eur("-3.06"))
 
 
-@pytest.mark.parametrize(("how", "amount"), [(["--first-day", "2026-01-01"], -215 + 69), ([], 69)])
+@pytest.mark.parametrize(("how", "amount"), [("correct_gas {} 2026-01-01", -215 + 69), ("remove_gas {}", 69)])
 def test_gas_that_was_entered_wrongly_is_put_right(how, amount):
     account = open_account("home-index")
     gas = start_gas(account=account, tax_id=account.customer.tax_id, start=d("2026-01-22"))
     first = cleared(account, 1)
-    command("correct_gas", gas.pk, *how)
+    command(*how.format(gas.pk).split())
     assert corrections(cleared(account, 2)) == [("dual_energy", first.number, amount)]

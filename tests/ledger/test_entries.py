@@ -2,14 +2,16 @@
 
 import pytest
 
+from revma.core.declaring import DECLARED
 from revma.core.models import Event
 from revma.core.refusals import Refused
 from revma.ledger import actions, balances
 from revma.ledger.models import Book, Entry, Succession
-from revma.ledger.posting import NewEntry, charged, post, post_one, undoing
-from revma.pricing.period import Period
+from revma.ledger.posting import NewEntry, charged, noting_entries, post, post_one, undoing
+from revma.pricing.period import DAY, Period
 from revma.pricing.settlement import Movement
 from tests.billing.running import change, d
+from tests.commands import command
 from tests.making import open_account
 
 pytestmark = pytest.mark.django_db
@@ -195,3 +197,38 @@ def test_movements_link_a_cancelled_bill_to_those_that_take_its_place(account):
     Succession.objects.update(same_days=True)
     assert max(balances.movements_of([account.pk])[account.pk], key=lambda each: each.id).is_increase
     assert str(link) == f"{old.pk} → {second.pk}"
+
+
+def test_entries_are_noted_only_inside_the_block_that_asks(account):
+    with noting_entries() as outer:
+        first = actions.record_payment(account=account, amount=100, on=JAN)
+        with noting_entries() as inner:
+            actions.adjust_balance(account=account, amount=250, reason="Made up", on=JAN)
+        actions.reverse_payment(entry=first, reason="Made up", on=FEB)
+    actions.record_payment(account=account, amount=5, on=JAN)
+    assert (outer, inner) == ([(account.pk, -100), (account.pk, 100)], [(account.pk, 250)])
+
+
+def test_the_export_of_balances_is_as_at_its_day(account):
+    actions.adjust_balance(account=account, amount=1250, reason="Made up", on=JAN)
+    actions.record_payment(account=account, amount=250, on=APR)
+    assert command("export_balances", "--on", MAR).split() == [
+        "supply,balance,overdue,guarantee",
+        f"{account.supply.number},12.50,12.50,0.00",
+    ]
+
+
+def test_a_payment_like_a_recent_one_is_a_likely_double(account):
+    def doubts(amount=1250, on=FEB, **more):
+        return list(DECLARED["record_payment"].doubts(account=account, amount=amount, on=on, **more))
+
+    actions.adjust_balance(account=account, amount=-1250, reason="Made up", on=FEB)
+    assert doubts() == []
+    payment = actions.record_payment(account=account, amount=1250, on=FEB, reference="A")
+    said = ["A payment of 12.50 € on 2026-02-10 is already recorded. This may be the same one."]
+    assert [doubts(), doubts(reference="A"), doubts(on=FEB + DAY), doubts(on=FEB - DAY)] == [said] * 4
+    assert [doubts(1251), doubts(reference="B"), doubts(on=MAR), doubts(on=JAN)] == [[]] * 4
+    actions.reverse_payment(entry=payment, reason="Made up", on=FEB)
+    assert doubts() == []
+    actions.record_payment(account=account, amount=1250, on=FEB)
+    assert doubts(reference="B") == said
