@@ -127,8 +127,12 @@ class Dossier:
         return any(each.category in WITH_NIGHT for each in self.ever)
 
     @cached_property
+    def gas_contracts(self) -> list[GasContract]:
+        return list(self.account.supply.gas_contracts.order_by("start"))
+
+    @property
     def gas(self) -> GasContract | None:
-        return self.account.supply.gas_contracts.filter(last_day=None).first()
+        return next((each for each in self.gas_contracts if each.last_day is None), None)
 
     @cached_property
     def member(self) -> Member | None:

@@ -57,6 +57,12 @@ def _applied(dossier: Dossier) -> object:
     return dossier.application and dossier.application.state == Contract.State.APPLIED
 
 
+def _gas_contracts(dossier: Dossier) -> dict[str, dict[Any, str]]:
+    return {
+        "gas": {each: f"{formats.day(each.start)} – {formats.day(each.last_day)}" for each in dossier.gas_contracts}
+    }
+
+
 def _read_by_register(dossier: Dossier) -> bool:
     return dossier.is_open and not all(each.interval_meter for each in dossier.ever)
 
@@ -183,6 +189,8 @@ _AGREEMENTS = [
     Design("revoke-mandate", "revoke_mandate", lambda its: its.mandates, among=lambda its: _mandates(its.mandates)),
     Design("gas", "start_gas", lambda its: not its.gas, initial=lambda its: {"tax_id": its.account.customer.tax_id}),
     Design("end-gas", "end_gas", lambda its: its.gas),
+    Design("correct-gas", "correct_gas", lambda its: its.gas_contracts, among=_gas_contracts),
+    Design("remove-gas", "remove_gas", lambda its: its.gas_contracts, among=_gas_contracts),
     Design("elin-up", "enrol_account", lambda its: not its.member, initial=lambda its: {"mobile": its.account.mobile}),
 ]
 _ELSEWHERE = {"accept_high_use", "release_hold", "bill_account", "assign_bank_line"}

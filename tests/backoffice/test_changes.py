@@ -5,6 +5,7 @@ from decimal import Decimal
 from revma.backoffice.listing import url
 from revma.billing.holds import bill_account
 from revma.contracts.details import history_of
+from revma.contracts.gas import start_gas
 from revma.contracts.lifecycle import terminate_account
 from revma.metering.readings import record_reading
 from tests.backoffice.office import FEBRUARY_END, TODAY, ask, billed_account, cells, send
@@ -57,3 +58,12 @@ def test_an_end_is_undone_and_cancelled_bills_are_issued_again(operator):
     send(operator, url("cancel-bill", account.bills.get().number), reason="Wrong", only_cancel="on")
     do(operator, account, "rebill")
     assert (account.last_day, account.bills.live().count()) == (None, 1)
+
+
+def test_a_gas_contract_is_corrected_and_removed_from_the_account(operator):
+    account = open_account()
+    gas = start_gas(account=account, tax_id=account.customer.tax_id, start=FEBRUARY_END)
+    do(operator, account, "correct-gas", gas=gas.pk, first_day="15/01/2026")
+    assert str(account.supply.gas_contracts.get().start) == "2026-01-15"
+    do(operator, account, "remove-gas", gas=gas.pk)
+    assert not account.supply.gas_contracts.exists()
