@@ -13,7 +13,6 @@ from revma.actions.models import Act
 from revma.actions.performing import Caller, perform, read_values
 from revma.actions.preview import Preview, previewing
 from revma.contracts.columns import DATE, SUPPLY, refuse
-from revma.contracts.identifiers import supply_number
 from revma.core.arguments import Day, Month, Number
 from revma.core.declaring import Action, Argument, Values
 from revma.core.importing import Report
@@ -31,7 +30,7 @@ def _column(argument: Argument, keys: Sequence[str]) -> Column:
     elif isinstance(argument.type, Day) and not isinstance(argument.type, Month):
         kind = cells.day().then(str)
     elif argument.key == "account":
-        kind = kind.then(lambda text: text if text.startswith("#") else supply_number(text))
+        kind = kind.then(lambda text: text if text.startswith("#") else SUPPLY.kind.parse(text))
     aliases = [name for name in _OTHER_NAMES.get(argument.key, ()) if name not in keys]
     return Column(argument.key, kind, required=argument.required, aliases=aliases)
 

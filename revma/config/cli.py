@@ -1,6 +1,7 @@
 """The entry point behind `./run`, `manage.py` and the installed `revma` command."""
 
 import gc
+import io
 import os
 import sys
 
@@ -34,6 +35,8 @@ class CommandLine(ManagementUtility):
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "revma.config.settings")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding == "ascii":
+        sys.stdout.reconfigure(encoding="utf-8")  # or a € would end a command that has already done its work
     # What is imported lives as long as the process, so looking through it for garbage only costs time.
     gc.disable()
     try:

@@ -1,6 +1,8 @@
 """The same input has the same outcome at every door of every action."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,7 @@ from tests.commands import command
 
 pytestmark = pytest.mark.django_db
 
+ROOT = Path(__file__).parents[2]
 BAD = {
     arguments.Number: lambda kind: str(kind.most * 2),
     arguments.Whole: lambda kind: str(kind.most + 1),
@@ -78,5 +81,11 @@ def test_the_list_of_actions_gives_pages_and_routes_that_are_there():
 
 
 def test_the_manual_has_the_generated_list():
-    manual = (Path(__file__).parents[2] / "docs" / "actions.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "actions.md").read_text("utf-8")
     assert manual.endswith(command("actions", "--markdown")), "Put what ./run actions --markdown prints at its foot"
+
+
+def test_a_command_prints_greek_where_the_locale_is_ascii(tmp_path):
+    bare = {"REVMA_DATA": str(tmp_path), "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = subprocess.run([sys.executable, "manage.py", "actions"], env=bare, capture_output=True, cwd=ROOT, check=True)
+    assert "ΤΕΑ" in done.stdout.decode()

@@ -196,7 +196,7 @@ def test_a_bulk_file_is_all_or_nothing_and_does_nothing_the_second_time(tmp_path
 def test_a_bulk_file_is_read_as_people_write_it_and_its_preview_says_what_money_does(tmp_path):
     account, path = open_account(), tmp_path / "rows.csv"
     path.write_text(
-        f"Παροχή;Ποσό;Ημερομηνία;remark\n{account.supply.number};1.200,50;03/02/2026;x\nΣύνολο;1.200,50;;\n"
+        f"Παροχή;Ποσό;Ημερομηνία;remark\n{account.supply.number}.0;1.200,50;03/02/2026;x\nΣύνολο;1.200,50;;\n"
     )
     told = command("record_payment", "--file", path, "--dry-run")
     assert "Columns read: account, amount, on." in told and "from 0.00 € to -1200.50 €" in told
