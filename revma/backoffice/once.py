@@ -33,7 +33,7 @@ def _key(request: HttpRequest) -> str:
     """The page's token with all that was typed, so that going back to send other values is another action."""
     if not request.POST.get("once"):
         raise BadRequest("The form has no token.")
-    typed = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
+    typed = sorted(item for item in request.POST.lists() if item[0] not in ("csrfmiddlewaretoken", "confirmed"))
     files = [(file.name, file.size) for _name, sent in request.FILES.lists() for file in sent]
     return hashlib.sha256(ascii((request.user.pk, request.path, typed, files)).encode()).hexdigest()
 
