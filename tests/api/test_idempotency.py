@@ -97,16 +97,16 @@ def test_old_keys_are_pruned(api, payments):
 @pytest.mark.django_db(transaction=True)
 @on_postgres
 def test_two_at_once_act_once(api, payments, monkeypatch, first_fails):
-    acted, go_on, record_payment = Event(), Event(), actions.record_payment
+    acted, go_on, post_payments = Event(), Event(), actions.post_payments
 
-    def slowly(**given):
-        entry = record_payment(**given)
+    def slowly(new):
+        ids = post_payments(new)
         if not acted.is_set():
             acted.set()
             assert go_on.wait(60)
             if first_fails:
                 raise Refused("The first is rolled back.")
-        return entry
+        return ids
 
     def pay():
         try:
@@ -119,7 +119,7 @@ def test_two_at_once_act_once(api, payments, monkeypatch, first_fails):
             cursor.execute("SELECT 1 FROM pg_locks WHERE NOT granted")
             return cursor.fetchone()
 
-    monkeypatch.setattr(actions, "record_payment", slowly)
+    monkeypatch.setattr(actions, "post_payments", slowly)
     with ThreadPoolExecutor(2) as pool:
         first = pool.submit(pay)
         assert acted.wait(60)

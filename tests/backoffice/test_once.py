@@ -7,7 +7,7 @@ from django.db import connection, connections
 from django.test import Client
 
 from revma.backoffice.listing import url
-from tests.backoffice.office import errors, send, signed_in
+from tests.backoffice.office import ask, errors, send, signed_in
 from tests.making import open_account
 
 PAYMENT = {"amount": "10", "on": "1/3/2026", "once": "one page"}
@@ -62,13 +62,14 @@ if connection.vendor == "postgresql":
 
     def test_clicks_at_the_same_moment_act_once(committing):
         account, cookies, together = open_account(), signed_in().cookies, Barrier(4)
+        confirmed = ask(signed_in(), url("payment", account.pk), **PAYMENT).context["form"].confirms
 
         def click(_number):
             client = Client()
             client.cookies = deepcopy(cookies)
             together.wait()
             try:
-                return client.post(url("payment", account.pk), PAYMENT).status_code
+                return client.post(url("payment", account.pk), PAYMENT | {"confirmed": confirmed}).status_code
             finally:
                 connections.close_all()
 
