@@ -92,10 +92,10 @@ def trying(action: Action, given: Values, by: Caller) -> Iterator[Performed]:
     values = deepcopy(_checked(action, given))  # a rollback does not undo what is done to records in memory
     with rolled_back():
         act = _act(action, values, by, account_id := history.account_behind(values.values()))
-        waits, doubts = _is_over_limit(act), _doubts(action, values)
+        waits = _is_over_limit(act)
         with previewing([account_id], bool(action.changes)) as preview:
             done = perform(action, values, by, approved=act)
-        done.preview, done.doubts = preview, doubts
+        done.preview = preview
         done.act.state = Act.State.WAITING if waits else Act.State.DONE
         yield done
 

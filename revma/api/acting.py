@@ -104,7 +104,7 @@ def shape_of(
 
 
 def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]:
-    method, _space, path = action.route.rpartition(" ")
+    method, path = action.endpoint
     in_path: dict[str, type[Model]] = {
         name: kind.model
         for name, kind, _required in action.arguments.values()
@@ -148,9 +148,7 @@ def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]
         path = path.replace(
             f"{{{name}}}", f"<{'slug' if model._meta.label in arguments.NATURAL_KEYS else 'int'}:{name}>"
         )
-    return routes, Operation(
-        act, routes.tag, method or "POST", path, action.scope, takes, gives, status, True, declared=action
-    )
+    return routes, Operation(act, routes.tag, method, path, action.scope, takes, gives, status, True, declared=action)
 
 
 def _as_it_now_is(record: Model) -> Model:

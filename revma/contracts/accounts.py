@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Model, Q
+from django.db.models import Model
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
@@ -75,14 +75,6 @@ def find_account(supply: str, day: date) -> Account:
     if not (accounts := accounts_by_supply([number]).get(number)):
         raise Refused(_("There is no supply point %(number)s.") % {"number": number}, field="supply")
     return account_on(accounts, day)
-
-
-def account_that(condition: Q, supply: str, otherwise: str) -> Account:
-    """The latest account at a supply point that meets a condition, such as being held."""
-    number = find_account(supply, date.max).supply.number
-    if not (account := Account.objects.filter(condition, supply__number=number).order_by("start").last()):
-        raise Refused(otherwise, field="supply")
-    return account
 
 
 def name_words(name: str) -> list[str]:

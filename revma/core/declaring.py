@@ -70,6 +70,12 @@ class Action:
     def name(self) -> str:
         return self.called or self.function.__name__
 
+    @property
+    def endpoint(self) -> tuple[str, str]:
+        """The route's method and path."""
+        method, _space, path = self.route.rpartition(" ")
+        return method or "POST", path
+
     @cached_property
     def _parameters(self) -> dict[str, tuple[inspect.Parameter, Type | Group]]:
         """One with no type and no model, such as a catalogue to use, is for programs alone."""

@@ -12,12 +12,12 @@ _HEADER = "| Action | Command | Route | Role | Scope |\n|---|---|---|---|---|"
 
 
 def _listed(action: Action) -> dict[str, Any]:
-    method, _space, address = action.route.rpartition(" ")
+    method, address = action.endpoint
     return {
         "name": action.name,
         "title": str(action.title),
         "page": f"/actions/{action.name}/",
-        "route": f"{method or 'POST'} /api/v1/{address}",
+        "route": f"{method} /api/v1/{address}",
         "command": f"do {action.name}" if action.name in get_commands() else action.name,
         "role": action.role.group,
         "scope": action.scope.value,
