@@ -54,7 +54,25 @@ def approve_request(*, approval: Request) -> Performed:
 )
 @transaction.atomic
 def reject_request(*, approval: Request, reason: Reason) -> None:
+    _drop(_decide(approval))
+
+
+@action(
+    _l("Take back your request"),
+    Role.CLERK,
+    Scope.APPROVALS,
+    "approvals/{approval}/withdraw",
+    done=_l("The request is taken back."),
+)
+@transaction.atomic
+def withdraw_request(*, approval: Request) -> None:
     request = _decide(approval)
+    if request.by != request.decided_by:
+        raise Refused(_("Only whoever made a request can take it back."))
+    _drop(request)
+
+
+def _drop(request: Act) -> None:
     request.state = Act.State.REJECTED
     if not request.account_id:  # a would-be customer's, where erasure could never find them
         request.arguments = {}

@@ -7,7 +7,7 @@ class ActionsConfig(AppConfig):
     verbose_name = _("Actions")
 
     def ready(self) -> None:
-        from revma.actions import checks  # noqa: F401 - it registers them
+        from revma.actions import checks, imports  # noqa: F401 - they register themselves
         from revma.insight.privacy.holdings import Holding, add_holding
 
         kept = _("Who did what, and when, is kept. The values are not.")

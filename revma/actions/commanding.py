@@ -2,53 +2,42 @@
 
 import re
 from argparse import SUPPRESS, ArgumentParser
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from django.db import transaction
 from django.utils import translation
 
 from revma.actions.catalogue import all_actions
 from revma.actions.files import Bulk
 from revma.actions.models import Act
-from revma.actions.performing import Caller, Performed, perform, read_values, trying
+from revma.actions.performing import Caller, Performed, doubts_about, perform, read_values, trying
 from revma.billing.cancelling import Rebilled
 from revma.billing.outcome import Outcome
 from revma.billing.reporting import describe, list_documents
-from revma.core.command import RevmaCommand, at_terminal, confirm
+from revma.core.arguments import Label, Text, Type
+from revma.core.command import RevmaCommand, add_action_flags, at_terminal, confirm
 from revma.core.declaring import Action, Values
 from revma.core.events import current_actor
 from revma.core.importing import run_import
 from revma.core.refusals import Refused
 
 
-def add_common_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("--dry-run", action="store_true", help="say what it would do, but store nothing")
-    parser.add_argument("--why", default="", metavar="TEXT", help="for the history")
+def act(
+    name: str, values: Values, *, dry_run: bool = False, why: str = "", confirmed: str = "", starts: bool = True
+) -> Performed:
+    """A person at a terminal first confirms what is doubtful, and a change of settings that moves issued bills.
 
-
-def act(name: str, values: Values, *, dry_run: bool = False, why: str = "", **_options: Any) -> Performed:
-    """A person at a terminal first confirms what is doubtful, and a change of settings that moves issued bills."""
+    `confirmed` is a doubt that they have answered already. With `starts` off, the long work is left to the caller.
+    """
     action, by = all_actions()[name], Caller(current_actor(), Act.Door.COMMAND, why)
-    if dry_run or at_terminal():
+    doubts = [each for each in doubts_about(action, values) if each != confirmed] if at_terminal() else []
+    if dry_run or doubts or (action.changes and at_terminal()):
         with trying(action, values, by) as tried:
             if dry_run:
                 return tried
-        confirm(" ".join([*tried.doubts, *[str(tried.preview.impact)] * bool(tried.preview.impact)]))
-    done = perform(action, values, by)
-    if action.then and not done.waits:
-        transaction.on_commit(partial(action.then, done.result))
-    return done
-
-
-def remarks(done: Performed, dry_run: bool) -> Iterator[str]:
-    yield from (*done.doubts, *done.warnings, *done.preview.sentences)
-    if dry_run:
-        yield (
-            "It would wait for approval. Dry run: nothing was stored." if done.waits else "Dry run: nothing was stored."
-        )
+        confirm(" ".join([*doubts, *[str(tried.preview.impact)] * bool(tried.preview.impact)]))
+    return perform(action, values, by if starts else by._replace(later=lambda work: None))
 
 
 class ActionCommand(RevmaCommand):
@@ -61,7 +50,7 @@ class ActionCommand(RevmaCommand):
     @translation.override("en")
     def add_arguments(self, parser: ArgumentParser) -> None:
         for each in self.action.arguments.values():
-            choices = ", ".join(str(value) for value, _label in getattr(each.type, "options", ()) if value != "")
+            choices = ", ".join(str(value) for value, _label in _options(each.type) if value != "")
             words = f"{each.type.label}: {choices}".removesuffix(": ")
             words = f"{words}. {each.type.help}".removesuffix(". ").replace("%", "%%")
             common: dict[str, Any] = {"default": SUPPRESS, "help": words, "metavar": each.key.upper()}
@@ -73,7 +62,7 @@ class ActionCommand(RevmaCommand):
             "--file", type=Path, help="a table with a column for each of these, and a row for each time"
         )
         parser.add_argument("--confirmed", action="store_true", help="take the file's doubtful rows too")
-        add_common_flags(parser)
+        add_action_flags(parser)
         parser._negative_number_matcher = re.compile(r"-\d[\d.,]*$")  # so that -20,50 is not taken for a flag
         self.parser = parser
 
@@ -83,7 +72,7 @@ class ActionCommand(RevmaCommand):
             if texts:
                 self.parser.error("with --file, the file gives every argument")
             bulk = Bulk(self.action, Caller(current_actor(), Act.Door.FILE, why), dry_run, options["confirmed"])
-            report = run_import(bulk.load, [file], dry_run=dry_run)
+            report = run_import(bulk.load, [file], dry_run=dry_run, announce=False)
             return self._print(f"Rows: {report}.", *report.notes, *["Dry run: nothing was stored."] * dry_run)
         if missing := [each.key for each in self.action.arguments.values() if each.required and each.name not in texts]:
             self.parser.error(f"the following arguments are required: {', '.join(missing).upper()}")
@@ -92,11 +81,16 @@ class ActionCommand(RevmaCommand):
         except Refused as refusal:
             argument = self.action.arguments.get(refusal.field or "")
             raise Refused(f"{argument.key}: {refusal}") if argument else refusal from None
-        self._print(*_told(done, dry_run), *remarks(done, dry_run))
+        self._print(*_told(done, dry_run), *done.remarks(dry_run))
         return None
 
     def _print(self, *lines: str) -> None:
         self.stdout.write("\n".join(lines))
+
+
+def _options(kind: Type) -> Iterable[tuple[Any, Label]]:
+    """Help must work without a database, so a list that changes is not read."""
+    return kind.offered() if isinstance(kind, Text) and kind.offered and kind.fixed else getattr(kind, "options", ())
 
 
 def _told(done: Performed, dry_run: bool) -> Iterator[str]:

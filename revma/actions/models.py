@@ -7,6 +7,9 @@ from django.utils.translation import pgettext_lazy
 class Act(models.Model):
     """An action that someone took, or asked for and waits to have approved."""
 
+    IMPORT = "import"
+    """In place of an action's name. Its arguments are the files' names and the report's counts."""
+
     class State(models.TextChoices):
         DONE = "done", pgettext_lazy("an action", "done")
         WAITING = "waiting", pgettext_lazy("an action", "waiting")

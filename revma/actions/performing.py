@@ -1,10 +1,11 @@
 """Doing an action for someone. Every door comes here, so each gets the same checks, history and approval."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -20,7 +21,7 @@ from revma.core.counters import take_turn
 from revma.core.declaring import Action, Values
 from revma.core.events import acting_as
 from revma.core.limits import ALWAYS, needs_approval
-from revma.core.refusals import Refused
+from revma.core.refusals import NothingToDo, Refused
 
 _COUNTED_TOGETHER = timedelta(hours=24)
 """An account's sums within this time are weighed as one, so that a large one cannot be entered in pieces."""
@@ -31,6 +32,8 @@ class Caller(NamedTuple):
     door: str
     why: str = ""
     source: str = ""
+    later: Callable[[Callable[[], object]], object] = transaction.on_commit
+    """How this door starts an action's long work, once the action is committed."""
 
 
 @dataclass
@@ -47,6 +50,12 @@ class Performed:
     @property
     def waits(self) -> bool:
         return self.act.state == Act.State.WAITING
+
+    def remarks(self, dry_run: bool) -> Iterator[str]:
+        """What a command prints after the outcome."""
+        yield from (*self.doubts, *self.warnings, *self.preview.sentences)
+        if dry_run:
+            yield "It would wait for approval. " * self.waits + "Dry run: nothing was stored."
 
 
 def read_values(action: Action, texts: Mapping[str, str]) -> dict[str, Any]:
@@ -82,6 +91,8 @@ def perform(action: Action, given: Values, by: Caller, *, approved: Act | None =
                 name: text for name, text in act.arguments.items() if not action.arguments[name].type.personal
             }
         act.save()
+        if action.then:
+            by.later(partial(action.then, result))
         warnings = action.warns(result, **values) if action.warns else getattr(result, "warnings", ())
         return Performed(act, values, result, _message(action, values, result), doubts, list(filter(None, warnings)))
 
@@ -98,6 +109,10 @@ def trying(action: Action, given: Values, by: Caller) -> Iterator[Performed]:
         done.preview = preview
         done.act.state = Act.State.WAITING if waits else Act.State.DONE
         yield done
+
+
+def doubts_about(action: Action, given: Values) -> list[str]:
+    return _doubts(action, _checked(action, given))
 
 
 def _checked(action: Action, given: Values) -> dict[str, Any]:
@@ -158,7 +173,7 @@ def _is_over_limit(act: Act) -> bool:
 def _call(action: Action, values: Values) -> Any:
     result = action.call(values)
     if result is None and action.nothing:
-        raise Refused(str(action.nothing))
+        raise NothingToDo(str(action.nothing))
     return result
 
 

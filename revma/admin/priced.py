@@ -1,5 +1,6 @@
 """Settings that bills are priced by. A change that moves issued bills says so, and waits to be confirmed."""
 
+from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
@@ -17,17 +18,19 @@ CONFIRMED = "moves_bills"
 
 
 class PricedForm(forms.ModelForm):  # type: ignore[type-arg]
-    moves_bills = forms.BooleanField(
-        label=_("Save it, though it moves issued bills"), required=False, widget=UnfoldBooleanWidget
-    )
+    moves_bills = forms.BooleanField(label=_("Save it all the same"), required=False, widget=UnfoldBooleanWidget)
 
     def try_saving(self) -> None:
         copy(self.instance).save()
 
+    def doubts(self) -> Iterable[str]:
+        return ()
+
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
-        if not (self.errors or self.cleaned_data[CONFIRMED]) and (impact := impact_of(self.try_saving, today())):
-            self.add_error(CONFIRMED, str(impact))
+        if not (self.errors or self.cleaned_data[CONFIRMED]):
+            for question in filter(None, [*self.doubts(), impact_of(self.try_saving, today())]):
+                self.add_error(CONFIRMED, str(question))
 
 
 class Priced(Setting):

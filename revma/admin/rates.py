@@ -1,5 +1,6 @@
 """Regulated and municipal rates, promotions, subsidies and free-hours windows."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import admin
@@ -10,9 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.admin.base import Setting
 from revma.admin.columns import column
-from revma.admin.priced import Priced
+from revma.admin.priced import Priced, PricedForm
 from revma.admin.rate_names import RATE_NAMES, rate_name, rate_value
 from revma.contracts.models import FreeHours, Municipality, MunicipalRate, Promotion, Rate, Subsidy
+from revma.contracts.rates import far_from_the_last
 
 
 class Assumable(Setting):
@@ -38,8 +40,15 @@ class RateFilter(admin.ChoicesFieldListFilter):
             yield {**choice, "display": RATE_NAMES.get(shown) or shown}
 
 
+class RateForm(PricedForm):
+    def doubts(self) -> Iterable[str]:
+        rate = self.instance
+        return far_from_the_last(rate.name, str(rate.value), rate.valid_from, getattr(rate, "municipality_id", ""))
+
+
 @admin.register(Rate)
 class RateAdmin(Assumable, Priced):
+    form = RateForm
     fields = ("name", "customer_class", "valid_from", "value", "assumed")
     list_display = ("in_words", "customer_class", "valid_from", "with_unit", "standing")
     list_filter = ("assumed", "customer_class", ("name", RateFilter))
@@ -73,6 +82,7 @@ class MunicipalityAdmin(Setting):
 
 @admin.register(MunicipalRate)
 class MunicipalRateAdmin(Priced):
+    form = RateForm
     fields = list_display = ("municipality", "name", "customer_class", "valid_from", "value")
     list_filter = ("name", "customer_class")
     list_select_related = ("municipality",)

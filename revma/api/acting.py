@@ -66,7 +66,7 @@ class ActOut(Record):
 
 
 def answers(
-    routes: Routes, *keys: object, gives: Shape, fill: Callable[..., Any] = lambda found, **_given: found
+    routes: Routes, *keys: object, gives: Shape, fill: Callable[..., Any] = lambda found, /, **_given: found
 ) -> None:
     ANSWERS.update(dict.fromkeys(keys, (routes, gives, fill)))
 
@@ -125,16 +125,14 @@ def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]
         return Reply(gives(found).data | ({"warnings": warnings} if warnings else {}), status, done.act.account_id)
 
     def act(caller: Token, why: str = "", **values: Any) -> Reply:
-        by = Caller(caller.actor, Act.Door.API, why)
+        # Once committed, long work is on record, and is taken up again as stalled if sending it fails.
+        by = Caller(caller.actor, Act.Door.API, why, later=partial(transaction.on_commit, robust=True))
         if "dry_run" not in action.arguments and values.pop("dry_run"):
             with trying(action, values, by) as done:
                 tried = {"dry_run": True, "needs_approval": done.waits, "preview": PreviewOut(done.preview).data}
                 return Reply(reply(done).data | tried, 200, account_behind(values.values()))
         if (done := perform(action, values, by)).waits:
             return Reply(ActOut(done.act).data, 202, done.act.account_id)
-        if then := action.then:
-            # Once committed the work is on record, and is taken up again as stalled if sending it fails.
-            transaction.on_commit(partial(then, done.result), robust=True)
         return reply(done)
 
     act.__name__, act.__annotations__ = action.name, {"caller": Token, **in_path}

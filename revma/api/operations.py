@@ -28,7 +28,6 @@ from revma.core.scopes import Scope
 
 JSON = "application/json"
 FORM = "multipart/form-data"
-# The column that a `<slug:…>` parameter is looked up by, where that is not the primary key.
 
 Action = TypeVar("Action", bound=Callable[..., Any])
 Shape = type[BaseSerializer[Any]]

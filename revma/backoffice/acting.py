@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -20,7 +19,6 @@ from revma.backoffice.fields import DayField, NumberField, TypedField
 from revma.backoffice.forms import ActionForm, Section, Unconfirmed
 from revma.backoffice.once import Done
 from revma.billing.outcome import Outcome
-from revma.billing.runs import progress_of
 from revma.core import arguments
 from revma.core.declaring import Argument
 from revma.pricing.money import ZERO
@@ -71,11 +69,11 @@ def do(request: HttpRequest, name: str, page: str, why: str = "", **values: Any)
 
 
 def performed(request: HttpRequest, name: str, why: str = "", /, **values: Any) -> Performed:
-    action = all_actions()[name]
-    done = perform(action, values, Caller(request.user.get_username(), Act.Door.PAGE, why))
-    if action.then:
-        after_commit(partial(action.then, done.result), accounts=progress_of(done.result).accounts)
-    return done
+    return perform(all_actions()[name], values, _caller(request, why))
+
+
+def _caller(request: HttpRequest, why: str) -> Caller:
+    return Caller(request.user.get_username(), Act.Door.PAGE, why, later=after_commit)
 
 
 def told(done: Performed, page: str) -> Done:
@@ -126,7 +124,7 @@ class DeclaredForm(ActionForm):
 
     def act(self) -> Done:
         values, why = self.values(), self.cleaned_data.get("why", "")
-        with trying(self.action, values, Caller(self.request.user.get_username(), Act.Door.PAGE, why)) as tried:
+        with trying(self.action, values, _caller(self.request, why)) as tried:
             waits = [_("It will wait for a second person's approval.")] * tried.waits
             questions = [*tried.doubts, *tried.preview.sentences, *waits]
         # What is confirmed is what was shown: if the form or the account has changed since, it asks again.

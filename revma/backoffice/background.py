@@ -7,23 +7,21 @@ from threading import Thread
 from django.conf import settings
 from django.db import connections, transaction
 
+from revma.contracts.models import Account
+
 logger = logging.getLogger(__name__)
 
+_FEW_ACCOUNTS = 200
 
-def after_commit(work: Callable[[], object], *, accounts: int) -> None:
+
+def after_commit(work: Callable[[], object]) -> None:
     """Send tasks once the request's changes are stored.
 
-    Without Redis a task runs where it is sent, so more than one batch gets a thread. If the server stops meanwhile,
-    nothing is lost: the database holds what is left to do.
+    Without Redis a task runs where it is sent, so the work on any but a small book gets a thread. If the server stops
+    meanwhile, nothing is lost: the database holds what is left to do.
     """
-    if accounts <= settings.REVMA_BATCH_SIZE:
-        transaction.on_commit(work)
-    else:
-        in_background(work)
-
-
-def in_background(work: Callable[[], object]) -> None:
-    transaction.on_commit(Thread(target=_run, args=[work], name="background", daemon=True).start)
+    small = not Account.objects.all()[min(_FEW_ACCOUNTS, settings.REVMA_BATCH_SIZE) :].exists()
+    transaction.on_commit(work if small else Thread(target=_run, args=[work], name="background", daemon=True).start)
 
 
 def _run(work: Callable[[], object]) -> None:

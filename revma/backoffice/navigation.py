@@ -12,10 +12,18 @@ class Entry(NamedTuple):
     label: Text
     view: str
     role: Role = Role.VIEWER
+    tabs: tuple[str, ...] = ()
+    """Other pages that it is marked for, though their addresses are not below its own."""
 
 
 GROUPS: list[tuple[Text, list[Entry]]] = [
-    ("", [Entry(_("Today"), "staff:home"), Entry(_("Actions and approvals"), "staff:approvals")]),
+    (
+        "",
+        [
+            Entry(_("Today"), "staff:home"),
+            Entry(_("Actions and approvals"), "staff:approvals", tabs=("staff:history", "staff:actions")),
+        ],
+    ),
     (
         _("Customers"),
         [

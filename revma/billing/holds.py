@@ -109,7 +109,7 @@ def bill_account(
     Role.OPERATOR,
     Scope.BILLING,
     "holds/release",
-    about=_l("This is one transaction. For many thousands of holds, start another run for their cut-off instead."),
+    about=_l("This is one transaction. For many thousands of holds, try them in the background instead."),
     called="release_holds",
 )
 def retry_holds(*, on: BusinessDay) -> Outcome:

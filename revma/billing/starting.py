@@ -1,6 +1,8 @@
-"""Starting a billing run from a door."""
+"""Setting billing's long work going from a door."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import Annotated
 
 from django.utils.translation import gettext_lazy as _l
@@ -8,9 +10,10 @@ from django.utils.translation import gettext_lazy as _l
 from revma.billing import tasks
 from revma.billing.models import Run
 from revma.billing.runs import plan_run
-from revma.core.arguments import Day, Flag
+from revma.core.arguments import BusinessDay, Day, Flag
 from revma.core.clock import today
 from revma.core.declaring import action
+from revma.core.events import current_actor
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.pricing.period import DAY, month_start
@@ -36,3 +39,28 @@ def start_run(
 ) -> Run:
     """The run is given as planned: ask for it until it has finished."""
     return plan_run(through=through, on=on, by_cycle=by_cycle, dry_run=dry_run)
+
+
+@action(
+    _l("Resume a billing run"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "runs/{run}/resume",
+    about=_l("Its unfinished batches are sent to the workers again."),
+    done=_l("The run goes on."),
+    then=lambda run: tasks.dispatch(run),
+)
+def resume_run(*, run: Run) -> Run:
+    return run
+
+
+@action(
+    _l("Try every hold again in the background"),
+    Role.OPERATOR,
+    Scope.BILLING,
+    "holds/retry",
+    done=_l("Every hold is tried again. Those whose cause has gone leave the queue."),
+    then=lambda send: send(),
+)
+def release_holds_later(*, on: BusinessDay) -> Callable[[], object]:
+    return partial(tasks.retry_holds.delay, on.isoformat(), current_actor())

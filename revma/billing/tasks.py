@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError as BrokerError
 
-from revma.billing import corrections
+from revma.billing import corrections, holds
 from revma.billing.models import Run
 from revma.billing.runs import (
     DATABASE_AWAY,
@@ -23,6 +23,7 @@ from revma.billing.runs import (
 )
 from revma.core.alerts import clear_alert, raise_alert
 from revma.core.clock import today
+from revma.core.events import acting_as
 
 logger = logging.getLogger(__name__)
 
@@ -78,6 +79,12 @@ def resume_runs() -> None:
         clear_alert(STUCK_ALERT)
     if not failed_batches().exists():
         clear_alert(FAILED_ALERT)
+
+
+@shared_task
+def retry_holds(on: str, actor: str) -> None:
+    with acting_as(actor):
+        holds.retry_holds(on=date.fromisoformat(on))
 
 
 @shared_task

@@ -45,7 +45,7 @@ def add_municipality(
     return municipality
 
 
-def _far_from_the_last(
+def far_from_the_last(
     name: str, value: str, valid_from: date, municipality: str = "", **_others: object
 ) -> Iterator[str]:
     """As when a rate in €/kWh is typed in €/MWh."""
@@ -63,14 +63,17 @@ def _far_from_the_last(
     "rates",
     about=_l("It holds from its day until the next value of its name, and replaces one of the same day."),
     done=_l("The rate is saved."),
-    doubts=_far_from_the_last,
+    doubts=far_from_the_last,
     changes=[Rate, MunicipalRate],
 )
 @transaction.atomic
 def set_rate(
     *,
     name: Annotated[
-        str, Text(_l("Name"), 40, offered=lambda: [(name, name) for name in dict.fromkeys([*KINDS, *MUNICIPAL])])
+        str,
+        Text(
+            _l("Name"), 40, offered=lambda: [(name, name) for name in dict.fromkeys([*KINDS, *MUNICIPAL])], fixed=True
+        ),
     ],
     value: Annotated[str, Text(_l("Value"), 200)],
     valid_from: Annotated[date, Day(_l("First day"))],

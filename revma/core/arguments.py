@@ -84,6 +84,8 @@ class Text(Type):
     longest: int
     offered: Options | None = None
     """What a form lists. The action itself says what is wrong with any other."""
+    fixed: bool = False
+    """Whether that list is always the same, so that a command's help can give it."""
 
     def fault(self, value: str) -> str:
         if "\0" in value:
@@ -182,6 +184,7 @@ class Number(Whole):
     """The value is a whole number of a unit with so many more digits, such as cents."""
     usual: int | None = None
     """More than this is doubtful."""
+    positive: bool = False
 
     def of(self, figure: Decimal) -> Any:
         return int(figure.scaleb(self.scale)) if self.scale else figure
@@ -201,7 +204,7 @@ class Number(Whole):
         return f"{self.write(value)} {self.unit}".strip()
 
     def fault(self, value: Any) -> str:
-        return super().fault(self.figure(value))
+        return _("Give more than zero.") if self.positive and value <= 0 else super().fault(self.figure(value))
 
     def doubt(self, value: Any) -> str:
         unusual = self.usual is not None and self.figure(value) > self.usual
@@ -302,6 +305,6 @@ def record_of(model: type[Model]) -> Record:
 
 BusinessDay = Annotated[date, Day(_l("Business date"), near=True, default=today, asked=False)]
 PastDay = Annotated[date, Day(_l("Date"), past=True, default=today)]
-Amount = Annotated[int, Cents(_l("Amount"))]
+Amount = Annotated[int, Cents(_l("Amount"), positive=True)]
 Reason = Annotated[str, Text(_l("Reason"), 500)]
 Reference = Annotated[str, Text(_l("Reference"), 140)]

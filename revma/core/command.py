@@ -3,6 +3,7 @@
 import getpass
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from typing import Any
@@ -11,6 +12,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
+from django.utils.module_loading import import_string
 
 from revma.core.clock import check_business_date, doubt_about, today
 from revma.core.events import acting_as, current_actor
@@ -38,6 +40,11 @@ def add_business_date(parser: ArgumentParser) -> None:
     parser.add_argument("--on", type=day, default=today(), metavar="DAY", help="business date (today in Athens)")
 
 
+def add_action_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="say what it would do, but store nothing")
+    parser.add_argument("--why", default="", metavar="TEXT", help="for the history")
+
+
 def as_shell_user() -> AbstractContextManager[None]:
     """Name the person at the command line as the author of what is recorded inside."""
     try:
@@ -63,13 +70,20 @@ class RevmaCommand(BaseCommand):
     signs = False
     """Whether what it records bears the name of whoever runs it."""
     suppressed_base_arguments = {"--version", "--verbosity", "--settings", "--pythonpath", "--force-color"}
+    _confirmed = ""
+
+    def act(self, name: str, values: Mapping[str, Any], **options: Any) -> Any:
+        """Do a declared action through `actions.commanding.act`, which the packages below it cannot import."""
+        with as_shell_user():
+            return import_string("revma.actions.commanding.act")(name, values, confirmed=self._confirmed, **options)
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
             with translation.override("en"), as_shell_user() if self.signs else nullcontext():
                 if isinstance(on := options.get("on"), date):
                     check_business_date(on)
-                    confirm(doubt_about(on))
+                    self._confirmed = doubt_about(on)
+                    confirm(self._confirmed)
                 return super().execute(*args, **options)
         except Refused as refusal:
             raise CommandError(str(refusal)) from refusal

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from revma.core.command import RevmaCommand
@@ -15,6 +16,8 @@ from revma.core.refusals import Refused
 from revma.tables.problems import Problems
 
 MOST_NOTES = 100
+imported = Signal()
+"""Sent with `paths` and `report`, inside the transaction, when files have changed something."""
 
 
 @dataclass
@@ -50,7 +53,7 @@ class BadFiles(Refused):
         super().__init__("\n".join(lines + [problem.describe(_) for problem in self.problems]))
 
 
-def run_import(load: Loader, paths: Sequence[Path], *, dry_run: bool = False) -> Report:
+def run_import(load: Loader, paths: Sequence[Path], *, dry_run: bool = False, announce: bool = True) -> Report:
     report = Report()
     with transaction.atomic():
         # Two imports of one file at the same moment would each find its rows new.
@@ -58,6 +61,8 @@ def run_import(load: Loader, paths: Sequence[Path], *, dry_run: bool = False) ->
         load(paths, report)
         if report.problems:
             raise BadFiles(report.problems)
+        if announce and paths and (report.added or report.changed):
+            imported.send(None, paths=paths, report=report)
         transaction.set_rollback(dry_run)
     return report
 

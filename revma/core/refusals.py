@@ -17,3 +17,7 @@ def checked(read: Callable[[str], str], text: str, field: str) -> str:
         return read(text)
     except ValueError as error:
         raise Refused(str(error), field=field) from None
+
+
+class NothingToDo(Refused):
+    """An action found no work, which for a scheduled command is no failure."""

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Annotated
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.lifecycle import change_last_day
@@ -14,6 +15,10 @@ from revma.core.roles import Role
 from revma.core.scopes import Scope
 
 
+def _undoes_the_end(last_day: date | None = None, **_others: object) -> list[str]:
+    return [] if last_day else [_("With no last day, the end is undone and supply goes on.")]
+
+
 @action(
     _l("Move or undo the end"),
     Role.CLERK,
@@ -21,6 +26,7 @@ from revma.core.scopes import Scope
     "accounts/{account}/move-end",
     about=_l("The contract goes on as it would have, to the new last day."),
     done=_l("The end of supply is changed."),
+    doubts=_undoes_the_end,
 )
 @transaction.atomic
 def move_end(

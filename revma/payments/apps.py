@@ -2,9 +2,12 @@ from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
+from revma.core.renamed import FormerNames
 
-class PaymentsConfig(AppConfig):
+
+class PaymentsConfig(FormerNames, AppConfig):
     name = "revma.payments"
+    former_names = {"plan": "InstalmentPlan"}
     verbose_name = _("Payments")
 
     def ready(self) -> None:

@@ -1,8 +1,10 @@
 """Sending an action's arguments, given as text, through each door. Each says whether the action was taken."""
 
 import csv
+import getpass
 from uuid import uuid4
 
+from django.contrib.auth import get_user
 from django.core.management import CommandError
 from django.test import Client
 
@@ -34,7 +36,9 @@ def as_json(kind, text):
 
 class Doors:
     def __init__(self, folder):
-        self.staff, self.system, self.path = signed_in(Role.ADMINISTRATOR), api_client(), folder / "rows.csv"
+        self.staff, self.system, self.path = signed_in(Role.ADMINISTRATOR), api_client("system"), folder / "rows.csv"
+        staff, shell = get_user(self.staff).get_username(), f"shell:{getpass.getuser()}"
+        self.callers = {self.command: shell, self.page: staff, self.api: "token:system", self.file: shell}
 
     def page(self, action, texts):
         def typed(kind, text):

@@ -15,7 +15,7 @@ from revma.core import arguments
 from revma.core.models import Event
 from revma.ledger.models import Entry
 from tests.actions.doors import Doors
-from tests.actions.world import ON, good_arguments
+from tests.actions.world import ON, THE_CALLER, good_arguments
 from tests.commands import command
 
 pytestmark = pytest.mark.django_db
@@ -40,9 +40,10 @@ def spoilt(action, texts):
     return texts | {name: spoil(action.arguments[name].type)}
 
 
-def outcome(door, action, good):
+def outcome(door, caller, action, good):
     """Of bad input, good input, and the good again, which some actions then refuse. Ids and times are left out."""
     with rolled_back():
+        Act.objects.filter(by=THE_CALLER).update(by=caller)
         last = {model: getattr(model.objects.order_by("pk").last(), "pk", 0) for model in (Act, Event, Entry)}
         taken = [door(action, texts) for texts in (spoilt(action, good), good, good)]
         acts, events, entries = (model.objects.filter(pk__gt=pk).order_by("pk") for model, pk in last.items())
@@ -65,9 +66,7 @@ def test_every_action_takes_and_refuses_the_same_at_every_door(tmp_path, setting
     for name, action in all_actions().items():
         with subtests.test(name):
             good = examples[name] | ({"on": ON} if "on" in action.arguments else {})
-            first, *others = (
-                outcome(door, action, good) for door in (doors.command, doors.page, doors.api, doors.file)
-            )
+            first, *others = (outcome(door, caller, action, good) for door, caller in doors.callers.items())
             assert first[0][:2] == [False, True]
             assert others == [first] * 3
 

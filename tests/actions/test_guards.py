@@ -121,6 +121,24 @@ def test_above_a_limit_an_action_waits_until_another_person_approves_it():
     assert "not waiting" in send(second, approve, approval=request.pk).text
 
 
+def test_a_clerk_takes_back_their_own_request_and_nobody_elses():
+    account, clerk, other = open_account(), signed_in(Role.CLERK), signed_in(Role.CLERK)
+    set_approval_limit(subject="payments", above=0)
+    send(clerk, url("payment", account.pk), amount="10", on="01/03/2026")
+    assert [cells(each.get(url("approvals")))[0][-1] for each in (clerk, other)] == ["Take back", ""]
+    request = Act.objects.get()
+    assert "Only whoever made" in send(other, url("do-withdraw_request"), approval=request.pk).text
+    assert cells(send(clerk, url("do-withdraw_request"), approval=request.pk))[-1][-1] == "taken back"
+    assert "not waiting" in refusal("approve_request", request.pk)
+
+
+def test_an_end_moved_to_no_day_is_a_question():
+    account = open_account()
+    command("terminate_account", account.supply.number, "2026-02-20")
+    assert "undone" not in command("move_end", account.supply.number, "--last-day", "2026-02-25")
+    assert "the end is undone" in command("move_end", account.supply.number, "--dry-run")
+
+
 def test_the_api_answers_202_for_what_waits_even_when_it_is_sent_again():
     account, crm, other = open_account(), api_client(), api_client()
     set_approval_limit(subject="payments", above=0)

@@ -7,10 +7,14 @@ from django.db.models import Model
 from revma.actions.models import Act
 from revma.billing.cancelling import cancel_bill
 from revma.billing.holds import bill_account
+from revma.billing.runs import plan_run
 from revma.contracts.gas import start_gas
 from revma.contracts.lifecycle import accept_application, terminate_account
 from revma.contracts.mandates import request_mandate
 from revma.contracts.offers import add_promotion
+from revma.core.models import Alert
+from revma.insight.what_if import make_scenario
+from revma.insight.what_if.studies import plan_study
 from revma.ledger.actions import record_payment
 from revma.loyalty.awards import award_points
 from revma.loyalty.members import join_loyalty
@@ -30,6 +34,8 @@ from tests.payments.files import camt, entry, tx
 from tests.pricing.pure import days, flat_tariff
 
 ON = "2026-03-04"
+THE_CALLER = "the caller"
+"""Stands for the name that each door acts under."""
 
 
 def good_arguments(folder):
@@ -117,6 +123,11 @@ def _billing():
         "accept_corrections": {"account": larger},
         "release_hold": {"account": high},
         "release_holds": {},
+        "release_holds_later": {},
+        "resume_run": {"run": plan_run(through=d("2026-01-31"), on=d(ON), dry_run=True)},
+        "start_study": {"tea_percent": "-12.5"},
+        "resume_study": {"study": plan_study(scenario=make_scenario(on=d(ON)), on=d(ON))},
+        "dismiss_alert": {"alert": Alert.objects.create(key="made-up", message="Made up")},
         "cancel_bill": {"bill": last_bill(account), "reason": "Made up"},
         "cancel_and_rebill": {"bill": last_bill(account), "reason": "Made up"},
         "rebill": {"account": cancelled},
@@ -128,8 +139,9 @@ def _money():
     owing, planned, lost, in_credit = billed_account(), billed_account(), billed_account(), open_account()
     payment = record_payment(account=in_credit, amount=5000, on=d("2026-02-01"))
     waiting = {"account": f"#{owing.pk}", "amount": "-5.00", "reason": "Made up", "on": ON}
-    request = Act.objects.create(
-        action="adjust_balance", arguments=waiting, by="another", door="page", state="waiting", asked=True
+    request, own = (
+        Act.objects.create(action="adjust_balance", arguments=waiting, by=by, door="page", state="waiting", asked=True)
+        for by in ("another", THE_CALLER)
     )
     return {
         "record_payment": {"account": owing, "amount": "12.30", "reference": "Made up"},
@@ -144,6 +156,7 @@ def _money():
             "reason": "Made up",
         },
         "approve_request": {"approval": request},
+        "withdraw_request": {"approval": own},
         "reject_request": {"approval": request, "reason": "Made up"},
     }
 

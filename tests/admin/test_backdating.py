@@ -33,7 +33,13 @@ def test_a_backdated_rate_is_saved_only_once_its_figures_are_confirmed(operator,
     assert operator.post(f"{page}add/", backdated | {"moves_bills": "on"}).status_code == 302
 
 
-def test_so_is_a_backdated_tariff_version(operator):
+def test_a_rate_ten_times_the_last_is_a_question_here_too(operator):
+    fields = {"name": "etmear", "valid_from": "2027-01-01", "value": "17"}
+    assert "ten times the last value, 0.017" in errors(operator.post(f"{RATES}add/", fields))["moves_bills"]
+    assert operator.post(f"{RATES}add/", fields | {"moves_bills": "on"}).status_code == 302
+
+
+def test_a_backdated_tariff_version_waits_to_be_confirmed(operator):
     source = dated(TariffVersion.objects.get(tariff="home-easy"), "2026-01-01").replace("0.076", "0.066")
     assert "by -3.00 €" in errors(operator.post(f"{TARIFFS}add/", {"source": source}))["moves_bills"]
     operator.post(f"{TARIFFS}add/", {"source": source, "moves_bills": "on"})

@@ -3,7 +3,6 @@ from typing import Any
 
 from django.db.models import Count, Q, Sum
 from django.http import FileResponse
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from revma.api.acting import answers
@@ -12,8 +11,8 @@ from revma.api.fields import Day, OneOf, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Enriched, Paged
 from revma.api.showing import Euros, Record, counts
-from revma.core.refusals import Refused
 from revma.core.scopes import Scope
+from revma.payments.debits.collecting import expect_not_withdrawn
 from revma.payments.debits.pain008 import file_name, write_pain008
 from revma.payments.models import Collection, Debit
 
@@ -83,8 +82,7 @@ def get_collection(collection: Collection) -> Collection:
 @routes.get("collections/<slug:collection>/xml", Scope.COLLECTIONS, produces=XML)
 def get_collection_xml(collection: Collection) -> FileResponse:
     """Download a collection as pain.008."""
-    if collection.debits.filter(state=Debit.State.WITHDRAWN).exists():
-        raise Refused(_("This file has been withdrawn, and its bills may be in a later one."))
+    expect_not_withdrawn(collection)
     return written_download(file_name(collection), XML, partial(write_pain008, collection))
 
 

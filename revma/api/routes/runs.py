@@ -106,4 +106,4 @@ def get_run(run: Run) -> Run:
     return run
 
 
-answers(routes, Run, gives=RunOut, fill=lambda run, **_given: _with_progress([run])[0])
+answers(routes, Run, gives=RunOut, fill=lambda run, /, **_given: _with_progress([run])[0])

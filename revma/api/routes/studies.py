@@ -1,14 +1,10 @@
-from datetime import date
-from typing import Any, get_args
+from typing import get_args
 
 from rest_framework import serializers
 
-from revma.api.fields import Number, OneOf, Text
+from revma.api.acting import answers
 from revma.api.operations import Routes
-from revma.api.routes.questions import HistoryIn
 from revma.api.showing import Euros, Figure, Kwh, Output, Record, counts
-from revma.contracts.tariffs import LARGEST_FILE
-from revma.core.scopes import Scope
 from revma.insight import what_if
 from revma.insight.models import Study
 from revma.insight.what_if.scenario import Offer
@@ -90,28 +86,7 @@ class StudyInFullOut(StudyOut):
         fields = [*StudyOut.Meta.fields, "progress", "outcome"]
 
 
-class StudyIn(HistoryIn):
-    toml = Text(LARGEST_FILE, source="draft", required=False, help_text="The text of a draft tariff file.")
-    replaces = Text(60, required=False, help_text="The code of the tariff whose days the draft prices.")
-    offer = OneOf(
-        [each for each in get_args(Offer) if each],
-        required=False,
-        help_text="Who of the eligible moves to the draft instead.",
-    )
-    tea_percent = Number(4, 2, "20", signed=True, required=False, help_text="Moves every ΤΕΑ, by −100 to 1000.")
-
-
 routes.rows("studies", "list_studies", "List what-if studies.", Study.objects.all(), StudyOut)
-
-
-@routes.post("studies", Scope.PRICING, takes=StudyIn, gives=StudyInFullOut, status=202)
-def start_study(on: date, **given: Any) -> Study:
-    """Start a what-if study.
-
-    Left to itself, a draft replaces the tariff with its code, or if new is offered to all.
-    The answer shows the study as planned: ask for it until `progress.finished`.
-    """
-    return get_study(what_if.start_study(scenario=what_if.make_scenario(on=on, **given), on=on))
 
 
 @routes.get("studies/<int:study>", gives=StudyInFullOut)
@@ -119,3 +94,6 @@ def get_study(study: Study) -> Study:
     """Show a study's progress, and then its outcome."""
     vars(study)["state"] = what_if.study_state(study)
     return study
+
+
+answers(routes, Study, gives=StudyInFullOut, fill=lambda study, /, **_given: get_study(study))

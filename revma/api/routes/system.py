@@ -1,5 +1,6 @@
 from rest_framework import serializers
 
+from revma.api.acting import answers
 from revma.api.fields import Flag
 from revma.api.models import Token
 from revma.api.operations import Routes
@@ -38,3 +39,4 @@ def get_token(caller: Token) -> Token:
 routes.rows(
     "alerts", "list_alerts", "List what went wrong in unattended jobs.", Alert.objects.all(), AlertOut, AlertFilter
 )
+answers(routes, Alert, gives=AlertOut)

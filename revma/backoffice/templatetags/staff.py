@@ -33,8 +33,9 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         (title, [(entry.label, reverse(entry.view)) for entry in entries if has_role(request.user, entry.role)])
         for title, entries in GROUPS
     ]
-    above = (path for _title, links in groups for _label, path in links if path != "/" or request.path == "/")
-    return {"groups": groups, "current": max(filter(request.path.startswith, above), key=len, default="")}
+    above = {path: path for _title, links in groups for _label, path in links if path != "/" or request.path == "/"}
+    above |= {reverse(tab): reverse(each.view) for _title, entries in GROUPS for each in entries for tab in each.tabs}
+    return {"groups": groups, "current": above.get(max(filter(request.path.startswith, above), key=len, default=""))}
 
 
 @register.simple_tag(takes_context=True)

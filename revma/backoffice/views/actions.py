@@ -23,6 +23,7 @@ from revma.backoffice.listing import Column, Table, link, list_page, pill, url
 from revma.contracts.models import Account
 from revma.core.arguments import Pairs, Record
 from revma.core.declaring import Action
+from revma.core.importing import Report
 from revma.core.models import ApprovalLimit
 
 TABS = ((_("Waiting"), "staff:approvals"), (_("History"), "staff:history"), (_("All actions"), "staff:actions"))
@@ -85,6 +86,11 @@ def _value(value: object) -> str:
 
 
 def _what(act: Act) -> str:
+    if act.action == Act.IMPORT:
+        counts = Report(**{name: count for name, count in act.arguments.items() if name != "files"})
+        return format_html(
+            '{}: {} <small class="remark">{}</small>', _("Files imported"), act.arguments["files"], counts
+        )
     title = all_actions()[act.action].title
     remarks = [*([] if act.action == "amend_account" and act.changes else _arguments(act)), *_changes(act)]
     remarks = remarks if act.state == Act.State.WAITING else remarks[:CHANGES_SHOWN]
@@ -94,6 +100,8 @@ def _what(act: Act) -> str:
 def _state(act: Act) -> str:
     if act.state == Act.State.WAITING:
         return pill(act.get_state_display(), "warn")
+    if act.asked and act.decided_by == act.by:
+        return pill(gettext("taken back"))
     word = gettext("approved by %(name)s") if act.state == Act.State.DONE else gettext("rejected by %(name)s")
     return pill(word % {"name": act.decided_by}) if act.asked else ""
 
@@ -110,7 +118,7 @@ COLUMNS = (
 
 def acts() -> QuerySet[Act]:
     supply = Subquery(Account.objects.filter(pk=OuterRef("account_id")).values("supply__number"))
-    return Act.objects.filter(action__in=all_actions()).annotate(supply=supply).order_by("-pk")
+    return Act.objects.filter(action__in=[*all_actions(), Act.IMPORT]).annotate(supply=supply).order_by("-pk")
 
 
 @requires(Role.VIEWER)
@@ -121,14 +129,18 @@ def history(request: HttpRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 def approvals(request: HttpRequest) -> HttpResponse:
     def buttons(act: Act) -> str:
-        steps = [(_("Approve"), "approve_request")] * (act.by != request.user.get_username()) + [
-            (_("Reject"), "reject_request")
-        ]
+        own = act.by == request.user.get_username()
+        steps = (
+            [(_("Take back"), "withdraw_request")]
+            if own
+            else [(_("Approve"), "approve_request"), (_("Reject"), "reject_request")]
+        )
         links = (
             link(label, f"{url(f'do-{name}')}?approval={act.pk}&next={request.path}", "button small")
             for label, name in steps
+            if has_role(request.user, all_actions()[name].role)
         )
-        return format_html_join(" ", "{}", zip(links)) if has_role(request.user, Role.OPERATOR) else ""
+        return format_html_join(" ", "{}", zip(links))
 
     limits = [
         str(each) if each.subject == each.Subject.VAT else f"{each}: {formats.euros(each.above)}"

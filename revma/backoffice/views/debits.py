@@ -32,6 +32,8 @@ from revma.backoffice.listing import (
     url,
 )
 from revma.backoffice.once import Done, press
+from revma.core.refusals import Refused
+from revma.payments.debits.collecting import expect_not_withdrawn
 from revma.payments.debits.failures import ENDS_MANDATE
 from revma.payments.debits.pain008 import file_name, write_pain008
 from revma.payments.models import Collection, Debit
@@ -145,8 +147,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.OPERATOR)
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     collection = get_object_or_404(Collection, pk=pk)
-    if collection.debits.filter(state=State.WITHDRAWN).exists():
-        raise Http404  # its bills may be in a later file
+    try:
+        expect_not_withdrawn(collection)
+    except Refused:
+        raise Http404 from None
     file = TemporaryFile()  # noqa: SIM115 - the response closes it
     write_pain008(collection, file)
     file.seek(0)

@@ -1,8 +1,5 @@
 """The accounts that billing could not bill, each with its fixes."""
 
-from functools import partial
-
-from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -11,12 +8,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from revma.access.roles import Role, requires
-from revma.backoffice import formats, tasks
+from revma.backoffice import formats
 from revma.backoffice.acting import do
-from revma.backoffice.background import after_commit
 from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.listing import Column, account_columns, list_page, page_of, url
-from revma.backoffice.once import Done, press
+from revma.backoffice.once import press
 from revma.billing.holds import waiting_for_last_reading
 from revma.billing.labels import CAUSES
 from revma.billing.models import Hold
@@ -52,14 +48,7 @@ def release(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.OPERATOR)
 @require_POST
 def release_all(request: HttpRequest) -> HttpResponse:
-    def retry() -> Done:
-        send = partial(tasks.retry_holds.delay, today().isoformat(), request.user.get_username())
-        after_commit(send, accounts=Hold.objects.count())
-        return Done(
-            _("Every hold is tried again. Those whose cause has gone leave the queue."), url("holds"), messages.INFO
-        )
-
-    return press(request, retry, url("holds"))
+    return press(request, lambda: do(request, "release_holds_later", url("holds")), url("holds"))
 
 
 @requires(Role.VIEWER)

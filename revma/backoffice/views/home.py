@@ -3,19 +3,18 @@ from pathlib import Path
 from django.contrib.staticfiles import finders
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from revma.access.roles import Role, has_role, requires
+from revma.backoffice.acting import do
 from revma.backoffice.attention import CHECKS, recent_days
 from revma.backoffice.charts import tea_chart
 from revma.backoffice.listing import url
-from revma.backoffice.once import Done, press
+from revma.backoffice.once import press
 from revma.backoffice.views.runs import runs_table, summed_runs
 from revma.billing.models import Run
 from revma.billing.runs import outcome_of
 from revma.contracts.models import Account, Supplier
-from revma.core.alerts import clear_alert
 from revma.core.clock import today
 from revma.core.models import Alert
 from revma.jobs.models import JobMark
@@ -60,9 +59,4 @@ def icon(request: HttpRequest) -> HttpResponse:
 @require_POST
 def dismiss_alert(request: HttpRequest, pk: int) -> HttpResponse:
     alert = get_object_or_404(Alert, pk=pk)
-
-    def dismiss() -> Done:
-        clear_alert(alert.key)
-        return Done(_("The alert is dismissed. It comes back if the fault does."), url("home"))
-
-    return press(request, dismiss, url("home"))
+    return press(request, lambda: do(request, "dismiss_alert", url("home"), alert=alert), url("home"))

@@ -1,7 +1,6 @@
 """Billing runs: preview, start, progress and outcome."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -16,8 +15,7 @@ from django.views.decorators.http import require_POST
 from revma.access.roles import Role, requires
 from revma.actions.performing import Performed
 from revma.backoffice import formats
-from revma.backoffice.acting import DeclaredForm, performed
-from revma.backoffice.background import after_commit
+from revma.backoffice.acting import DeclaredForm, do, performed
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Page, Table, link, page_of, pill, url
 from revma.backoffice.once import Done, press
@@ -25,7 +23,6 @@ from revma.billing.labels import CAUSES, KINDS
 from revma.billing.models import Run
 from revma.billing.outcome import Change
 from revma.billing.runs import outcome_of, progress_of, stalled_runs
-from revma.billing.tasks import dispatch
 from revma.contracts.models import Account
 from revma.pricing.money import divide
 
@@ -71,11 +68,6 @@ def listing(request: HttpRequest) -> HttpResponse:
     return render(request, "backoffice/runs.html", {"title": _("Billing runs"), "table": table})
 
 
-def _set_going(run: Run, message: str) -> Done:
-    after_commit(partial(dispatch, run), accounts=progress_of(run).accounts)
-    return Done(message, url("run", run.pk), messages.INFO)
-
-
 class Preview(DeclaredForm):
     button = _("Preview")
 
@@ -110,7 +102,7 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def resume(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    return press(request, lambda: _set_going(run, gettext("The run goes on.")), url("run", pk))
+    return press(request, lambda: do(request, "resume_run", url("run", pk), run=run), url("run", pk))
 
 
 def _share(change: Change) -> str:

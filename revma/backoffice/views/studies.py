@@ -3,14 +3,12 @@
 import tomllib
 from collections.abc import Callable
 from decimal import Decimal
-from functools import partial
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
 import msgspec
 from django import forms
-from django.contrib import messages
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -20,22 +18,22 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from revma.access.roles import Role, requires
+from revma.actions.catalogue import all_actions
+from revma.actions.performing import Performed
 from revma.backoffice import formats
-from revma.backoffice.background import in_background
+from revma.backoffice.acting import DeclaredForm, do, told
 from revma.backoffice.charts import Chart, Point
-from revma.backoffice.fields import DayField, NumberField
-from revma.backoffice.forms import ActionForm, Section, form_page
+from revma.backoffice.forms import Section, form_page
 from revma.backoffice.listing import Column, Table, link, list_page, name_of, pill, url
 from revma.backoffice.once import Done, press
 from revma.billing.labels import CAUSES
 from revma.contracts.models import Account, Tariff
-from revma.contracts.tariffs import LARGEST_FILE, read_tariff_file
-from revma.core.arguments import Number
+from revma.contracts.tariffs import read_tariff_file
 from revma.core.refusals import Refused
 from revma.insight.models import Study, StudyBatch
-from revma.insight.what_if import Outcome, Scenario, make_scenario, study_state
+from revma.insight.what_if import Outcome, Scenario, study_state
 from revma.insight.what_if.outcome import Bar
-from revma.insight.what_if.studies import dispatch, plan_study, stalled_studies
+from revma.insight.what_if.studies import stalled_studies
 
 DRAFTS = {
     "": _("“%(draft)s” instead of %(tariff)s"),
@@ -63,7 +61,7 @@ def _state(study: Any) -> str:
 
 @requires(Role.OPERATOR)
 def listing(request: HttpRequest) -> HttpResponse:
-    batches = StudyBatch.objects.filter(study=OuterRef("pk"))
+    start, batches = all_actions()["start_study"], StudyBatch.objects.filter(study=OuterRef("pk"))
     rows = Study.objects.annotate(
         unfinished=Exists(batches.filter(finished=False)), failed=Exists(batches.exclude(error=""))
     )
@@ -81,52 +79,27 @@ def listing(request: HttpRequest) -> HttpResponse:
         columns,
         rows.order_by("-pk"),
         empty=_("No studies yet."),
-        intro=NewStudy.intro,
-        links=[(NewStudy.title, url("new-study"))],
+        intro=start.about,
+        links=[(start.title, url("new-study"))],
     )
 
 
-def _set_going(study: Study) -> Done:
-    in_background(partial(dispatch, study))
-    return Done(gettext("A study changes no bill."), url("study", study.pk), messages.INFO)
-
-
-class NewStudy(ActionForm):
-    title, button = _("New study"), _("Start the study")
-    intro = _("The book's cleared bills are priced again on a draft tariff, with ΤΕΑ moved, or both.")
+class NewStudy(DeclaredForm):
+    button = _("Start the study")
     sections = (
         Section(_("Market"), ["tea_percent"]),
         Section(_("Draft tariff"), ["draft", "upload", "replaces", "offer"]),
         Section(_("Other bills than the last twelve months'"), ["first_day", "last_day"], True),
     )
 
-    tea_percent = NumberField(
-        Number(_("Move ΤΕΑ by"), places=2, least=-100, most=1000, unit="%"), required=False, empty=Decimal(0)
-    )
-    draft = forms.CharField(
-        label=_("Paste its TOML"),
-        max_length=LARGEST_FILE,
-        required=False,
-        widget=forms.Textarea({"rows": 7, "spellcheck": "false"}),
-    )
-    upload = forms.FileField(label=_("Or upload the file"), required=False)
-    replaces = forms.ModelChoiceField(
-        Tariff.objects.order_by("name"),
-        label=_("It replaces"),
-        empty_label="–",
-        required=False,
-        help_text=_("Empty: the tariff with its code, if there is one."),
-    )
-    offer = forms.ChoiceField(
-        label=_("Or it is offered to"),
-        choices=[("", "–"), ("all", _("all who are eligible")), ("gainers", _("those who would pay less"))],
-        required=False,
-    )
-    first_day = DayField(_("Bills ending from"), required=False)
-    last_day = DayField(_("To"), required=False)
+    def prepare(self) -> None:
+        super().prepare()
+        self.fields["draft"].label, self.fields["draft"].help_text = _("Paste its TOML"), ""
+        self.fields["draft"].widget.attrs |= {"rows": 7, "spellcheck": "false"}
+        self.fields["upload"] = forms.FileField(label=_("Or upload the file"), required=False)
 
     def clean_draft(self) -> str:
-        return str(self.cleaned_data["draft"]).replace("\r\n", "\n")
+        return str(self.cleaned_data["draft"] or "").replace("\r\n", "\n")
 
     def clean_upload(self) -> str:
         if not (upload := self.cleaned_data["upload"]):
@@ -141,23 +114,25 @@ class NewStudy(ActionForm):
             except Refused as refusal:
                 raise forms.ValidationError(f"{upload.name} {refusal}") from None
 
-    def act(self) -> Done:
-        values = dict(self.cleaned_data)
-        if uploaded := values.pop("upload"):
-            values["draft"], self.field_of = uploaded, {"draft": "upload"}
-        values["replaces"] = values["replaces"].code if values["replaces"] else ""
-        return _set_going(plan_study(scenario=make_scenario(on=self.today, **values), on=self.today))
+    def values(self) -> dict[str, Any]:
+        if uploaded := self.cleaned_data["upload"]:
+            self.given, self.field_of = {"draft": uploaded}, {"draft": "upload"}
+        return super().values()
+
+    def after(self, done: Performed) -> Done:
+        return told(done, url("study", done.result.pk))
 
 
 @requires(Role.OPERATOR)
 def new(request: HttpRequest) -> HttpResponse:
-    return form_page(NewStudy(request), cancel=url("studies"))
+    return form_page(NewStudy(request, "start_study", ""), cancel=url("studies"))
 
 
 @requires(Role.OPERATOR)
 @require_POST
 def resume(request: HttpRequest, pk: int) -> HttpResponse:
-    return press(request, partial(_set_going, get_object_or_404(Study, pk=pk)), url("study", pk))
+    study = get_object_or_404(Study, pk=pk)
+    return press(request, lambda: do(request, "resume_study", url("study", pk), study=study), url("study", pk))
 
 
 def _point(bar: Bar) -> Point:

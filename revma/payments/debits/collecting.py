@@ -187,3 +187,9 @@ def present_again(*, debit: Debit, on: BusinessDay) -> None:
         raise Refused(_("Only a debit that was rejected or returned can be presented again."))
     Debit.objects.filter(bill=debit.bill_id, failed_on__isnull=False).update(may_repeat=True)
     record("debit.allowed_again", debit.mandate.account_id, on, debit=debit.end_to_end)
+
+
+def expect_not_withdrawn(collection: Collection) -> None:
+    """Before its file is handed out again."""
+    if collection.debits.filter(state=Debit.State.WITHDRAWN).exists():
+        raise Refused(_("This file has been withdrawn, and its bills may be in a later one."))

@@ -6,7 +6,7 @@ from django.core.management.base import CommandError
 
 from revma.billing.following import follow
 from revma.billing.reporting import describe
-from revma.billing.runs import outcome_of, plan_run
+from revma.billing.runs import outcome_of
 from revma.core.command import RevmaCommand, add_business_date, day
 from revma.core.progress import progress_bar
 
@@ -21,7 +21,8 @@ class Command(RevmaCommand):
         parser.add_argument("--by-cycle", action="store_true", help="only accounts whose cycle ends on the cut-off")
 
     def handle(self, *, through: date, on: date, dry_run: bool, by_cycle: bool, **options: Any) -> None:
-        run = plan_run(through=through, on=on, dry_run=dry_run, by_cycle=by_cycle)
+        values = {"through": through, "on": on, "dry_run": dry_run, "by_cycle": by_cycle}
+        run = self.act("start_run", values, starts=False).result
         with progress_bar(f"Billing through {through}") as show:
             for progress in follow(run):
                 show(progress.done, progress.accounts)

@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from revma.core.command import RevmaCommand, add_business_date
-from revma.core.refusals import Refused
+from revma.core.refusals import NothingToDo, Refused
 from revma.documents.management.options import whole_file
 from revma.documents.models import Bundle
-from revma.documents.printing import bundle_pdf, make_bundle
+from revma.documents.printing import bundle_pdf
 
 
 class Command(RevmaCommand):
@@ -29,9 +30,10 @@ class Command(RevmaCommand):
             self._write(bundle, output)
             return
         made = 0
-        while bundle := make_bundle(on=on):
-            self._write(bundle, output)
-            made += 1
+        with suppress(NothingToDo):
+            while True:
+                self._write(self.act("make_print_bundle", {"on": on}).result, output)
+                made += 1
         if not made:
             self.stdout.write("Nothing waits to be printed.")
 

@@ -10,7 +10,7 @@ from revma.core.refusals import Refused
 from revma.documents.figures import money
 from revma.insight.management.answering import QuestionCommand, add_days, decimal, text_table
 from revma.insight.models import Study
-from revma.insight.what_if import Outcome, StudyState, make_scenario, start_study, study_state, what_if
+from revma.insight.what_if import Outcome, StudyState, make_scenario, study_state, what_if
 from revma.insight.what_if.outcome import Bar, Totals
 from revma.insight.wording import change
 
@@ -41,18 +41,18 @@ class Command(QuestionCommand):
             raise Refused(f"{options['tariff']} {refusal}") from None
         if options["tariff"] and not draft:
             raise Refused(f"{options['tariff']} is empty")
-        scenario = make_scenario(
-            on=options["on"],
-            draft=draft,
-            replaces=options["replaces"],
-            offer=options["offer"],
-            tea_percent=options["tea"],
-            first_day=options["since"],
-            last_day=options["through"],
-        )
+        question = {
+            "on": options["on"],
+            "draft": draft,
+            "replaces": options["replaces"],
+            "offer": options["offer"],
+            "tea_percent": options["tea"],
+            "first_day": options["since"],
+            "last_day": options["through"],
+        }
         if options["background"]:
-            return study_state(start_study(scenario=scenario, on=options["on"]))
-        return what_if(scenario=scenario, on=options["on"])
+            return study_state(self.act("start_study", question | {"offer": options["offer"] or None}).result)
+        return what_if(scenario=make_scenario(**question), on=options["on"])
 
     def paragraphs(self, result: Outcome | StudyState, /, **options: Any) -> Iterator[str]:
         if isinstance(result, Outcome):

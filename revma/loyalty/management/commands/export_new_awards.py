@@ -4,8 +4,8 @@ from typing import Any
 
 from revma.core.command import add_business_date
 from revma.core.exporting import TableCommand
-from revma.core.refusals import Refused
-from revma.loyalty.awards import AWARD_FILE_HEADER, award_file_rows, make_award_file
+from revma.core.refusals import NothingToDo, Refused
+from revma.loyalty.awards import AWARD_FILE_HEADER, award_file_rows
 from revma.loyalty.models import AwardFile
 
 
@@ -20,7 +20,10 @@ class Command(TableCommand):
 
     def rows(self, **options: Any) -> Iterable[tuple[Any, ...]]:
         if (number := options["again"]) is None:
-            file = make_award_file(on=options["on"])
+            try:
+                file = self.act("make_award_file", {"on": options["on"]}).result
+            except NothingToDo:
+                file = None
         elif not (file := AwardFile.objects.filter(pk=number).first()):
             raise Refused(f"There is no file of awards with number {number}.")
         self.stderr.write(f"File number {file.pk}." if file else "There are no new awards.", style_func=str)

@@ -6,8 +6,8 @@ from django.db import transaction
 from django.db.models import Count, Sum
 
 from revma.core.command import RevmaCommand, add_business_date, day
-from revma.core.refusals import Refused
-from revma.payments.debits.collecting import DAYS_AHEAD, LEAD_DAYS, collect_debits
+from revma.core.refusals import NothingToDo, Refused
+from revma.payments.debits.collecting import DAYS_AHEAD, LEAD_DAYS, expect_not_withdrawn
 from revma.payments.debits.pain008 import file_name, write_pain008
 from revma.payments.models import Collection
 from revma.pricing.money import euros
@@ -30,12 +30,13 @@ class Command(RevmaCommand):
         if again:
             if not (collection := Collection.objects.filter(message_id=again).first()):
                 raise Refused(f"There is no direct-debit file {again}.")
-            if collection.debits.filter(state="withdrawn").exists():
-                raise Refused(f"{again} has been withdrawn, and its bills may be in a later file.")
+            expect_not_withdrawn(collection)
         else:
             terms = {name: options[name] for name in ("on", "through", "lead_days")}
-            if not (collection := collect_debits(**terms, dias_sender=options["dias"])):
-                self.stdout.write("No bill is due for collection.")
+            try:
+                collection = self.act("collect_debits", terms | {"dias_sender": options["dias"]}).result
+            except NothingToDo as nothing:
+                self.stdout.write(str(nothing))
                 return
         count, total = collection.debits.aggregate(Count("pk"), Sum("amount")).values()
         path = output / file_name(collection) if output.is_dir() else output

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.utils import translation
 
-from revma.actions.commanding import act
 from revma.core.command import RevmaCommand, add_business_date
 from revma.core.exporting import expect_writable
 from revma.insight.management.answering import add_language, as_json, save
@@ -13,7 +12,6 @@ from revma.insight.privacy import find_customer
 
 class Command(RevmaCommand):
     help = "Print everything that is held about a customer, as JSON."
-    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("tax_id", help="their ΑΦΜ")
@@ -26,5 +24,5 @@ class Command(RevmaCommand):
             customer = find_customer(options["tax_id"])
             if options["output"]:
                 expect_writable(options["output"])  # so that an export with nowhere to go is not recorded as made
-            text = as_json(act("export_customer", {"customer": customer, "on": options["on"]}).result)
+            text = as_json(self.act("export_customer", {"customer": customer, "on": options["on"]}).result)
         self.stdout.write(save(options["output"], text.encode()) if options["output"] else text)

@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
-from revma.actions.commanding import act
 from revma.contracts.accounts import find_account
 from revma.core.command import RevmaCommand, add_business_date, day
 from revma.core.refusals import Refused
@@ -11,7 +10,6 @@ from revma.pricing.money import kwh
 
 class Command(RevmaCommand):
     help = "Fill an interval meter's missing intervals with estimates, which real data later replaces."
-    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("supply", metavar="SUPPLY")
@@ -25,7 +23,7 @@ class Command(RevmaCommand):
         if first_day <= last_day and find_account(supply, first_day) != account:
             raise Refused(f"Another account begins there on {account.start}. Fill each account's days apart.")
         values = {"account": account, "first_day": first_day, "last_day": last_day, "on": on}
-        filled = act("fill_gaps", values, dry_run=dry_run).result
+        filled = self.act("fill_gaps", values, dry_run=dry_run).result
         for gap in filled.gaps:
             self.stdout.write(str(gap))
         summary = f"Intervals estimated: {filled.intervals}, with {kwh(filled.wh)} kWh."

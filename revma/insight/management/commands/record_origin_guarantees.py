@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from revma.actions.commanding import act
 from revma.core.command import RevmaCommand, add_business_date
 from revma.insight.models import OriginRecord
 from revma.insight.origin import origin_duty
@@ -9,7 +8,6 @@ from revma.insight.origin import origin_duty
 
 class Command(RevmaCommand):
     help = "Record Guarantees of Origin allocated free, or cancelled, for a year's use."
-    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("year", type=int)
@@ -19,7 +17,9 @@ class Command(RevmaCommand):
         add_business_date(parser)
 
     def handle(self, **options: Any) -> None:
-        act("record_origin_guarantees", {name: options[name] for name in ("year", "kind", "count", "reference", "on")})
+        self.act(
+            "record_origin_guarantees", {name: options[name] for name in ("year", "kind", "count", "reference", "on")}
+        )
         duty = origin_duty(year=options["year"])
         self.stdout.write(
             f"{duty.year}: {duty.required} required, {duty.free} free, {duty.cancelled} cancelled; "

@@ -4,14 +4,12 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from revma.actions.commanding import act
 from revma.insight.management.answering import QuestionCommand, text_table
 from revma.insight.privacy import Erasure, find_customer
 
 
 class Command(QuestionCommand):
     help = "Erase a former customer as far as the law allows, and say what was kept and why. It cannot be undone."
-    signs = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("tax_id", help="their ΑΦΜ")
@@ -20,7 +18,7 @@ class Command(QuestionCommand):
 
     def answer(self, **options: Any) -> Erasure:
         values = {"customer": find_customer(options["tax_id"]), "on": options["on"]}
-        erased: Erasure = act("erase_customer", values, dry_run=options["dry_run"]).result
+        erased: Erasure = self.act("erase_customer", values, dry_run=options["dry_run"]).result
         return replace(erased, dry_run=options["dry_run"])
 
     def paragraphs(self, result: Erasure, /, **options: Any) -> Iterator[str]:
