@@ -84,9 +84,11 @@ def test_a_formula_and_its_remarks_are_shown_apart(language):
     )
 
 
-def test_a_study_answers_the_request_before_its_work_is_done(committing, monkeypatch):
+def test_a_study_answers_the_request_before_its_work_is_done(committing, monkeypatch, settings):
     operator, go_on, try_on = signed_in(), threading.Event(), studies.try_on
-    billed_account(tariff="home-index")
+    settings.REVMA_BATCH_SIZE = 1
+    for _batch in range(2):
+        billed_account(tariff="home-index")
     monkeypatch.setattr(studies, "try_on", lambda *arguments: go_on.wait(60) and try_on(*arguments))
     try:
         pages = [send(operator, url("new-study"), tea_percent="20", once="one page") for _click in range(2)]
@@ -98,7 +100,7 @@ def test_a_study_answers_the_request_before_its_work_is_done(committing, monkeyp
     assert all("data-live" in page.text for page in pages)
     done = operator.get(url("study", Study.objects.get().pk))
     assert "data-live" not in done.text
-    assert (done.context["pay_less"], done.context["pay_more"]) == (0, 1)
+    assert (done.context["pay_less"], done.context["pay_more"]) == (0, 2)
 
 
 def test_a_draft_is_the_same_pasted_or_uploaded_and_its_faults_are_shown_where_it_was_given(operator):
