@@ -11,6 +11,7 @@ from stdnum import iso11649
 from stdnum.gr import vat
 
 RF_DEBTOR_DIGITS = 15
+_FIRST_GROUP = 9 * 10 ** (RF_DEBTOR_DIGITS - 1)
 
 
 def supply_number(text: str) -> str:
@@ -77,6 +78,17 @@ def payment_code(rf_prefix: str, account_id: int) -> str:
     """The account's RF code (ISO 11649): the organisation's six digits, then fifteen for the account."""
     reference = f"{rf_prefix}{account_id:0{RF_DEBTOR_DIGITS}}"
     return f"RF{98 - int(f'{reference}271500') % 97:02}{reference}"
+
+
+def group_code(rf_prefix: str, group_id: int) -> str:
+    """A group's RF code. Its fifteen digits begin with a 9, which no account's reach."""
+    return payment_code(rf_prefix, _FIRST_GROUP + group_id)
+
+
+def group_id_of(code: str) -> int | None:
+    """The group that one of our own RF codes names; None if it names an account."""
+    number = int(code[-RF_DEBTOR_DIGITS:]) - _FIRST_GROUP
+    return number if number > 0 else None
 
 
 def account_id_of(code: str, rf_prefix: str) -> int | None:

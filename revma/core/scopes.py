@@ -15,6 +15,8 @@ class Scope(models.TextChoices):
     COLLECTIONS = "collections", _("direct debits and instalment plans")
     BILLING = "billing", _("billing runs, holds, cancellations, print bundles and files of awards")
     PRICING = "pricing", _("tariffs, market data, what-if studies and Guarantees of Origin")
+    CASES = "cases", _("cases, notes and attachments")
+    WEBHOOKS = "webhooks", _("webhooks and their log")
     PRIVACY = "privacy", _("export and erase a customer's data")
     APPROVALS = "approvals", _("approve or reject what others have asked for")
     LIMITS = "limits", _("set the limits above which approval is needed")

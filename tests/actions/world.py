@@ -1,6 +1,8 @@
-"""A made-up book in which every action can be taken, and good arguments for each."""
+"""A made-up book in which every action can be taken, and good arguments for each. `parts/` adds to both."""
 
 from decimal import Decimal
+from importlib import import_module
+from pathlib import Path
 
 from django.db.models import Model
 
@@ -42,6 +44,8 @@ def good_arguments(folder):
     """By action, as text. Each that takes a business date is given `ON`."""
     steady_prices()
     found = {**_contracts(), **_metering(), **_billing(), **_money(), **_bank(folder), **_settings()}
+    for part in sorted(Path(__file__).with_name("parts").glob("*.py")):
+        found |= import_module(f"tests.actions.parts.{part.stem}").arguments()
     return {
         name: {key: f"#{value.pk}" if isinstance(value, Model) else value for key, value in given.items()}
         for name, given in found.items()

@@ -1,46 +1,18 @@
 """The whole journey, in Chromium."""
 
 import io
-import shutil
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from revma.access.roles import Role
-from revma.access.users import create_user
 from revma.contracts.models import Account
-from tests.backoffice.office import IBAN, PASSWORD
+from tests.backoffice.browser import at_the_desk, fill, go_to, press
+from tests.backoffice.office import IBAN
 from tests.making import made_up_tax_id
 from tests.payments.files import camt, entry, tx
 
 
-@pytest.fixture
-def site(live_server, committing):
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
-    create_user(username="operator", password=PASSWORD, role=Role.OPERATOR)
-    return live_server.url
-
-
-def fill(page, values):
-    for label, value in values.items():
-        page.locator("main").get_by_label(label).first.fill(value)
-
-
-def press(page, name, role="button"):
-    page.locator("main").get_by_role(role, name=name, exact=True).first.click()
-
-
-def go_to(page, section):
-    page.locator(".side").get_by_role("link", name=section, exact=True).click()
-
-
 def journey(page):
-    page.locator("[name=username]").fill("operator")
-    page.locator("[name=password]").fill(PASSWORD)
-    page.keyboard.press("Enter")
-
     press(page, "New contract", "link")
     fill(page, {"Name": "Δείγμα <b>Νοικοκυριού</b>", "ΑΦΜ": "123456789", "Supply number": "300000001"})
     fill(page, {"Use in a year": "3650", "First day": "01/02/2026"})
@@ -126,22 +98,12 @@ def money_and_questions(page, bank_file):
         expect(page.locator("h1")).to_have_text(section)
 
 
-def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(site, tmp_path):
-    complaints, bank_file = [], tmp_path / "bank.xml"
+def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(live_server, committing, tmp_path):
+    bank_file = tmp_path / "bank.xml"
     bank_file.write_text(camt(entry("7.00", tx(text="For the light"))))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(locale="en-GB")
-        # The browser reports what the content security policy blocks as an error on the console.
-        page.on(
-            "console", lambda message: message.type == "error" and complaints.append((message.text, message.location))
-        )
-        page.on("pageerror", lambda error: complaints.append(str(error)))
-        assert "default-src 'self'" in page.goto(site).headers["content-security-policy"]
+    with at_the_desk(live_server) as page:
         journey(page)
         money_and_questions(page, bank_file)
-        browser.close()
     account = Account.objects.get()
-    assert complaints == []
     assert sorted(each.amount for each in account.entries.filter(kind="payment")) == [-123_456, -700]
     assert account.mandates.get().state == "confirmed"

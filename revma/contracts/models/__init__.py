@@ -1,4 +1,12 @@
-from revma.contracts.models.accounts import Account, BillingState, Customer, NameWord, Standing, SupplyPoint
+from revma.contracts.models.accounts import (
+    Account,
+    AccountGroup,
+    BillingState,
+    Customer,
+    NameWord,
+    Standing,
+    SupplyPoint,
+)
 from revma.contracts.models.agreements import Contract, GasContract, Mandate, Notice
 from revma.contracts.models.changes import DetailChange, FormerMobile
 from revma.contracts.models.municipalities import Municipality, MunicipalRate
@@ -6,6 +14,7 @@ from revma.contracts.models.terms import FreeHours, Promotion, Rate, Subsidy, Su
 
 __all__ = [
     "Account",
+    "AccountGroup",
     "BillingState",
     "Contract",
     "Customer",

@@ -18,8 +18,7 @@ CLASSES = [
     (CustomerClass.PUBLIC.value, _("public sector")),
     (CustomerClass.HOURLY.value, _("hourly-metered")),
 ]
-
-
+LANGUAGES = [("el", "Ελληνικά"), ("en", "English")]
 ERT_REASONS = [
     ("state", _("the State, a public-law body or a local authority")),
     ("farm", _("irrigation or livestock")),
@@ -36,6 +35,10 @@ def _figure(name: Any, places: int, default: int = 0) -> "models.DecimalField[De
 class Customer(models.Model):
     tax_id = models.CharField(_("tax number (ΑΦΜ)"), max_length=9, unique=True, null=True)  # noqa: DJ001 - once erased
     name = models.CharField(_("name"), max_length=200)
+    address = models.CharField(
+        _("postal address"), max_length=300, blank=True, db_default="", help_text=_("Empty: post goes to each supply.")
+    )
+    tax_office = models.CharField(_("tax office"), max_length=100, blank=True, db_default="")
     erased_on = models.DateField(_("erased on"), null=True, blank=True)
 
     class Meta:
@@ -59,6 +62,7 @@ class NameWord(models.Model):
 class SupplyPoint(models.Model):
     number = models.CharField(_("supply number"), max_length=9, unique=True)
     address = models.CharField(_("address"), max_length=300, blank=True)
+    meter_number = models.CharField(_("meter number"), max_length=30, blank=True, db_default="")
 
     class Meta:
         verbose_name = _("supply point")
@@ -66,6 +70,22 @@ class SupplyPoint(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+
+class AccountGroup(models.Model):
+    """Accounts that are paid together: with one statement, one payment code and one direct debit."""
+
+    name = models.CharField(_("name"), max_length=200)
+    payer = models.ForeignKey(Customer, models.PROTECT, related_name="groups", verbose_name=_("payer"))
+    email = models.EmailField(_("e-mail"), blank=True, help_text=_("Empty: it is to be printed."))
+    language = models.CharField(_("language"), max_length=2, choices=LANGUAGES, default="el")
+
+    class Meta:
+        verbose_name = _("group of accounts")
+        verbose_name_plural = _("groups of accounts")
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Account(models.Model):
@@ -76,6 +96,15 @@ class Account(models.Model):
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts", verbose_name=_("customer"))
     supply = models.ForeignKey(SupplyPoint, models.PROTECT, related_name="accounts", verbose_name=_("supply point"))
+    group = models.ForeignKey(
+        AccountGroup,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="accounts",
+        db_index=False,
+        verbose_name=_("group of accounts"),
+    )
     start = models.DateField(_("first day"), null=True, blank=True)
     last_day = models.DateField(_("last day"), null=True, blank=True)
     category = models.CharField(_("category"), max_length=3, choices=CATEGORIES)
@@ -106,9 +135,7 @@ class Account(models.Model):
     details_until = models.DateField(_("first day of the next change"), null=True, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
     mobile = models.CharField(_("mobile"), max_length=16, blank=True, db_index=True)
-    language = models.CharField(
-        _("language"), max_length=2, choices=[("el", "Ελληνικά"), ("en", "English")], default="el"
-    )
+    language = models.CharField(_("language"), max_length=2, choices=LANGUAGES, default="el")
     cycle_day = models.PositiveSmallIntegerField(
         _("cycle day"), default=31, help_text=_("The day of the month that bills run to; 31 is each month's last.")
     )
@@ -128,7 +155,8 @@ class Account(models.Model):
         indexes = [
             models.Index(
                 fields=["details_until"], condition=models.Q(details_until__isnull=False), name="account_to_change"
-            )
+            ),
+            models.Index(fields=["group"], condition=models.Q(group__isnull=False), name="account_in_group"),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -147,6 +175,10 @@ class Account(models.Model):
     def supplied(self) -> Period:
         """No days at all until the supplier represents the meter."""
         return Period.inclusive(self.start, self.last_day) if self.start else Period(date.min, date.min)
+
+    @property
+    def postal_address(self) -> str:
+        return self.customer.address or self.supply.address
 
     @property
     def has_night(self) -> bool:

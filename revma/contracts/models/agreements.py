@@ -126,6 +126,9 @@ class Notice(models.Model):
         EXPIRY = "expiry", _("contract expiry")
         PRICE_CHANGE = "price_change", _("price change")
         REMINDER = "reminder", _("payment reminder")
+        PLAN = "plan", _("instalment plan")
+        CASE = "case", _("complaint or dispute")
+        WITHDRAWAL = "withdrawal", _("withdrawal from a contract")
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices", verbose_name=_("account"))
     kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices)
