@@ -71,13 +71,19 @@ class ActionCommand(RevmaCommand):
         if file:
             if texts:
                 self.parser.error("with --file, the file gives every argument")
-            bulk = Bulk(self.action, Caller(current_actor(), Act.Door.FILE, why), dry_run, options["confirmed"])
+            bulk = Bulk(
+                self.action,
+                Caller(current_actor(), Act.Door.FILE, why),
+                dry_run,
+                options["confirmed"],
+                folder=file.parent,
+            )
             report = run_import(bulk.load, [file], dry_run=dry_run, announce=False)
             return self._print(f"Rows: {report}.", *report.notes, *["Dry run: nothing was stored."] * dry_run)
         if missing := [each.key for each in self.action.arguments.values() if each.required and each.name not in texts]:
             self.parser.error(f"the following arguments are required: {', '.join(missing).upper()}")
         try:
-            done = act(self.action.name, read_values(self.action, texts), dry_run=dry_run, why=why)
+            done = act(self.action.name, read_values(self.action, texts, Path()), dry_run=dry_run, why=why)
         except Refused as refusal:
             argument = self.action.arguments.get(refusal.field or "")
             raise Refused(f"{argument.key}: {refusal}") if argument else refusal from None

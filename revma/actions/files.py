@@ -43,6 +43,8 @@ class Bulk:
     confirmed: bool
     """Whether a person has said that the doubtful rows are meant."""
     waiting: int = 0
+    folder: Path | None = None
+    """Where the files that its cells name are."""
 
     def load(self, paths: Sequence[Path], report: Report) -> None:
         (path,), keys = paths, list(self._keys.values())
@@ -68,7 +70,8 @@ class Bulk:
         return {name: each.key for name, each in self.action.arguments.items()}
 
     def _values(self, row: Row) -> Values:
-        return read_values(self.action, {name: row[key] for name, key in self._keys.items() if row[key] is not None})
+        texts = {name: row[key] for name, key in self._keys.items() if row[key] is not None}
+        return read_values(self.action, texts, self.folder)
 
     def _accounts(self, rows: Sequence[Row]) -> Iterator[int | None]:
         for row in rows:

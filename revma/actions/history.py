@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Model, QuerySet
 
+from revma.cases.models import Attachment, Case, Note
 from revma.contracts.models import Account, Contract, Customer, DetailChange, GasContract, Mandate, SupplyPoint
 from revma.core.declaring import Action, Values
 from revma.metering.models import Reading
@@ -46,6 +47,8 @@ def _account_of(record: object) -> int | None:
             return record.accounts.values_list("pk", flat=True).first()
         case Debit():
             return record.mandate.account_id
+        case Note(customer=Customer()) | Attachment(customer=Customer()):
+            return _account_of(record.customer)
     return getattr(record, "account_id", None)
 
 
@@ -60,7 +63,7 @@ def rows_of(action: Action, values: Values, account_id: int | None) -> Rows:
 def _watched(action: Action, values: Values, account_id: int | None) -> Iterator[QuerySet[Any]]:
     yield from (model._default_manager.all() for model in action.changes)
     for value in values.values():
-        if isinstance(value, BankLine | Debit):
+        if isinstance(value, BankLine | Debit | Case):
             yield type(value).objects.filter(pk=value.pk)
     if account_id and not action.forgets:
         yield from (model._default_manager.filter(**{path: account_id}) for model, path in _OF_AN_ACCOUNT.items())

@@ -6,6 +6,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -16,6 +17,7 @@ from django.utils.translation import gettext as _
 from revma.actions import history
 from revma.actions.models import Act
 from revma.actions.preview import Preview, previewing, rolled_back
+from revma.core.arguments import File
 from revma.core.clock import check_business_date
 from revma.core.counters import take_turn
 from revma.core.declaring import Action, Values
@@ -58,12 +60,16 @@ class Performed:
             yield "It would wait for approval. " * self.waits + "Dry run: nothing was stored."
 
 
-def read_values(action: Action, texts: Mapping[str, str]) -> dict[str, Any]:
-    """From arguments as they were typed, or as the history keeps them."""
-    values = {}
+def read_values(action: Action, texts: Mapping[str, str], folder: Path | None = None) -> dict[str, Any]:
+    """From arguments as they were typed, or as the history keeps them. A file's path is taken only with a `folder`."""
+    values: dict[str, Any] = {}
     for name, text in texts.items():
+        kind = action.arguments[name].type
         try:
-            values[name] = None if text is None else action.arguments[name].type.read(text)
+            if folder and isinstance(kind, File):
+                values[name] = kind.open(folder / text)
+            else:
+                values[name] = None if text is None else kind.read(text)
         except (ValueError, Refused) as error:
             raise Refused(str(error), field=name) from None
     return values
@@ -106,7 +112,7 @@ def trying(action: Action, given: Values, by: Caller) -> Iterator[Performed]:
         waits = _is_over_limit(act)
         with previewing([account_id], bool(action.changes)) as preview:
             done = perform(action, values, by, approved=act)
-        done.preview = preview
+        done.preview, preview.remarks = preview, list(action.shows(done.result)) if action.shows else []
         done.act.state = Act.State.WAITING if waits else Act.State.DONE
         yield done
 

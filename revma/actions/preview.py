@@ -40,9 +40,10 @@ class Preview:
     corrections: int = 0
     """How much more the account's next bills will carry for its earlier ones."""
     impact: Impact = field(default_factory=Impact)
+    remarks: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.entries or self.corrections or self.impact)
+        return bool(self.entries or self.corrections or self.impact or self.remarks)
 
     @property
     def sentences(self) -> list[str]:
@@ -59,7 +60,7 @@ class Preview:
             if self.corrections < 0:
                 text = _("The next clearing bill gives %(amount)s € back for earlier bills, before VAT.")
             told.append(text % {"amount": euros(abs(self.corrections))})
-        return [*told, str(self.impact)] if self.impact else told
+        return [*self.remarks, *told, *[str(self.impact)] * bool(self.impact)]
 
 
 @contextmanager

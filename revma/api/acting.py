@@ -14,7 +14,7 @@ from revma.actions.models import Act
 from revma.actions.performing import Caller, Performed, perform, trying
 from revma.api import fields
 from revma.api.models import Token
-from revma.api.operations import Operation, Reply, Routes, Shape
+from revma.api.operations import FORM, JSON, Operation, Reply, Routes, Shape
 from revma.api.showing import Euros, Output, Record
 from revma.core import arguments
 from revma.core.declaring import Action, Argument
@@ -37,6 +37,7 @@ class PreviewOut(Output):
     corrections = Euros(help_text="What the account's next clearing bill would carry for earlier ones.")
     bills_moved = serializers.IntegerField(source="impact.bills", help_text="Issued bills that a setting would move.")
     moved_by = Euros(source="impact.amount")
+    remarks = serializers.ListField(child=serializers.CharField(), help_text="What else it would do, in words.")
 
 
 class RemarksOut(Output):
@@ -90,6 +91,8 @@ def field_for(argument: Argument) -> "serializers.Field[Any, Any, Any, Any]":
             return fields.OneOf([*(value for value, _label in kind.options), *kind.also], kind.also, **more)
         case arguments.Record():
             return fields.Existing(kind.model, **more)
+        case arguments.File():
+            return fields.Uploaded(kind, **more)
         case arguments.Pairs():
             pair = shape_of("ShareIn", [Argument(key, each, True) for key, each in kind.of.items()], fields.Pair)
             return serializers.ListField(child=pair(), min_length=1, max_length=kind.most, **more)
@@ -146,7 +149,10 @@ def operation_for(action: Action, otherwise: Routes) -> tuple[Routes, Operation]
         path = path.replace(
             f"{{{name}}}", f"<{'slug' if model._meta.label in arguments.NATURAL_KEYS else 'int'}:{name}>"
         )
-    return routes, Operation(act, routes.tag, method, path, action.scope, takes, gives, status, True, declared=action)
+    consumes = FORM if any(isinstance(each.type, arguments.File) for each in taken) else JSON
+    return routes, Operation(
+        act, routes.tag, method, path, action.scope, takes, gives, status, True, consumes=consumes, declared=action
+    )
 
 
 def _as_it_now_is(record: Model) -> Model:

@@ -12,7 +12,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
-from revma.core.arguments import LARGEST_ID, days_of
+from revma.core.arguments import LARGEST_ID, File, days_of
 from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.pricing.money import watt_hours
@@ -158,6 +158,19 @@ class Existing(Whole):
             facts = {"what": self.model._meta.verbose_name, "key": pk}
             raise ValidationError(_("Not found: %(what)s %(key)s.") % facts, "refused")
         return found
+
+
+class Uploaded(serializers.FileField):
+    def __init__(self, kind: File, **options: Any) -> None:
+        super().__init__(allow_empty_file=True, **options)
+        self.kind = kind
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, list) and len(data) > 1:
+            raise ValidationError(_("Give this only once."))
+        file = super().to_internal_value(data[0] if isinstance(data, list) else data)
+        file.seek(0)  # an Idempotency-Key has had it read
+        return self.kind.take(file.name or "", file)
 
 
 class Flag(serializers.BooleanField):

@@ -15,7 +15,7 @@ from revma.actions.models import Act
 from revma.actions.performing import Caller, Performed, perform, trying
 from revma.backoffice import formats
 from revma.backoffice.background import after_commit
-from revma.backoffice.fields import DayField, NumberField, TypedField
+from revma.backoffice.fields import DayField, NumberField, TypedField, UploadField
 from revma.backoffice.forms import ActionForm, Section, Unconfirmed
 from revma.backoffice.once import Done
 from revma.billing.outcome import Outcome
@@ -49,8 +49,10 @@ def field_for(argument: Argument, whole: bool) -> forms.Field:
             options = [*[("", "–")] * (kind.optional and not required), *offered()]
             return _one_of(options, lambda text: "" if text == NONE else text, whole, more)
         case arguments.Text():
-            widget = forms.Textarea({"rows": 12}) if kind.longest > 1000 else None
+            widget = forms.Textarea({"rows": 12 if kind.longest > 10_000 else 4}) if kind.longest > 1000 else None
             return forms.CharField(max_length=kind.longest, empty_value="" if whole else None, widget=widget, **more)
+        case arguments.File():
+            return UploadField(kind, **more)
         case arguments.Day() if not isinstance(kind, arguments.Month):
             return DayField(more.pop("label"), **more | {"required": required or bool(kind.default)})
     return TypedField(kind, **more)

@@ -12,6 +12,7 @@ from revma.actions.models import Act
 from revma.backoffice.formats import Text
 from revma.billing.holds import waiting_for_last_reading
 from revma.billing.models import Batch, Hold, PendingCorrection
+from revma.cases.models import Case
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Contract, Mandate
 from revma.documents.printing import waiting_to_print
@@ -70,6 +71,13 @@ CHECKS = [
         "staff:approvals",
         "warn",
     ),
+    Check(
+        _("Cases past their deadline"),
+        lambda on: Case.objects.open().filter(deadline__lt=on).count(),
+        "staff:cases",
+        "bad",
+    ),
+    Check(_("Cases to answer"), lambda on: Case.objects.open().filter(deadline__gte=on).count(), "staff:cases", "warn"),
     Check(_("Accounts held from billing"), lambda on: Hold.objects.count(), "staff:holds", "bad"),
     Check(
         _("Recent days without market prices"),

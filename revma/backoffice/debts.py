@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from revma.cases.disputes import disputed_of
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
@@ -18,7 +19,8 @@ class Behind(NamedTuple):
     planned: bool
     """Whether an instalment plan is being kept."""
     chased: Debtor | None
-    """None while a plan, or a direct debit on its way, holds reminders back."""
+    """None while a plan, a direct debit on its way or a dispute holds reminders back."""
+    disputed: int = 0
 
     @property
     def reminder(self) -> Reminder | None:
@@ -34,10 +36,11 @@ def _behind(ids: list[int], on: date) -> Iterator[Behind]:
             "account", flat=True
         )
     )
+    disputed = disputed_of(list(overdue), on)
     for account in Account.objects.filter(pk__in=overdue).select_related("customer", "supply").order_by("pk"):
         debts = overdue[account.pk]
         total, oldest = sum(debt.unpaid for debt in debts), min(debt.due_on for debt in debts)
-        yield Behind(account, total, oldest, account.pk in planned, chased.get(account.pk))
+        yield Behind(account, total, oldest, account.pk in planned, chased.get(account.pk), disputed.get(account.pk, 0))
 
 
 def overdue_accounts(on: date) -> Iterator[Behind]:

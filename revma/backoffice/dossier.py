@@ -7,6 +7,8 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from revma.billing.models import Hold
+from revma.cases.disputes import disputed_of
+from revma.cases.models import Case
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
 from revma.contracts.identifiers import payment_code
@@ -87,6 +89,14 @@ class Dossier:
     @cached_property
     def position(self) -> Position:
         return position_of(self.account, self.on)
+
+    @cached_property
+    def open_cases(self) -> list[Case]:
+        return list(self.account.cases.open().order_by("deadline"))
+
+    @cached_property
+    def disputed(self) -> int:
+        return disputed_of([self.account.pk], self.on).get(self.account.pk, 0)
 
     @property
     def next_due(self) -> date | None:

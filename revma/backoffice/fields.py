@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
-from revma.core.arguments import Day, Number, Pairs, Type
+from revma.core.arguments import Day, File, Number, Pairs, Type, Upload
 from revma.core.refusals import Refused
 from revma.tables import BadCell, Kind, cells
 from revma.tables.numbers import possible_marks
@@ -106,6 +106,15 @@ class NumberField(forms.Field):
             except BadCell:
                 continue
         return found
+
+
+class UploadField(forms.FileField):
+    def __init__(self, kind: File, **options: Any) -> None:
+        super().__init__(allow_empty_file=True, **options)  # the argument itself refuses one, at every door
+        self.kind = kind
+
+    def clean(self, data: Any, initial: Any = None) -> Upload | None:
+        return self.kind.take(file.name, file) if (file := super().clean(data, initial)) else None
 
 
 class FilesInput(forms.FileInput):

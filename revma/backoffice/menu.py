@@ -24,6 +24,7 @@ from revma.ledger.models import Entry
 from revma.payments.arrears.plans import plannable
 from revma.pricing.holds import Cause
 
+_BILLS_OFFERED = 24
 CONNECTION = ("category", "customer_class", "kva", "phases", "annual_day_wh", "annual_night_wh", "interval_meter")
 LEVIES = Section(_("Municipal charges and VAT"), (*PREMISES_FIELDS, *LEVY_FIELDS), folded=True)
 SELDOM = (
@@ -74,6 +75,11 @@ def _mandates(mandates: list[Mandate]) -> dict[str, dict[Mandate, str]]:
 def _written_off(dossier: Dossier) -> dict[str, dict[Entry, str]]:
     entries = dossier.account.entries.filter(kind=Entry.Kind.WRITE_OFF, reversals=None).order_by("-pk")
     return {"entry": {each: own.entry_label(each) for each in entries}}
+
+
+def _bills(dossier: Dossier) -> dict[str, dict[Any, str]]:
+    bills = dossier.account.bills.live().defer("inputs").order_by("-pk")[:_BILLS_OFFERED]
+    return {"bill": {each: f"{each} · {formats.days(each.period)} · {formats.euros(each.total)}" for each in bills}}
 
 
 def _changes(dossier: Dossier) -> dict[str, dict[Any, str]]:
@@ -167,6 +173,7 @@ _ARREARS = [
         "plan",
         "agree_instalment_plan",
         lambda its: its.position.balance > 0 and not its.plan and plannable(its.account, its.on)[0],
+        leads_to="account-debts",
     ),
     Design("cancel-plan", "cancel_instalment_plan", lambda its: its.plan, given=lambda its: {"plan": its.plan}),
     Design(
@@ -193,8 +200,12 @@ _AGREEMENTS = [
     Design("remove-gas", "remove_gas", lambda its: its.gas_contracts, among=_gas_contracts),
     Design("elin-up", "enrol_account", lambda its: not its.member, initial=lambda its: {"mobile": its.account.mobile}),
 ]
-_ELSEWHERE = {"accept_high_use", "release_hold", "bill_account", "assign_bank_line"}
-"""They take an account, and the holds and the bank queue offer them."""
+_CASES = [
+    Design("complaint", "open_complaint", leads_to="account-cases"),
+    Design("objection", "dispute_bill", lambda its: its.account.bills.exists(), among=_bills, leads_to="account-cases"),
+]
+_ELSEWHERE = {"add_note", "attach_file", "accept_high_use", "release_hold", "bill_account", "assign_bank_line"}
+"""They take an account, and the notes, the holds and the bank queue offer them."""
 
 
 @cache
@@ -204,6 +215,7 @@ def menu() -> list[tuple[Text, list[Design]]]:
         (_("Meter"), _METER),
         (_("Money"), _MONEY),
         (_("Arrears"), _ARREARS),
+        (_("Cases"), _CASES),
         (_("Agreements"), _AGREEMENTS),
     ]
     placed = _ELSEWHERE | {each.does for _title, designs in groups for each in designs}

@@ -11,10 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
-from revma.backoffice.listing import bill_link
+from revma.backoffice.listing import bill_link, link, url
 from revma.backoffice.outlines import OUTLINES
 from revma.backoffice.views.debits import debit_reason
 from revma.billing.labels import KINDS
+from revma.cases.models import Case
 from revma.contracts.models import Account, Customer, Notice, SupplyPoint, Tariff
 from revma.core.models import Event
 from revma.loyalty.models import Award
@@ -69,6 +70,10 @@ WORDINGS = {
     "plan.completed": Wording(_("The instalment plan was completed"), "good"),
     "plan.broken": Wording(_("The instalment plan was broken"), "bad"),
     "plan.cancelled": Wording(_("The instalment plan was cancelled"), "warn"),
+    "case.opened": Wording(_("Complaint %(case)s recorded"), "warn"),
+    "case.disputed": Wording(_("Objection %(case)s to bill %(bill)s, for %(amount)s"), "warn"),
+    "case.amended": Wording(_("Case %(case)s is to be answered by %(deadline)s")),
+    "case.closed": Wording(_("Case %(case)s closed: %(outcome)s"), "good"),
     "reading.recorded": Wording(_("%(reading)s: %(counts)s")),
     "reading.corrected": Wording(_("%(reading)s corrected to %(counts)s"), "warn"),
     "reading.accepted": Wording(_("The reading of %(taken_on)s stands for the last day")),
@@ -108,11 +113,13 @@ def _fields(names: list[str]) -> str:
 FACTS: dict[str, Callable[[Any], object]] = {
     **dict.fromkeys(("amount", "total"), _euros),
     **dict.fromkeys(("kwh", "points", "old", "new", "count", "eur_per_mwh"), formats.number),
-    **dict.fromkeys(("first_day", "last_day", "taken_on", "through", "was"), formats.prose),
+    **dict.fromkeys(("first_day", "last_day", "taken_on", "through", "was", "deadline"), formats.prose),
     **dict.fromkeys(("bill", "by"), bill_link),
     "kind": lambda kind: KINDS.get(kind, kind),
     "notice": lambda kind: dict(Notice.Kind.choices).get(kind, kind),
     "fields": _fields,
+    "case": lambda pk: link(f"#{pk}", url("case", pk)),
+    "outcome": lambda outcome: dict(Case.Outcome.choices).get(outcome, outcome),
 }
 
 

@@ -8,6 +8,7 @@ from revma.backoffice.views import (
     arrears,
     bank,
     bills,
+    cases,
     contracts,
     debits,
     holds,
@@ -47,6 +48,7 @@ urlpatterns = [
     path("accounts/<int:pk>/tariff/quote/", contracts.tariff_quote, name="tariff-quote"),
     path("accounts/<int:pk>/history/", accounts.history, name="account-history"),
     *(path(f"accounts/<int:pk>/{slug}/", accounts.action_view(each), name=slug) for slug, each in designs().items()),
+    *cases.urlpatterns,
     path("actions/", actions.listing, name="actions"),
     *(
         path(f"actions/{name}/", actions.page_of_action(each), name=f"do-{name}")

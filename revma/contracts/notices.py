@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from django.db import IntegrityError, transaction
 from django.db.models import Exists, F, OuterRef, Q
 from django.utils import translation
-from django.utils.formats import date_format
+from django.utils.formats import date_format, number_format
 from django.utils.translation import gettext as _
 
 from revma.contracts.catalogue import current_catalogue
@@ -16,6 +16,7 @@ from revma.core.bulk import in_pages
 from revma.core.events import record
 from revma.core.outbox import message_to, send_each
 from revma.pricing.catalogue import Catalogue
+from revma.pricing.money import euros
 from revma.pricing.period import Period, same_day_in
 
 Advice = Callable[[Account, date], str]
@@ -51,6 +52,11 @@ def send_notices() -> int:
 
 def long_date(day: date) -> str:
     return date_format(day, "j E Y")
+
+
+def in_euros(amount: int) -> str:
+    """Cents, as a letter writes them before the euro sign."""
+    return number_format(euros(amount), 2, force_grouping=True)
 
 
 def write_expiry_notices(*, on: date, advice: Advice | None = None) -> int:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from django.db.models import Model
 from django.utils.translation import gettext as _
@@ -272,6 +273,48 @@ class Pairs(Type):
 
     def fault(self, value: list[tuple[Any, Any]]) -> str:
         return "" if len(value) <= self.most else _("Give at most %(most)s.") % {"most": self.most}
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class File(Type):
+    """An `Upload`. The history keeps only its name, so its action cannot wait for approval."""
+
+    most: int | Callable[[], int]
+    """In bytes."""
+
+    def read(self, text: str) -> Upload:
+        # Only a command may name a path, with `open`. Otherwise a form could ask for the server's own files.
+        raise ValueError(_("Send the file itself."))
+
+    def open(self, path: Path) -> Upload:
+        try:
+            with path.open("rb") as file:
+                return self.take(path.name, file)
+        except OSError as error:
+            raise ValueError(f"{path}: {error.strerror}") from None
+
+    def take(self, name: str, stream: IO[bytes]) -> Upload:
+        """No more is read than shows it to be too large."""
+        return Upload(name, stream.read(self._most + 1))
+
+    def write(self, value: Upload) -> str:
+        return value.name
+
+    def fault(self, value: Upload) -> str:
+        if len(value.content) > self._most:
+            facts = {"name": value.name, "size": plain(Decimal(self._most).scaleb(-6))}
+            return _("%(name)s is larger than %(size)s MB.") % facts
+        return "" if value.content else _("%(name)s is empty.") % {"name": value.name}
+
+    @property
+    def _most(self) -> int:
+        return self.most() if callable(self.most) else self.most
 
 
 @dataclass(frozen=True)

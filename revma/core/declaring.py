@@ -10,7 +10,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from types import NoneType
+from types import NoneType, UnionType
 from typing import Any, NamedTuple, TypeVar, get_args, get_type_hints
 
 from django.db.models import Model
@@ -59,6 +59,8 @@ class Action:
     """Given the arguments beforehand, it says what a person should confirm."""
     warns: Callable[..., Iterable[str]] | None = None
     """Given the result and the arguments, it says what staff must still see to."""
+    shows: Callable[[Any], Iterable[str]] | None = None
+    """Given the result of a trial, it says what the preview should hold besides money."""
     changes: Sequence[type[Model]] = ()
     """Small tables of settings that it writes, for the history. The preview then says which bills would move."""
     forgets: bool = False
@@ -82,7 +84,8 @@ class Action:
         hints, found = get_type_hints(self.function, include_extras=True), {}
         for name, parameter in inspect.signature(self.function).parameters.items():
             hint = hints[name]
-            if kind := next(iter(getattr(hint, "__metadata__", ())), None) or (_is_model(hint) and record_of(hint)):
+            model = next(filter(_is_model, get_args(hint) if isinstance(hint, UnionType) else [hint]), None)
+            if kind := next(iter(getattr(hint, "__metadata__", ())), None) or (model and record_of(model)):
                 found[name] = parameter, kind
         return found
 

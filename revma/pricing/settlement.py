@@ -78,6 +78,13 @@ def as_reissued(movements: Iterable[Movement], on: date) -> list[Movement]:
     return standing
 
 
+def standing_on(movements: Sequence[Movement], on: date) -> list[Movement]:
+    """The movements up to a day, without those reversed by then: they never counted, on earlier days either."""
+    known = as_reissued(movements, on)
+    undone = {each.reverses for each in known}
+    return [each for each in known if not each.reverses and each.id not in undone]
+
+
 def _split(parts: list[Movement], taken: int, spare_id: int) -> tuple[list[Movement], list[Movement]]:
     """The first so many cents of these parts, and the rest."""
     first, rest = [], []

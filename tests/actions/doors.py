@@ -2,11 +2,14 @@
 
 import csv
 import getpass
+from pathlib import Path
 from uuid import uuid4
 
 from django.contrib.auth import get_user
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
 from django.test import Client
+from django.test.client import MULTIPART_CONTENT
 
 from revma.api.tokens import create_token
 from revma.core import arguments
@@ -22,7 +25,13 @@ def api_client(name=None):
     return Client(headers={"Authorization": f"Bearer {secret}"})
 
 
+def sent(path):
+    return SimpleUploadedFile(Path(path).name, Path(path).read_bytes())
+
+
 def as_json(kind, text):
+    if isinstance(kind, arguments.File):
+        return sent(text)
     try:
         value = kind.read(text)
     except ValueError:
@@ -42,6 +51,8 @@ class Doors:
 
     def page(self, action, texts):
         def typed(kind, text):
+            if isinstance(kind, arguments.File):
+                return sent(text)
             return kind.answers[not kind.read(text)][0] if getattr(kind, "answers", ()) else text
 
         fields = {name: typed(action.arguments[name].type, text) for name, text in texts.items()}
@@ -61,7 +72,8 @@ class Doors:
             else:
                 body[argument.key] = as_json(argument.type, text)
         send_as = getattr(self.system, (method or "POST").lower())
-        status = send_as(f"/api/v1/{address}", body, content_type="application/json").status_code
+        has_file = any(isinstance(each, SimpleUploadedFile) for each in body.values())
+        status = send_as(f"/api/v1/{address}", body, MULTIPART_CONTENT if has_file else "application/json").status_code
         assert status in (200, 201, 202, 400, 404, 422), action.name
         return status < 300
 
@@ -72,7 +84,7 @@ class Doors:
 
     def file(self, action, texts):
         with self.path.open("w", encoding="utf-8", newline="") as file:
-            header = [*(action.arguments[name].key for name in texts), "note"]
+            header = [*(action.arguments[name].key for name in texts), "remark"]
             csv.writer(file).writerows([header, [*texts.values(), uuid4().hex]])
         return _runs("do", action.name, "--file", self.path, "--confirmed")
 

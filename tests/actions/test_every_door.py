@@ -29,6 +29,7 @@ BAD = {
     arguments.Text: lambda kind: "x" * (kind.longest + 1),
     arguments.Day: lambda kind: "1999-12-31",
     arguments.Record: lambda kind: "#999999999",
+    arguments.File: lambda kind: str(ROOT / "tests" / "__init__.py"),  # it is empty
 }
 
 

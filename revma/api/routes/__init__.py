@@ -11,6 +11,7 @@ from revma.api.routes import (
     arrears,
     bank,
     bills,
+    cases,
     contracts,
     debits,
     documents,
@@ -38,7 +39,7 @@ from revma.api.routes import (
 _HEADINGS = (
     *(accounts, contracts, mandates, readings, intervals, ledger, bank, debits, arrears, runs, holds, bills, documents),
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
-    *(events, system),
+    *(cases, events, system),
 )
 ALL: list[Routes] = [each.routes for each in _HEADINGS]
 

@@ -21,7 +21,7 @@ from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, link, list_page, pill, url
 from revma.contracts.models import Account
-from revma.core.arguments import Pairs, Record
+from revma.core.arguments import File, Pairs, Record
 from revma.core.declaring import Action
 from revma.core.importing import Report
 from revma.core.models import ApprovalLimit
@@ -62,7 +62,7 @@ def _arguments(act: Act) -> Iterator[str]:
     known = all_actions()[act.action].arguments
     for name, text in act.arguments.items():
         if text and name in known and name not in ("account", "reason") and (kind := known[name].type).asked:
-            shown = text if isinstance(kind, Record | Pairs) else kind.show(kind.read(text))
+            shown = text if isinstance(kind, Record | Pairs | File) else kind.show(kind.read(text))
             yield f"{kind.label}: {formats.prose(shown)[:80]}"
 
 

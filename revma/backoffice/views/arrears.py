@@ -45,6 +45,8 @@ def _letter(reminder: Reminder) -> str:
 
 
 def _stage(row: Behind) -> str:
+    if row.disputed and not (row.chased or row.planned):
+        return pill(gettext("disputed"), "warn")
     if not row.chased:
         return pill(gettext("keeping a plan") if row.planned else gettext("debit on its way"), "good")
     return _letter(row.reminder) if row.reminder else pill(gettext("no letter yet"))
@@ -53,7 +55,7 @@ def _stage(row: Behind) -> str:
 @requires(Role.VIEWER)
 def overdue(request: HttpRequest) -> HttpResponse:
     def offer(row: Behind) -> str:
-        return "" if row.planned else action_button(request, "plan", row.account.pk)
+        return "" if row.planned or row.disputed >= row.overdue else action_button(request, "plan", row.account.pk)
 
     columns = (*account_columns(), SINCE, OVERDUE, Column(_("Stage"), _stage), Column("", offer, "buttons minor"))
     return list_page(request, TITLE, columns, overdue_accounts(today()), empty=_("Nothing is overdue."), tabs=TABS)

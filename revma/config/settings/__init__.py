@@ -3,6 +3,7 @@
 from revma.config.settings.admin import *  # noqa: F403
 from revma.config.settings.api import *  # noqa: F403
 from revma.config.settings.apps import *  # noqa: F403
+from revma.config.settings.cases import *  # noqa: F403
 from revma.config.settings.documents import *  # noqa: F403
 from revma.config.settings.downloads import *  # noqa: F403
 from revma.config.settings.jobs import *  # noqa: F403

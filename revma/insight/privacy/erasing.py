@@ -86,6 +86,8 @@ def _obstacle(account: Account, balance: int, on: date) -> str:
         return _("Supply %(supply)s is still supplied.")
     if account.start and not account.standing.closed:
         return _("Supply %(supply)s waits for its final bill.")
+    if account.cases.open().exists():
+        return _("Supply %(supply)s has an open case. Answer it first.")
     if balance > 0:
         return _("Supply %(supply)s owes %(amount)s.")
     if balance < 0:

@@ -1,6 +1,7 @@
 """Everything held about one customer, and nothing about any other."""
 
 import json
+from base64 import b64encode
 from datetime import date
 from typing import Any
 
@@ -69,7 +70,7 @@ def export_customer(*, customer: Customer, on: BusinessDay) -> CustomerData:
         records = {each.model: [_row(row, each, subject) for row in each.rows(subject).values()] for each in HOLDINGS}
     with transaction.atomic():
         record_many(("customer.exported", pk, on, {}) for pk in subject.ids)
-    about = _("Amounts are in cents and energy is in Wh. Interval data runs from midnight, Greek time.")
+    about = _("Amounts are in cents, energy in Wh and files in Base64. Interval data runs from midnight, Greek time.")
     return CustomerData(customer.name, customer.tax_id, on, about, records)
 
 
@@ -82,6 +83,8 @@ def _row(stored: dict[str, Any], holding: Holding, subject: Subject) -> dict[str
 
 def _readable(name: str, value: Any) -> Any:
     if isinstance(value, bytes | memoryview):
+        if name == "content":
+            return b64encode(value).decode()
         if name == "estimated":
             return [bool(mark) for mark in bytes(value)]
         return [None if each == MISSING else each for each in np.frombuffer(value, "<i4").tolist()]

@@ -84,6 +84,10 @@ def _customers(subject: Subject) -> Q:
     return Q(pk__in={subject.customer.pk, *(account.customer_id for account in subject.accounts)})
 
 
+def _filed(subject: Subject) -> Q:
+    return Q(customer=subject.customer) | Q(account__in=subject.ids)
+
+
 def _metered(subject: Subject) -> Q:
     return subject.while_supplied(lambda days: Q(day__gte=days.start, day__lt=days.stop))
 
@@ -143,6 +147,9 @@ def _supply_points(subject: Subject) -> Q:
 HOLDINGS = [
     Holding("core.Event", _events, NAMELESS, cleared={"data": {}}, withheld=("actor",)),
     Holding("admin.LogEntry", _staff_log, NAMELESS, cleared={"object_repr": ""}, withheld=("user_id",)),
+    Holding("cases.Note", _filed, withheld=("by",)),
+    Holding("cases.Attachment", _filed, withheld=("by",)),
+    Holding("cases.Case", "account", withheld=("owner",)),
     Holding("contracts.GasContract", _gas),
     Holding("contracts.Notice", "account"),
     Holding("contracts.Mandate", "account", AUTHORITY, only=_collected_under),

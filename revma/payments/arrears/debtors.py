@@ -7,13 +7,17 @@ from datetime import date
 from django.db.models import Sum
 from msgspec import Struct
 
+from revma.cases.disputes import with_disputed
+from revma.cases.models import Case
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Entry
 from revma.payments.debits.pending import with_pending_debits
 from revma.payments.models import InstalmentPlan, Reminder
-from revma.pricing.settlement import Debt, Movement, Position, as_reissued
+from revma.pricing.period import DAY
+from revma.pricing.settlement import Debt, Position
+from revma.pricing.settlement import standing_on as standing_on
 
 
 class Debtor(Struct):
@@ -21,7 +25,7 @@ class Debtor(Struct):
     debts: list[Debt]
     """Those that are overdue."""
     reminders: list[Reminder]
-    """Since its last instalment plan was agreed, oldest first."""
+    """Since its last instalment plan was agreed, or dispute ended; oldest first."""
 
     @property
     def overdue(self) -> int:
@@ -47,23 +51,19 @@ def owing_pages(on: date) -> Iterator[list[int]]:
 
 
 def debtors_among(ids: Sequence[int], on: date) -> list[Debtor]:
-    """Those with something overdue that neither a plan being kept nor a direct debit on its way accounts for."""
-    movements = with_pending_debits(movements_of(ids), on, only_recent=True)
+    """Those with something overdue that no plan being kept, direct debit on its way or dispute accounts for."""
+    movements = with_disputed(with_pending_debits(movements_of(ids), on, only_recent=True), on)
     overdue = {pk: debts for pk in ids if (debts := Position(movements[pk], on).overdue_debts)}
     agreed: dict[int, date] = {}
     for plan in InstalmentPlan.objects.filter(account__in=list(overdue), agreed_on__lte=on).order_by("agreed_on"):
         agreed[plan.account_id] = plan.agreed_on
         if on < (plan.ended_on or date.max):
             overdue.pop(plan.account_id, None)
+    for case in Case.objects.filter(account__in=list(overdue), amount__gt=0, released_on__lte=on):
+        # What was held back has not been asked for since, so the letters begin again.
+        agreed[case.account_id] = max(agreed.get(case.account_id, date.min), (case.released_on or on) - DAY)
     reminders = defaultdict(list)
     for reminder in Reminder.objects.filter(account__in=list(overdue)).order_by("on"):
         if reminder.on > agreed.get(reminder.account_id, date.min):
             reminders[reminder.account_id].append(reminder)
     return [Debtor(pk, debts, reminders[pk]) for pk, debts in overdue.items()]
-
-
-def standing_on(movements: Sequence[Movement], on: date) -> list[Movement]:
-    """The movements up to a day, without those reversed by then: they never counted, on earlier days either."""
-    known = as_reissued(movements, on)
-    undone = {each.reverses for each in known}
-    return [each for each in known if not each.reverses and each.id not in undone]

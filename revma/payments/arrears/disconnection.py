@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from revma.cases.disputes import disputes_of
 from revma.contracts.details import histories
 from revma.contracts.models import Account
 from revma.ledger.balances import movements_of
@@ -45,9 +46,10 @@ class _Case(NamedTuple):
     warning: Reminder
     """The latest."""
     planned: bool
+    disputed: bool
     vulnerable: bool
     debtor: Debtor | None
-    """None while a plan, or a direct debit on its way, accounts for all that is overdue."""
+    """None while a plan, a direct debit on its way or a dispute accounts for all that is overdue."""
 
 
 def _verdicts(on: date) -> Iterator[Candidate | Spared]:
@@ -69,11 +71,12 @@ def _cases(ids: list[int], on: date) -> Iterator[_Case]:
     debtors = {each.account_id: each for each in debtors_among(list(overdue), on)}
     plans = InstalmentPlan.objects.filter(account__in=overdue, agreed_on__lte=on).exclude(ended_on__lte=on)
     planned = set(plans.values_list("account", flat=True))
-    changed = histories(overdue)
+    changed, disputes = histories(overdue), disputes_of(overdue)
     for account in Account.objects.filter(pk__in=overdue).select_related("customer", "supply").order_by("pk"):
         pk = account.pk
         vulnerable = changed[pk].on(on).vulnerable if pk in changed else account.vulnerable
-        yield _Case(account, overdue[pk], latest[pk], pk in planned, vulnerable, debtors.get(pk))
+        disputed = any(each.holds_on(on) for each in disputes[pk])
+        yield _Case(account, overdue[pk], latest[pk], pk in planned, disputed, vulnerable, debtors.get(pk))
 
 
 def _judge(case: _Case, step: ReminderStep | None, on: date) -> Candidate | str:
@@ -86,9 +89,9 @@ def _judge(case: _Case, step: ReminderStep | None, on: date) -> Candidate | str:
     if case.planned:
         return _("An instalment plan is being kept.")
     if not debtor or case.warning.on <= debtor.oldest_due:
-        return _("A direct debit is on its way.")
+        return _("What they were warned of is disputed.") if case.disputed else _("A direct debit is on its way.")
     if case.warning not in debtor.reminders:
-        return _("A plan was agreed after the warning, so a new warning is needed.")
+        return _("A plan or a dispute came after the warning, so a new warning is needed.")
     expired = [each for each in debtor.current_reminders if each.warned_of_disconnection and each.pay_by < on]
     if not expired:
         return _("The customer has until %(day)s to pay.") % {"day": f"{case.warning.pay_by:%d/%m/%Y}"}

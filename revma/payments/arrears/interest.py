@@ -15,6 +15,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
+from revma.cases.disputes import as_if_paid, disputes_of
+from revma.cases.models import Case
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.details import history_of
@@ -30,12 +32,11 @@ from revma.core.scopes import Scope
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post
-from revma.payments.arrears.debtors import standing_on
 from revma.payments.models import InterestMonth, InterestRate
 from revma.pricing.bill import due_date
 from revma.pricing.money import divide, euros, plain, signed
 from revma.pricing.period import DAY, Period, month_start
-from revma.pricing.settlement import Movement, Position
+from revma.pricing.settlement import Movement, Position, standing_on
 
 DAYS_A_YEAR = 365
 MOST_MONTHS = 12
@@ -92,6 +93,7 @@ def charge_interest(*, on: date) -> int:
 def _charge(ids: list[int], month: Period, rates: Rates) -> int:
     lock_accounts(ids)
     day, movements = month.stop, movements_of(ids)
+    disputes = disputes_of(ids)
     marked = Entry.objects.filter(account__in=ids, kind__in=[Entry.Kind.INTEREST, Entry.Kind.WRITE_OFF])
     kinds = dict(marked.values_list("pk", "kind"))
     owed = {}
@@ -104,7 +106,7 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
         interest = {each.id for each in own if kinds.get(each.id) == Entry.Kind.INTEREST}
         by_month = defaultdict(list)
         principal = [each for each in own if each.id not in interest]
-        for span in _spans(principal, Period(max(since, rates[0][0]), day), rates):
+        for span in _spans(principal, Period(max(since, rates[0][0]), day), rates, disputes[pk]):
             by_month[month_start(span.period.start)].append(span)
         so_far = sum(each.amount for each in own if each.id in interest and each.day > since)
         if amount := sum(map(_interest, by_month.values())) - so_far:
@@ -124,20 +126,22 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
     return len(entries)
 
 
-def _spans(movements: list[Movement], within: Period, rates: Rates) -> Iterator[Span]:
-    """A debt bears interest from the day after it is due, up to and including the day it is paid."""
+def _spans(movements: list[Movement], within: Period, rates: Rates, disputes: list[Case]) -> Iterator[Span]:
+    """A debt bears interest from the day after it is due, up to and including the day it is paid, unless disputed."""
     debts = Position(movements, within.stop).debts
     late = [debt for debt in debts if not debt.on_time and debt.due_on < within.last_day]
     if not late:
         return
     within &= Period(min(debt.due_on for debt in late) + DAY, date.max)
     changes = [debt.due_on + DAY for debt in late] + [each.day + DAY for each in movements]
+    changes += [day for case in disputes for day in (case.opened_on, case.released_on) if day]
     for month in within.months():
         spans: list[Span] = []
         for part in month.split_at(changes + [start for start, _percent in rates]):
             if not any(debt.due_on < part.start <= (debt.settled_on or date.max) for debt in late):
                 continue
-            before = Position(movements, part.start - DAY).debts
+            disputed = (case for case in disputes if case.holds_on(part.start))
+            before = Position(as_if_paid(movements, disputed, date.max), part.start - DAY).debts
             overdue = sum(each.unpaid for each in before if each.due_on < part.start)
             percent = next(percent for start, percent in reversed(rates) if start <= part.start)
             if spans and (spans[-1].period.stop, *spans[-1][1:]) == (part.start, overdue, percent):

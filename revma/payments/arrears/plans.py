@@ -6,13 +6,17 @@ from typing import Annotated
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.billing.holds import offers_instalments
+from revma.cases.disputes import as_if_paid, disputes_of, with_disputed
 from revma.contracts.accounts import lock_account
-from revma.contracts.models import Account
-from revma.core.arguments import BusinessDay, Day, Reason, Whole
+from revma.contracts.identifiers import payment_code
+from revma.contracts.models import Account, Notice, Supplier
+from revma.contracts.notices import in_euros, long_date, write_notice
+from revma.core.arguments import BusinessDay, Cents, Day, Reason, Whole
 from revma.core.bulk import in_pages
 from revma.core.clock import today
 from revma.core.declaring import action
@@ -21,13 +25,12 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
-from revma.ledger.balances import movements_of, position_of
+from revma.ledger.balances import movements_of
 from revma.ledger.models import Entry, Succession
-from revma.payments.arrears.debtors import standing_on
-from revma.payments.models import Instalment, InstalmentPlan
+from revma.payments.models import Instalment, InstalmentPlan, InterestRate
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, month_start, same_day_in
-from revma.pricing.settlement import Movement, Position
+from revma.pricing.settlement import Movement, Position, standing_on
 
 MOST_INSTALMENTS = 60
 GRACE = timedelta(5)
@@ -44,7 +47,29 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
     """What a plan would be for, and the due date that it would reach ahead to for a bill with a large correction."""
     not_due = account.bills.live().filter(issued_on__lte=on, due_on__gte=on)
     reaches = max((bill.due_on for bill in not_due if offers_instalments(bill)), default=None)
-    return sum(debt.unpaid for debt in position_of(account, on).debts if debt.due_on <= (reaches or on - DAY)), reaches
+    debts = Position(with_disputed(movements_of([account.pk]), on)[account.pk], on).debts
+    return sum(debt.unpaid for debt in debts if debt.due_on <= (reaches or on - DAY)), reaches
+
+
+def _terms(plan: InstalmentPlan) -> list[str]:
+    lines = [f"{long_date(each.due_on)}: {in_euros(each.amount)} €" for each in plan.instalments.all()]
+    return [_("%(amount)s € is to be paid as follows:") % {"amount": in_euros(plan.amount)}, *lines]
+
+
+def _write_letter(plan: InstalmentPlan) -> None:
+    account = plan.account
+    with translation.override(account.language):
+        code = payment_code(Supplier.get().rf_prefix, account.pk)
+        paragraphs = [
+            "\n".join(_terms(plan)),
+            _("Pay with the code %(code)s. These amounts are not collected by direct debit.") % {"code": code},
+            _("New bills are still paid as they fall due. If a payment is over %(days)s days late, the plan ends.")
+            % {"days": GRACE.days},
+        ]
+        if InterestRate.objects.filter(percent__gt=0).exists():
+            paragraphs.append(_("Interest on what is overdue is charged apart."))
+        key, subject, text = f"plan:{plan.pk}", _("Your instalment plan"), "\n\n".join(paragraphs)
+        write_notice(account=account, kind=Notice.Kind.PLAN, key=key, on=plan.agreed_on, subject=subject, text=text)
 
 
 @action(
@@ -54,6 +79,7 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
     "accounts/{account}/instalment-plans",
     about=_l("All that is overdue is spread over monthly instalments. New bills are still paid as they fall due."),
     done=lambda plan: _("A plan for %(amount)s was agreed.") % {"amount": f"{euros(plan.amount)} €"},
+    shows=_terms,
     called="agree_instalment_plan",
     creates=True,
 )
@@ -65,6 +91,7 @@ def agree_plan(
     first_due: Annotated[
         date, Day(_l("The first falls due on"), key="first_due_on", initial=lambda: month_start(today(), 1))
     ],
+    down_payment: Annotated[int, Cents(_l("Down payment"), help=_l("It is due at once. The rest is spread."))] = 0,
     on: BusinessDay,
 ) -> InstalmentPlan:
     """For all that is overdue on the day, and any bill that offers instalments. Later ones are paid when due."""
@@ -79,11 +106,16 @@ def agree_plan(
     amount, reaches = plannable(account, on)
     if amount < instalments:
         raise Refused(_("Only %(amount)s € is overdue.") % {"amount": euros(amount)})
+    if not 0 <= down_payment <= amount - instalments:
+        message = _("The plan is for %(amount)s €. The down payment must leave something to spread.")
+        raise Refused(message % {"amount": euros(amount)}, field="down_payment")
+    if down_payment and first_due == on:
+        raise Refused(_("The down payment is due today, so the first instalment comes later."), field="first_due")
+    parts = [(on, down_payment)] * bool(down_payment) + schedule(amount - down_payment, instalments, first_due)
     plan = account.plans.create(agreed_on=on, amount=amount, reaches=reaches)
-    Instalment.objects.bulk_create(
-        Instalment(plan=plan, due_on=day, amount=part) for day, part in schedule(amount, instalments, first_due)
-    )
+    Instalment.objects.bulk_create(Instalment(plan=plan, due_on=day, amount=part) for day, part in parts)
     record("plan.agreed", account.pk, on, plan=plan.pk, amount=euros(amount), instalments=instalments)
+    _write_letter(plan)
     return plan
 
 
@@ -115,10 +147,14 @@ def review_plans(*, on: date) -> int:
         InstalmentPlan.objects.filter(~Exists(between), state=InstalmentPlan.State.KEPT).prefetch_related("instalments")
     ):
         ids = [plan.account_id for plan in plans]
-        movements = movements_of(ids)
+        movements, disputes = movements_of(ids), disputes_of(ids)
         interest = set(Entry.objects.filter(account__in=ids, kind=Entry.Kind.INTEREST).values_list("pk", flat=True))
         for plan in plans:
-            if outcome := _outcome(plan, standing_on(movements[plan.account_id], on), interest, on):
+            # What was disputed at any time during the plan is no part of it, whatever the answer.
+            apart = (each for each in disputes[plan.account_id] if (each.released_on or date.max) > plan.agreed_on)
+            if outcome := _outcome(
+                plan, as_if_paid(standing_on(movements[plan.account_id], on), apart, on), interest, on
+            ):
                 ended += _end(plan, *outcome)
     return ended
 

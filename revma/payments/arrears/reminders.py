@@ -5,16 +5,14 @@ from datetime import date, timedelta
 
 from django.db import transaction
 from django.utils import translation
-from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from revma.contracts.identifiers import payment_code
 from revma.contracts.models import Account, Notice, Supplier
-from revma.contracts.notices import long_date, write_notice
+from revma.contracts.notices import in_euros, long_date, write_notice
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
 from revma.payments.models import Reminder, ReminderStep
 from revma.pricing.hours import next_working_day
-from revma.pricing.money import euros
 
 MOST_LISTED = 12
 
@@ -57,23 +55,19 @@ def _remind(account: Account, debtor: Debtor, step: ReminderStep, on: date, rf_p
     return reminder if written else None
 
 
-def _money(amount: int) -> str:
-    return number_format(euros(amount), 2, force_grouping=True)
-
-
 def _letter(reminder: Reminder, debtor: Debtor, code: str) -> tuple[str, str]:
-    facts = {"amount": _money(reminder.amount), "day": long_date(reminder.pay_by), "code": code}
+    facts = {"amount": in_euros(reminder.amount), "day": long_date(reminder.pay_by), "code": code}
     debts = [
         (
             _("Bill %(number)s, due on %(day)s: %(amount)s €")
             if debt.movement.bill
             else _("Due on %(day)s: %(amount)s €")
         )
-        % {"number": debt.movement.bill, "day": long_date(debt.due_on), "amount": _money(debt.unpaid)}
+        % {"number": debt.movement.bill, "day": long_date(debt.due_on), "amount": in_euros(debt.unpaid)}
         for debt in debtor.debts[:MOST_LISTED]
     ]
     if rest := sum(debt.unpaid for debt in debtor.debts[MOST_LISTED:]):
-        debts.append(_("Later amounts: %(amount)s €") % {"amount": _money(rest)})
+        debts.append(_("Later amounts: %(amount)s €") % {"amount": in_euros(rest)})
     paragraphs = [
         _("%(amount)s € is overdue on your account:") % facts,
         "\n".join(debts),

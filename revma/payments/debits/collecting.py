@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _l
 from stdnum.eu import at_02
 
 from revma.billing.models import Bill
+from revma.cases.disputes import with_disputed
 from revma.contracts import identifiers
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.models import Mandate, Supplier
@@ -112,7 +113,7 @@ def _open_collection(on: date, dias_sender: str) -> Collection:
 def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, earliest: date) -> Iterator[Debit]:
     by_account = {mandate.account_id: mandate for mandate in mandates}
     ids = lock_accounts(+balances_of(list(by_account), date.max))
-    movements = with_pending_debits(movements_of(ids), collection.on)
+    movements = with_disputed(with_pending_debits(movements_of(ids), collection.on), collection.on)
     unpaid = Counter[int]()
     for debt in (debt for pk in ids for debt in Position(movements[pk], date.max).debts):
         if debt.movement.bill and debt.unpaid and debt.due_on <= through:
