@@ -25,7 +25,7 @@ class BillAdmin(AccountRecord):
     list_filter_submit = True
     search_fields = ("number", *AccountRecord.search_fields)
     search_help_text = _("A whole bill number, supply number or ΑΦΜ")
-    hidden = ("series", "sequence", "inputs", "basis")
+    hidden = ("series", "sequence", "inputs", "copied", "basis")
     also = ("cancelled_by", "its_lines")
     use = energy("wh", _("use"))
     amount = money("total", _("total"))

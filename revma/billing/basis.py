@@ -1,4 +1,4 @@
-"""The copy of tariffs, rates and supplier's details that bills keep."""
+"""The copy of tariffs, rates, supplier's details and stationery that bills keep."""
 
 import hashlib
 from functools import lru_cache
@@ -6,19 +6,31 @@ from functools import lru_cache
 import msgspec
 from django.forms.models import model_to_dict
 
-from revma.billing.models import PriceList
+from revma.billing.models import FuelMix, PriceList, Stationery
 from revma.contracts.catalogue import catalogue_of, current_catalogue
 from revma.contracts.models import Supplier
 from revma.pricing.catalogue import Catalogue, CatalogueData
+
+LAYOUT = 1
+"""The version of the template that new bills get. `documents.bills` prints every version there has been."""
 
 
 def current_basis() -> PriceList:
     """Call it outside a long transaction: others wait for a new row until it commits."""
     catalogue = msgspec.json.encode(current_catalogue().data)
-    supplier = model_to_dict(Supplier.get(), exclude=["id"])
-    digest = hashlib.sha256(catalogue + msgspec.json.encode(supplier)).hexdigest()
-    defaults = {"catalogue": catalogue.decode(), "supplier": supplier}
-    return PriceList.objects.get_or_create(digest=digest, defaults=defaults)[0]
+    stationery = Stationery.get()
+    printed = {
+        "supplier": model_to_dict(Supplier.get(), exclude=["id"]) | {"fault_line": stationery.fault_line},
+        "layout": LAYOUT,
+        "logo_id": stationery.logo_id,
+        "fuel_mixes": list(FuelMix.objects.values()),
+    }
+    digest = hashlib.sha256(catalogue + msgspec.json.encode(printed)).hexdigest()
+    return PriceList.objects.get_or_create(digest=digest, defaults={"catalogue": catalogue.decode(), **printed})[0]
+
+
+def has_logo() -> bool:
+    return Stationery.get().logo_id is not None
 
 
 def catalogue_in(basis: PriceList) -> Catalogue:

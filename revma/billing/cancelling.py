@@ -169,6 +169,10 @@ def _cancel(bill: Bill, reason: str, on: date, basis: PriceList) -> Bill:
     copied = {
         field.attname: getattr(bill, field.attname) for field in Bill._meta.concrete_fields if not field.primary_key
     }
+    # It names the customer and the meter as its bill did, but goes where, and in the language that, post now goes.
+    account = bill.account
+    postal = "" if account.postal_address == bill.address else account.postal_address
+    particulars = replace(bill.particulars, language=account.language, postal_address=postal, stationery=basis.pk)
     cancellation = Bill.objects.create(
         **copied
         | number._asdict()
@@ -179,6 +183,7 @@ def _cancel(bill: Bill, reason: str, on: date, basis: PriceList) -> Bill:
             "balance_before": balance,
             "entry_id": post([entry])[0],
             "run_id": None,
+            "copied": particulars.stored(),
         }
     )
     lines = list(bill.lines.all())

@@ -45,6 +45,18 @@ REGISTERS = {
     "reactive": pgettext_lazy("register", "reactive"),
 }
 
+SOURCES = {
+    "solar": pgettext_lazy("source of energy", "Solar"),
+    "wind": pgettext_lazy("source of energy", "Wind"),
+    "hydro": pgettext_lazy("source of energy", "Hydro"),
+    "other_renewables": pgettext_lazy("source of energy", "Other renewables"),
+    "natural_gas": pgettext_lazy("source of energy", "Natural gas"),
+    "coal": pgettext_lazy("source of energy", "Lignite and coal"),
+    "oil": pgettext_lazy("source of energy", "Oil"),
+    "nuclear": pgettext_lazy("source of energy", "Nuclear"),
+    "other": pgettext_lazy("source of energy", "Other sources"),
+}
+
 
 def line_choices() -> list[tuple[str, object]]:
     """A function, so that a new code needs no migration."""

@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from revma.billing.earlier import changed_bills, suspect_bills, suspect_days
-from revma.billing.models import AcceptedCorrection, AcceptedUse
+from revma.billing.models import AcceptedCorrection, AcceptedUse, Copied
 from revma.contracts.accounts import OPENING_FIELDS
 from revma.contracts.details import SITE_COLUMNS, histories, site_from
 from revma.contracts.models import Account, GasContract, Mandate
@@ -28,6 +28,10 @@ from revma.pricing.quotes import Market
 
 ACCOUNT = "supply__accounts"
 CLEARED_UNTIL = F("supply__accounts__standing__cleared_until")
+_ADDRESSEE = (
+    *("supply__number", "customer__name", "customer__tax_id", "supply__address", "email", "group_id"),
+    *("language", "customer__address", "customer__tax_office", "supply__meter_number"),
+)
 
 
 class Addressee(Struct, frozen=True, gc=False):
@@ -36,6 +40,8 @@ class Addressee(Struct, frozen=True, gc=False):
     tax_id: str
     address: str
     email: str
+    copied: Copied = Copied()
+    group_id: int | None = None
 
 
 class Loaded(Struct):
@@ -84,14 +90,16 @@ def load_terms(ids: Sequence[int]) -> list[Loaded]:
         .order_by("pk")
         .values_list(
             *("pk", "start", "last_day", "standing__carried", "standing__settled", "standing__last_total"),
-            *("supply__number", "customer__name", "customer__tax_id", "supply__address", "email"),
+            *_ADDRESSEE,
             *OPENING_FIELDS,
             *SITE_COLUMNS,
         )
     )
     contracts, changed, loaded = contracts_of(ids), histories(ids), {}
-    for pk, start, last_day, stored, settled, last_total, supply, name, tax_id, address, email, *rest in rows:
-        opening_day, opening_night, opening_reactive, *details = rest
+    for pk, start, last_day, stored, settled, last_total, *rest in rows:
+        supply, name, tax_id, address, email, group_id, language, postal, office, meter = rest[: len(_ADDRESSEE)]
+        copied = Copied(language, "" if postal == address else postal, office, meter)
+        opening_day, opening_night, opening_reactive, *details = rest[len(_ADDRESSEE) :]
         carried, site = read_carried(stored), changed.get(pk) or site_from(details)
         if not carried.cleared:
             # Until a bill has cleared something, the opening reading can still be corrected or arrive.
@@ -102,7 +110,7 @@ def load_terms(ids: Sequence[int]) -> list[Loaded]:
         facts = AccountFacts(
             site, Period.inclusive(start, last_day), contracts[pk], carried, settled=read_settled(settled)
         )
-        loaded[pk] = Loaded(pk, Addressee(supply, name, tax_id, address, email), facts, last_total)
+        loaded[pk] = Loaded(pk, Addressee(supply, name, tax_id, address, email, copied, group_id), facts, last_total)
     own = Q(tax_id=F("supply__accounts__customer__tax_id"))
     for pk, start, last_day in _at_supplies(GasContract, list(loaded), own, "start", "last_day"):
         loaded[pk].facts.gas += (Period.inclusive(start, last_day),)

@@ -12,7 +12,7 @@ from revma.billing.corrections import revalue, write_quotes
 from revma.billing.loading import Loaded
 from revma.billing.models import Bill, BillLine, Delivery, LiveBill, PendingCorrection, PriceList
 from revma.billing.numbering import next_numbers
-from revma.contracts.identifiers import payment_code
+from revma.contracts.identifiers import group_code, payment_code
 from revma.contracts.models import TariffVersion
 from revma.contracts.standing import write_standings
 from revma.core.bulk import among, insert_rows, reserve_ids
@@ -32,7 +32,7 @@ BILL_COLUMNS = (
     *("id", "number", "series", "sequence", "entry_id", "basis_id", "run_id", "cut_off"),
     *("account_id", "kind", "first_day", "last_day", "issued_on", "due_on", "wh", "total", "balance_before"),
     *("provisional", "estimated_intervals", "tariff", "supply", "customer_name", "tax_id", "address"),
-    *("payment_code", "inputs"),
+    *("payment_code", "inputs", "copied"),
 )
 LINE_COLUMNS = (
     *("bill_id", "code", "first_day", "last_day", "quantity", "unit_price", "amount"),
@@ -116,13 +116,15 @@ def tariff_of(facts: BillFacts) -> str:
 
 def _bill_row(account: Loaded, bill: PricedBill, on: date, rf_prefix: str) -> tuple[Any, ...]:
     facts, usage, to = bill.facts, bill.facts.usage, account.addressee
+    code = group_code(rf_prefix, to.group_id) if to.group_id else payment_code(rf_prefix, account.id)
     return (
         *(account.id, facts.kind.value, usage.period.start, usage.period.last_day, on, bill.due_on),
         *(usage.wh, bill.total, account.balance),
         any(quote.provisional for quote in facts.quotes),
         bool(usage.curve and usage.curve.estimated_days),
-        *(tariff_of(facts), to.supply, to.name, to.tax_id, to.address, payment_code(rf_prefix, account.id)),
+        *(tariff_of(facts), to.supply, to.name, to.tax_id, to.address, code),
         _encode(facts).decode(),
+        to.copied.stored(),
     )
 
 

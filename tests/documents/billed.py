@@ -8,15 +8,17 @@ import numpy as np
 from pypdf import PdfReader
 
 from revma.billing.basis import current_basis
-from revma.billing.cancelling import cancel_bill
+from revma.billing.cancelling import cancel_and_rebill, cancel_bill
 from revma.billing.issuing import bill_accounts
 from revma.contracts.lifecycle import change_tariff, terminate_account
+from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.market.days import DayPrices, quarters_in
 from revma.market.storing import store_prices
 from revma.metering.intervals.curves import DayCurve, intervals_in
 from revma.metering.intervals.storing import store_days
 from revma.metering.readings import record_reading
 from revma.pricing.period import Period
+from tests.billing.running import change
 from tests.making import open_account
 
 JANUARY_END, FEBRUARY_END, MARCH_END = date(2026, 1, 31), date(2026, 2, 28), date(2026, 3, 31)
@@ -91,6 +93,26 @@ def every_kind(**fields):
         "nothing to settle": final_bill_of_no_days(tariff="special-home", **fields),
     }
     return bills | {f"cancelled {kind}": cancel(bill) for kind, bill in bills.items()}
+
+
+def eventful_bills(**fields):
+    """Collected by direct debit, issued again, and carrying a correction."""
+    debited, misread, enlarged, day = (
+        open_account(**fields),
+        open_account(**fields),
+        open_account(**fields),
+        JANUARY_END,
+    )
+    confirm_mandate(mandate=request_mandate(account=debited, iban="GR1601101250000000012300695", on=day), on=day)
+    wrong = issue(misread, kwh=300)
+    record_reading(account=misread, day=JANUARY_END, day_wh=420_000)
+    issue(enlarged, kwh=300)
+    change(enlarged, "2026-01-22", kva=12)
+    return {
+        "debited": issue(debited, kwh=300),
+        "reissued": cancel_and_rebill(bill=wrong, reason="Wrong reading", on=date(2026, 2, 10)).bills[0],
+        "corrected": issue(enlarged, FEBRUARY_END, kwh=640),
+    }
 
 
 def pages_of(pdf):

@@ -1,5 +1,6 @@
-from revma.billing.models.bills import Basis, Bill, BillLine, Delivery, LiveBill, PendingCorrection, PriceList
+from revma.billing.models.bills import Basis, Bill, BillLine, Copied, Delivery, LiveBill, PendingCorrection, PriceList
 from revma.billing.models.runs import AcceptedCorrection, AcceptedUse, Batch, Hold, Run
+from revma.billing.models.stationery import FuelMix, Logo, Stationery
 
 __all__ = [
     "AcceptedCorrection",
@@ -8,10 +9,14 @@ __all__ = [
     "Batch",
     "Bill",
     "BillLine",
+    "Copied",
     "Delivery",
+    "FuelMix",
     "Hold",
     "LiveBill",
+    "Logo",
     "PendingCorrection",
     "PriceList",
     "Run",
+    "Stationery",
 ]

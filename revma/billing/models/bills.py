@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.billing.labels import KINDS, line_choices
 from revma.billing.models.runs import Run
+from revma.billing.models.stationery import Logo
 from revma.contracts.models import Account
 from revma.core.models import Immutable
 from revma.ledger.models import Entry
@@ -26,12 +27,31 @@ class PriceList(Immutable):
     digest = models.CharField(max_length=64, unique=True)
     catalogue = models.TextField()
     supplier = models.JSONField()
+    layout = models.PositiveSmallIntegerField(db_default=1, help_text="The version of the bill's template.")
+    logo = models.ForeignKey(Logo, models.PROTECT, null=True, related_name="+", db_index=False)
+    fuel_mixes = models.JSONField(null=True, help_text="The rows of `FuelMix`.")
 
     class Meta:
         db_table = "billing_basis"
 
     def __str__(self) -> str:
         return self.digest[:12]
+
+
+class Copied(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
+    """What a bill prints of its account, besides its own columns and facts. It is a stored format."""
+
+    language: str = "el"
+    postal_address: str = ""
+    """Empty if it is the supply's."""
+    tax_office: str = ""
+    meter_number: str = ""
+    stationery: int | None = None
+    """A cancelling document has its bill's prices, but the layout and letterhead of this later `PriceList`."""
+
+    def stored(self) -> str | None:
+        text = msgspec.json.encode(self).decode()
+        return None if text == "{}" else text
 
 
 class BillQuerySet(models.QuerySet["Bill"]):
@@ -63,6 +83,7 @@ class Bill(Immutable):
     address = models.CharField(_("address"), max_length=300, blank=True)
     payment_code = models.CharField(_("payment code (RF)"), max_length=25)
     inputs = models.TextField(help_text="The `pricing.facts.BillFacts` that it was priced from.")
+    copied = models.TextField(null=True, editable=False, help_text="A `Copied`.")  # noqa: DJ001
     basis = models.ForeignKey(PriceList, models.PROTECT, related_name="+", db_index=False)
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="bill", verbose_name=_("ledger entry"))
     run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="bills", verbose_name=_("billing run"))
@@ -97,6 +118,25 @@ class Bill(Immutable):
     def facts(self) -> BillFacts:
         """For a cancelling document, those of the bill that it cancels."""
         return read_facts(self.inputs)
+
+    @cached_property
+    def particulars(self) -> Copied:
+        return msgspec.json.decode(self.copied or "{}", type=Copied)
+
+    @property
+    def language(self) -> str:
+        """The account's, when the bill was issued."""
+        return self.particulars.language
+
+    @property
+    def postal_address(self) -> str:
+        return self.particulars.postal_address or self.address
+
+    @cached_property
+    def stationery(self) -> PriceList:
+        """The copy that has its layout, logo and supplier's details."""
+        own = self.particulars.stationery
+        return PriceList.objects.get(pk=own) if own else self.basis
 
 
 class Explained(models.Model):
