@@ -88,4 +88,4 @@ def _readable(name: str, value: Any) -> Any:
         if name == "estimated":
             return [bool(mark) for mark in bytes(value)]
         return [None if each == MISSING else each for each in np.frombuffer(value, "<i4").tolist()]
-    return json.loads(value) if value and name in ("inputs", "carried", "quotes") else value
+    return json.loads(value) if value and name in ("inputs", "copied", "carried", "quotes") else value
