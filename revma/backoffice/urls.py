@@ -10,6 +10,7 @@ from revma.backoffice.views import (
     bills,
     cases,
     contracts,
+    customers,
     debits,
     holds,
     home,
@@ -49,6 +50,7 @@ urlpatterns = [
     path("accounts/<int:pk>/history/", accounts.history, name="account-history"),
     *(path(f"accounts/<int:pk>/{slug}/", accounts.action_view(each), name=slug) for slug, each in designs().items()),
     *cases.urlpatterns,
+    *customers.urlpatterns,
     path("actions/", actions.listing, name="actions"),
     *(
         path(f"actions/{name}/", actions.page_of_action(each), name=f"do-{name}")
