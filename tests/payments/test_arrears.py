@@ -70,6 +70,18 @@ def rate():
     set_interest_rate(percent=Decimal("7.3"), valid_from=day("01-01"))  # 0.20 € a day on 1,000 €
 
 
+def test_a_down_payment_is_held_to_like_an_instalment():
+    kept, broken = debtor(), debtor()
+    for account in (kept, broken):
+        agree_plan(account=account, instalments=3, first_due=day("04-01"), down_payment=100_00, on=day("03-02"))
+    assert "2 March 2026: 100.00 €\n1 April 2026: 300.00 €" in kept.notices.get().body
+    pay(kept, 100_00, "03-07")
+    review_plans(on=day("03-20"))
+    assert [each.plans.get().state for each in (kept, broken)] == ["kept", "broken"]
+    with pytest.raises(Refused, match="must leave something"):
+        agree_plan(account=broken, instalments=3, first_due=day("04-01"), down_payment=1000_00, on=day("03-20"))
+
+
 def test_each_step_is_written_once():
     account = debtor()
     for on in Period(day("02-09"), day("05-01")):
@@ -150,7 +162,7 @@ def test_everyone_warned_who_still_owes_is_either_listed_or_spared_with_the_reas
     assert listed("07-01") == [owing]
     assert spared("07-01") == {
         planned: "An instalment plan is being kept.",
-        lapsed: "A plan was agreed after the warning, so a new warning is needed.",
+        lapsed: "A plan or a dispute came after the warning, so a new warning is needed.",
         nearly: "What is overdue is now too little, or too recent.",
         gone: "Supply has already ended.",
         vulnerable: "A vulnerable customer, protected in November–March and July–August.",
