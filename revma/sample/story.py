@@ -43,6 +43,7 @@ from revma.pricing.facts import Counts
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, Period, month_start
 from revma.pricing.site import WITH_NIGHT, CustomerClass
+from revma.sample.cases import open_cases
 from revma.sample.changes import change_lives, needs_reading
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
@@ -58,7 +59,7 @@ EARLIEST = date(2026, 3, ISSUE_DAY)
 WITH_GAS, PAYS_LATE, SOCIAL, HOURLY_CLASS = 2, 4, 6, 13
 CHANGES_TARIFF, MOVES_OUT, NEW_METER, MISREAD = 9, 10, 11, 14
 STOPS_PAYING, PAYMENT_RETURNED, READS_BACKWARDS, USES_TOO_MUCH, AWAITS_LAST_READING = 17, 18, 19, 22, 25
-PAYS_IN_INSTALMENTS = 23
+PAYS_IN_INSTALMENTS, DISPUTES = 23, 2
 
 UNMATCHED = ((84_20, "ΡΕΥΜΑ ΣΠΙΤΙΟΥ"), (250_00, "ΔΥΟ ΛΟΓΑΡΙΑΣΜΟΙ ΡΕΥΜΑΤΟΣ"), (1_200_00, "ΕΝΟΙΚΙΟ ΑΠΟΘΗΚΗΣ"))
 
@@ -102,6 +103,7 @@ class Story:
             first_due=month_start(self.today, 1),
             on=self.today,
         )
+        open_cases(self.accounts[DISPUTES], self.accounts[MISREAD], self.today)
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
         self._ask_for_approval()
