@@ -59,7 +59,7 @@ EARLIEST = date(2026, 3, ISSUE_DAY)
 WITH_GAS, PAYS_LATE, SOCIAL, HOURLY_CLASS = 2, 4, 6, 13
 CHANGES_TARIFF, MOVES_OUT, NEW_METER, MISREAD = 9, 10, 11, 14
 STOPS_PAYING, PAYMENT_RETURNED, READS_BACKWARDS, USES_TOO_MUCH, AWAITS_LAST_READING = 17, 18, 19, 22, 25
-PAYS_IN_INSTALMENTS, DISPUTES = 23, 2
+PAYS_IN_INSTALMENTS = 23
 
 UNMATCHED = ((84_20, "ΡΕΥΜΑ ΣΠΙΤΙΟΥ"), (250_00, "ΔΥΟ ΛΟΓΑΡΙΑΣΜΟΙ ΡΕΥΜΑΤΟΣ"), (1_200_00, "ΕΝΟΙΚΙΟ ΑΠΟΘΗΚΗΣ"))
 
@@ -103,7 +103,7 @@ class Story:
             first_due=month_start(self.today, 1),
             on=self.today,
         )
-        open_cases(self.accounts[DISPUTES], self.accounts[MISREAD], self.today)
+        open_cases(self.accounts[PAYS_LATE], self.accounts[MISREAD], self.today)
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
         self._ask_for_approval()

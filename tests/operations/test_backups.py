@@ -12,10 +12,12 @@ from tests.faults.books import BATCH, BILL, assert_sound, stop_inside_third_batc
 def keep_document(revma):
     (revma.data / "letters").mkdir()
     (revma.data / "letters" / "ειδοποίηση 1.pdf").write_bytes(b"%PDF sample")
+    revma.run("attach_file", revma.data / "letters" / "ειδοποίηση 1.pdf", "--account", "#1")
 
 
 def assert_same_files(restored, original):
     assert (restored.data / "letters" / "ειδοποίηση 1.pdf").read_bytes() == b"%PDF sample"
+    assert restored.sql("SELECT name, content FROM cases_attachment") == [("ειδοποίηση 1.pdf", b"%PDF sample")]
     assert (restored.data / "secret-key").read_text() == (original.data / "secret-key").read_text()
     assert stat.S_IMODE((restored.data / "secret-key").stat().st_mode) == 0o600
 

@@ -12,6 +12,7 @@ def test_everything_moves_to_postgres_and_billing_goes_on_as_it_would_have(insta
     old, new = install("sqlite"), install("postgres", empty=True)
     old.sql(r"UPDATE contracts_customer SET name = 'Tab' || char(9, 10) || '\N \ ''«Ώ»' WHERE id = 3")
     old.run(*BILL)
+    old.run("attach_file", "docs/pictures/bill.png", "--account", "#3")
     old.run("shell", "-c", "from django.contrib.auth.models import User; User.objects.create_user('sample')")
     old.sql("INSERT INTO core_alert (id, key, message) VALUES (70, 'gone', '')")
     old.sql("DELETE FROM core_alert")
