@@ -1,45 +1,21 @@
-"""Texts that we show from libraries that have no Greek for them. They are marked here to enter our catalogue."""
+"""Texts of libraries that have no Greek for them, or poor Greek. They are marked here to enter our catalogue."""
 
 from django.utils.translation import gettext_noop, ngettext_lazy
 
 UNFOLD = (
-    gettext_noop("Apply Filters"),
-    gettext_noop("Add new item"),
-    gettext_noop("Click to cancel"),
-    gettext_noop("Dark"),
-    gettext_noop("Light"),
-    gettext_noop("System"),
     gettext_noop("Date from"),
     gettext_noop("Date to"),
-    gettext_noop("False"),
-    gettext_noop("True"),
-    gettext_noop("Filters"),
-    gettext_noop("Go back"),
-    gettext_noop("More actions"),
-    gettext_noop("No data"),
-    gettext_noop("No results found"),
-    gettext_noop("Reset filters"),
-    gettext_noop("Run"),
     gettext_noop("Select action"),
     gettext_noop("Select action to run"),
     gettext_noop("Select all objects on this page for an action"),
-    gettext_noop("Select all rows"),
     gettext_noop("Select record"),
     gettext_noop("Select value"),
-    gettext_noop("This page yielded into no results. Create a new item or reset your filters."),
-    gettext_noop("Toggle password visibility"),
-    gettext_noop("Type to search"),
 )
 
 SIMPLE_HISTORY = (
-    gettext_noop("Change reason"),
     gettext_noop("Changed"),
-    gettext_noop("Changed by"),
-    gettext_noop("Changes"),
-    gettext_noop("Comment"),
     gettext_noop("Created"),
     gettext_noop("Deleted"),
-    gettext_noop("Object"),
     gettext_noop("This object doesn't have a change history."),
     gettext_noop("View %s"),
     gettext_noop("View history: %s"),
@@ -59,6 +35,18 @@ AXES = (
 )
 
 DJANGO = (
+    gettext_noop("Old password"),
+    gettext_noop("Your old password was entered incorrectly. Please enter it again."),
+    gettext_noop("Your password can’t be too similar to your other personal information."),
+    gettext_noop("Your password can’t be a commonly used password."),
+    gettext_noop("Your password can’t be entirely numeric."),
+    gettext_noop("The {name} “{obj}” was added successfully."),
+    gettext_noop("The {name} “{obj}” was changed successfully."),
+    gettext_noop("The %(name)s “%(obj)s” was deleted successfully."),
+    ngettext_lazy(
+        "Your password must contain at least %(min_length)d character.",
+        "Your password must contain at least %(min_length)d characters.",
+    ),
     ngettext_lazy("Please correct the error below.", "Please correct the errors below."),
     ngettext_lazy(
         "This password is too short. It must contain at least %d character.",

@@ -87,8 +87,8 @@ def navigation(request: HttpRequest) -> list[dict[str, Any]]:
     }
     named = {label for icons in GROUPS.values() for label in icons}
     top = [
-        {"title": _("Staff pages"), "icon": "arrow_back", "link": "/", "active": False},
-        {"title": _("Assumed values"), "icon": "help", "link": reverse("admin:assumed")},
+        {"title": _("Overview"), "link": reverse("admin:index")},
+        {"title": _("Assumed values"), "link": reverse("admin:assumed")},
     ]
     menu: list[dict[str, Any]] = [{"items": top}]
     for title, icons in (GROUPS | {_("Other"): {label: "table" for label in visible if label not in named}}).items():
@@ -102,5 +102,5 @@ def navigation(request: HttpRequest) -> list[dict[str, Any]]:
             if label in visible
         ]
         if items:
-            menu.append({"title": title, "items": items, "collapsible": True})
+            menu.append({"title": title, "items": items})
     return menu

@@ -15,8 +15,8 @@ from revma.access.roles import Role, has_role, requires
 from revma.admin import assumed
 from revma.payments.models import InstalmentPlan
 
-# Unfold's Alpine.js evaluates its attributes, and its theme is an inline style. Inline scripts stay forbidden.
-UNFOLD_NEEDS = {"script-src": ["'self'", "'unsafe-eval'"], "style-src": ["'self'", "'unsafe-inline'"]}
+# Some of Unfold's templates have an inline style. Scripts are as strictly limited as on any other page.
+UNFOLD_NEEDS = {"style-src": ["'self'", "'unsafe-inline'"]}
 
 
 class OperatorsSite(UnfoldAdminSite):

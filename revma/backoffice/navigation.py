@@ -67,7 +67,6 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
             Entry(_("Uploads"), "staff:uploads", Role.OPERATOR),
             Entry(_("Exports"), "staff:exports", Role.OPERATOR),
             Entry(_("ELIN UP awards"), "staff:awards", Role.OPERATOR),
-            Entry(_("Settings"), "admin:index", Role.OPERATOR),
         ],
     ),
 ]

@@ -19,6 +19,7 @@ from revma.core.importing import Report
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
+from revma.core.wording import translated
 from revma.pricing import tariff as tariff_file
 
 LARGEST_FILE = 100_000
@@ -28,7 +29,7 @@ def read_terms(source: str) -> tariff_file.Tariff:
     try:
         return tariff_file.parse_tariff(source)
     except tariff_file.BadTariff as bad:
-        raise Refused("\n".join(bad.problems), field="source") from None
+        raise Refused("\n".join(map(translated, bad.problems)), field="source") from None
 
 
 @action(

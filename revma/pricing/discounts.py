@@ -203,7 +203,7 @@ class FreeHours(TariffDiscount):
     @model_validator(mode="after")
     def _ends_by_midnight(self) -> Self:
         if self.start + self.hours > 24:
-            raise ValueError("the free hours must end by midnight")
+            raise ValueError(say("the free hours must end by midnight"))
         return self
 
     def starts(self, days: Period, announced: Mapping[date, int]) -> tuple[int, ...]:

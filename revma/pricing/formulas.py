@@ -172,7 +172,7 @@ class Linear(Indexed):
     @model_validator(mode="after")
     def _hourly_is_plain(self) -> Self:
         if self.hourly and (self.plus_uplift or self.tiered or self.only_register):
-            raise ValueError("an hourly price takes no uplift, register or tier")
+            raise ValueError(say("an hourly price takes no uplift, register or tier"))
         return self
 
     @property
@@ -221,7 +221,7 @@ class Band(EnergyTable):
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
         if self.lower > self.upper:
-            raise ValueError("lower must not be above upper")
+            raise ValueError(say("lower must not be above upper"))
         return self
 
     @property

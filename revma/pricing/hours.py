@@ -10,6 +10,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from revma.pricing.period import DAY, Period
+from revma.pricing.words import say
 
 ATHENS = ZoneInfo("Europe/Athens")
 CET = ZoneInfo("Europe/Brussels")
@@ -66,20 +67,20 @@ class Seasons(Struct, frozen=True):
         for season in text.split(";"):
             found = re.fullmatch(r"\s*(\d+)-(\d+):((?:\s+\d+-\d+)+)\s*", season)
             if not found:
-                raise ValueError(f"“{season.strip()}” is not written like “11-3: 02-05 12-15”")
+                raise ValueError(say("“{}” is not written like “11-3: 02-05 12-15”", season.strip()))
             first, last = int(found[1]), int(found[2])
             spans = [(int(start), int(stop)) for start, stop in re.findall(r"(\d+)-(\d+)", found[3])]
             if not (1 <= first <= 12 and 1 <= last <= 12) or max(map(max, spans)) > 24:
-                raise ValueError(f"“{season.strip()}” has a month outside 1–12 or an hour outside 0–24")
+                raise ValueError(say("“{}” has a month outside 1–12 or an hour outside 0–24", season.strip()))
             hours = frozenset(
                 hour % 24 for start, stop in spans for hour in range(start, stop if stop > start else stop + 24)
             )
             for month in range(first - 1, last if last >= first else last + 12):
                 if month % 12 in by_month:
-                    raise ValueError(f"month {month % 12 + 1} is in two seasons")
+                    raise ValueError(say("month {} is in two seasons", month % 12 + 1))
                 by_month[month % 12] = hours
         if missing := [str(month + 1) for month in range(12) if month not in by_month]:
-            raise ValueError(f"no season has month {', '.join(missing)}")
+            raise ValueError(say("no season has month {}", ", ".join(missing)))
         return cls(tuple(by_month[month] for month in range(12)))
 
 

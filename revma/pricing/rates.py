@@ -14,23 +14,24 @@ from revma.pricing.holds import Cause, Held, gettext_noop
 from revma.pricing.hours import Mask, Seasons, season_mask
 from revma.pricing.period import Period
 from revma.pricing.timeline import Timeline, stretches, value_on
+from revma.pricing.words import say
 
 
 def _number(text: str) -> Decimal:
     if not re.fullmatch(r"\d{1,6}(\.\d{1,8})?", text, re.ASCII):
-        raise ValueError(f"“{text}” is not a number like 0.00999")
+        raise ValueError(say("“{}” is not a number like 0.00999", text))
     return Decimal(text)
 
 
 def _whole(text: str) -> Decimal:
     if not re.fullmatch(r"[1-9]\d{0,3}", text, re.ASCII):
-        raise ValueError(f"“{text}” is not a whole number from 1 to 9999")
+        raise ValueError(say("“{}” is not a whole number from 1 to 9999", text))
     return Decimal(text)
 
 
 def _switch(text: str) -> bool:
     if text not in ("yes", "no"):
-        raise ValueError(f"“{text}” is neither yes nor no")
+        raise ValueError(say("“{}” is neither yes nor no", text))
     return text == "yes"
 
 

@@ -5,10 +5,12 @@ from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from revma.pricing.words import say
+
 
 def _number(value: object) -> object:
     if isinstance(value, bool) or not isinstance(value, int | Decimal):
-        raise ValueError("must be a number, written with a decimal point and no quotes")
+        raise ValueError(say("must be a number, written with a decimal point and no quotes"))
     return value
 
 

@@ -14,9 +14,11 @@ from revma.pricing.discounts import Discounts
 from revma.pricing.energy import RateStructure
 from revma.pricing.formulas import FORMULAS, Formula
 from revma.pricing.formulas import Colour as Colour
+from revma.pricing.library_words import pydantic_words, toml_words
 from revma.pricing.period import Period, after_months
 from revma.pricing.schema import Amount, Count, Euros, Months, Table
 from revma.pricing.site import WITH_NIGHT, Category, Register
+from revma.pricing.words import say
 
 TariffCode = Annotated[str, Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=60)]
 
@@ -38,7 +40,7 @@ class GuaranteeTerms(Table):
     @model_validator(mode="after")
     def _says_how_much(self) -> Self:
         if self.continues_previous == bool(self.days or self.minimum):
-            raise ValueError("give days or a minimum, or else continues_previous = true")
+            raise ValueError(say("give days or a minimum, or else continues_previous = true"))
         return self
 
 
@@ -75,22 +77,24 @@ class Tariff(Table):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         if self.term_months and not self.fallback:
-            raise ValueError("fallback: a tariff with term_months must name the tariff that follows it")
+            raise ValueError(say("fallback: a tariff with term_months must name the tariff that follows it"))
         if self.hourly and len(self.energy) > 1:
-            raise ValueError("energy: an hourly price must be the only energy table")
+            raise ValueError(say("energy: an hourly price must be the only energy table"))
         if self.discounts.free_hours and not self.hourly:
-            raise ValueError("discounts.free_hours: needs an hourly price")
+            raise ValueError(say("discounts.free_hours: needs an hourly price"))
         for register in Register if WITH_NIGHT.intersection(self.categories) else (Register.DAY,):
             tiers = self._formulas(register)
             if not tiers:
-                raise ValueError(f"energy: no table prices the {register} register")
+                raise ValueError(say("energy: no table prices the {} register", register))
             joined = all(
                 low.up_to_kwh_per_30_days == high.above_kwh_per_30_days is not None
                 and (low.above_kwh_per_30_days or 0) < (high.above_kwh_per_30_days or 0)
                 for low, high in pairwise(tiers)
             )
             if not joined or tiers[0].above_kwh_per_30_days or tiers[-1].up_to_kwh_per_30_days:
-                raise ValueError(f"energy: the tables for the {register} register must price each kWh exactly once")
+                raise ValueError(
+                    say("energy: the tables for the {} register must price each kWh exactly once", register)
+                )
         return self
 
     @property
@@ -136,17 +140,21 @@ def parse_tariff(source: str) -> Tariff:
     try:
         tables = tomllib.loads(source.removeprefix("\ufeff"), parse_float=Decimal)
         tariff = Tariff.model_validate(tables)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise BadTariff([f"not valid TOML: {error}"]) from None
+    except tomllib.TOMLDecodeError as error:
+        raise BadTariff([say("not valid TOML: {}", toml_words(str(error)))]) from None
+    except RecursionError:
+        raise BadTariff([say("not valid TOML: {}", say("maximum recursion depth exceeded"))]) from None
     except ValidationError as error:
         problems = error.errors()
         # pydantic also calls a list too short when one of its items is refused.
         causes = [problem for problem in problems if problem["type"] != "too_short" or not problem["input"]]
         raise BadTariff([_describe(problem) for problem in causes]) from None
+    except (ValueError, ArithmeticError):
+        raise BadTariff([say("not valid TOML: {}", say("a number has too many digits"))]) from None
     if unknown := [
         key for key in tariff.assumed if key not in Tariff.model_fields and not _has_key(tables, key.split("."))
     ]:
-        raise BadTariff([f"assumed: the file has no key {key}" for key in unknown])
+        raise BadTariff([say("assumed: the file has no key {}", key) for key in unknown])
     return tariff
 
 
@@ -155,15 +163,17 @@ def _describe(problem: ErrorDetails) -> str:
     if place[:1] == ("energy",):
         place = (*place[:2], *place[3:])  # after the table's number, pydantic names its formula
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-    reason = {
-        "missing": "is missing",
-        "extra_forbidden": "is not a key that Revma knows",
-        "union_tag_invalid": f"formula must be one of {', '.join(FORMULAS)}",
-        "union_tag_not_found": "formula is missing",
-        "string_pattern_mismatch": "must be lower-case letters and digits, joined by dashes",
-        "date_type": "must be a date like 2026-01-01, without quotes",
-    }.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-    return f"{key}: {reason}" if key else reason
+    reason: str | None = {
+        "missing": say("is missing"),
+        "extra_forbidden": say("is not a key that Revma knows"),
+        "union_tag_invalid": say("formula must be one of {}", ", ".join(FORMULAS)),
+        "union_tag_not_found": say("formula is missing"),
+        "string_pattern_mismatch": say("must be lower-case letters and digits, joined by dashes"),
+        "date_type": say("must be a date like 2026-01-01, without quotes"),
+    }.get(problem["type"])
+    if reason is None:
+        reason = problem["ctx"]["error"].args[0] if problem["type"] == "value_error" else pydantic_words(problem["msg"])
+    return f"{key}: " + reason if key else reason
 
 
 def _has_key(value: Any, path: list[str]) -> bool:

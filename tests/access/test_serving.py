@@ -59,7 +59,7 @@ def test_one_can_sign_in_over_plain_http_on_loopback(env, program, server):
         form = {"username": "sample", "password": PASSWORD, "csrfmiddlewaretoken": token}
         response = client.post("/sign-in/", data=form, headers={"Origin": str(client.base_url).rstrip("/")})
         assert response.status_code == 302 and server in response.headers["Server"]
-        assert client.get("/admin/").status_code == client.get("/static/access/access.css").status_code == 200
+        assert client.get("/admin/").status_code == client.get("/static/backoffice/frame.css").status_code == 200
 
 
 def test_a_proxy_is_believed_once_it_is_declared(env):

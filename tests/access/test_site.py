@@ -28,12 +28,12 @@ def test_an_installation_with_a_name_makes_no_exception_for_loopback(client, set
     assert (client.get("/sign-in/").status_code, client.get("/health").status_code) == (301, 200)
 
 
-def test_only_the_admin_may_evaluate_scripts_and_no_page_may_inline_them():
+def test_no_page_may_evaluate_or_inline_scripts_and_only_the_admin_may_inline_styles():
     client = client_of(user_with(Role.OPERATOR))
     staff, admin = (client.get(path) for path in ("/security/", "/admin/"))
     assert "default-src 'self'" in staff["Content-Security-Policy"] and "unsafe" not in staff["Content-Security-Policy"]
-    scripts = next(part for part in admin["Content-Security-Policy"].split("; ") if part.startswith("script-src"))
-    assert set(scripts.split()[1:]) == {"'self'", "'unsafe-eval'"}
+    unsafe = [part for part in admin["Content-Security-Policy"].split("; ") if "unsafe" in part]
+    assert [part.split()[0] for part in unsafe] == ["style-src"]
     assert "no-store" in staff["Cache-Control"]
 
 

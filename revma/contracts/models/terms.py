@@ -11,6 +11,7 @@ from simple_history.models import HistoricalRecords
 
 from revma.contracts.models.accounts import CLASSES
 from revma.core.refusals import Refused
+from revma.core.wording import translated
 from revma.pricing import tariff as tariff_file
 from revma.pricing.rates import KINDS
 
@@ -146,7 +147,7 @@ class Rate(models.Model):
             try:
                 KINDS[self.name][0](self.value)
             except ValueError as error:
-                raise ValidationError({"value": str(error)}) from None
+                raise ValidationError({"value": translated(error.args[0])}) from None
 
     @property
     def unit(self) -> str:

@@ -1,0 +1,188 @@
+"""Every page in Chromium: axe-core, a phone, a short laptop screen and the keyboard.
+
+The pages come from the staff routes and the admin's registry, so a new one is tried without being listed here. A page
+that is made only of parts seen before is left out, unless ALL_PAGES=1, which also tries them in English.
+"""
+
+import os
+from typing import NamedTuple
+
+import pytest
+from axe_playwright_python.base import AXE_SCRIPT
+from django.contrib import admin
+from django.db import transaction
+from django.test import Client
+from django.urls import NoReverseMatch, reverse
+from lxml import html
+from playwright.sync_api import expect
+
+from revma.access.roles import Role
+from revma.backoffice.listing import url
+from revma.contracts.models import Rate
+from tests.admin.rows import add_rows
+from tests.backoffice.browser import at_the_desk
+from tests.backoffice.office import ask, billed_account, signed_in
+from tests.backoffice.test_pages import Book
+
+pytestmark = pytest.mark.long
+
+ALL = bool(os.environ.get("ALL_PAGES"))
+LAPTOP, PHONE = {"width": 1366, "height": 650}, {"width": 360, "height": 740}
+FAULTS = """async () => {
+  await document.fonts.ready;
+  await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+  const { violations } = await axe.run({ resultTypes: ["violations"] });
+  const faults = violations.map((rule) => `${rule.id}: ${rule.nodes[0].html.slice(0, 200)}`);
+  const page = document.documentElement, side = document.querySelector(".side");
+  if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways");
+  if (side && side.scrollHeight > side.clientHeight) faults.push("the side bar overflows");
+  return faults;
+}"""
+
+
+class Shown(NamedTuple):
+    """A page as the server sent it. The browser is given this copy, since most cannot be had by an address alone."""
+
+    name: str
+    address: str
+    text: str
+    policy: str
+
+
+def shown(name, response):
+    address = f"{response.request['PATH_INFO']}?{response.request['QUERY_STRING']}"
+    return Shown(f"{address} {name}", address, response.text, response.get("Content-Security-Policy", ""))
+
+
+def sent(name, client, address, /, **fields):
+    with transaction.atomic():
+        response = ask(client, address, **fields)
+        transaction.set_rollback(True)
+    return shown(name, response)
+
+
+def admin_addresses():
+    yield from (reverse("admin:index"), reverse("admin:assumed"), reverse("admin:app_list", args=["contracts"]))
+    for model in admin.site._registry:
+        name, row = f"admin:{model._meta.app_label}_{model._meta.model_name}", model._default_manager.last()
+        yield from (reverse(f"{name}_changelist"), reverse(f"{name}_changelist") + "?q=none", reverse(f"{name}_add"))
+        if row:
+            yield from (reverse(f"{name}_{page}", args=[row.pk]) for page in ("change", "history", "delete"))
+            try:
+                yield reverse(f"{name}_simple_history", args=[row.pk, row.history.first().pk])
+            except (AttributeError, NoReverseMatch):
+                continue
+
+
+def every_page(book, language):
+    client, stranger = book.client, Client()
+    client.cookies["django_language"] = stranger.cookies["django_language"] = language
+    staff = [address for name, address in book.pages() if name != "suggestions"]
+    for address in [*staff, url("search") + "?q=sample", reverse("account-security"), *admin_addresses()]:
+        response = client.get(address, follow=True)
+        if response.status_code == 403 and address.startswith("/admin/"):
+            continue  # a record is neither added nor deleted
+        assert response.status_code == 200, address
+        yield shown("", response)
+        if html.fromstring(response.text).xpath("//main//form[@novalidate][not(@action)][not(@id='changelist-form')]"):
+            yield sent("sent empty", client, address)
+    yield sent("preview", client, url("payment", book.account.pk), amount="1234,56", on="4/3/2026")
+    rate = {"name": "efk", "valid_from": "2026-01-15", "value": "0.5"}
+    yield sent("preview", client, reverse("admin:contracts_rate_add"), **rate)
+    chosen = {"action": "delete_selected", "_selected_action": Rate.objects.last().pk}
+    yield sent("preview", client, reverse("admin:contracts_rate_changelist"), **chosen)
+    yield sent("authenticator", client, reverse("account-security"), action="start")
+    yield sent("refused", client, reverse("account-security"), action="password")
+    yield shown("", stranger.get(reverse("sign-in")))
+    yield sent("refused", stranger, reverse("sign-in"), username="no one", password="wrong")
+
+
+def with_new_parts(pages):
+    """The fewest pages, more or less, that have between them every kind of element in every kind of parent."""
+
+    def kind(element):
+        own = [name for name in element.classes if not name.startswith(("field-", "column-"))]
+        return element.tag, element.get("type"), element.get("aria-invalid"), *own[:3]
+
+    def parts(page):
+        main = html.fromstring(page.text).find(".//main")
+        return {(kind(each), each.getparent().tag) for each in main.iter("*")}
+
+    left, seen = {page: parts(page) for page in pages}, set()
+    while left[best := max(left, key=lambda page: len(left[page] - seen))] - seen:
+        seen |= left[best]
+        yield best
+
+
+def faults_of(page, each, site):
+    headers = {"Content-Type": "text/html; charset=utf-8", "Content-Security-Policy": each.policy}
+    page.route("**/*", lambda route: route.fulfill(body=each.text, headers=headers), times=1)
+    page.set_viewport_size(LAPTOP)
+    page.goto(site + each.address, wait_until="load")
+    page.evaluate(AXE_SCRIPT)
+    yield from (f"{each.name} on a laptop: {fault}" for fault in page.evaluate(FAULTS))
+    page.set_viewport_size(PHONE)
+    page.evaluate("document.querySelectorAll('main details').forEach((each) => { each.open = true; })")
+    yield from (f"{each.name} on a phone: {fault}" for fault in page.evaluate(FAULTS))
+
+
+def test_every_page_passes_axe_and_fits_a_phone_and_a_short_laptop_screen(live_server, committing):
+    add_rows(1)
+    book = Book(signed_in(Role.ADMINISTRATOR))
+    pages = [each for language in (["el", "en"] if ALL else ["el"]) for each in every_page(book, language)]
+    assert len(pages) > 300
+    assert sum('name="confirmed"' in each.text and "/payment/" in each.address for each in pages)
+    with at_the_desk(live_server, Role.ADMINISTRATOR) as page:
+        chosen = pages if ALL else with_new_parts(pages)
+        faults = [fault for each in chosen for fault in faults_of(page, each, live_server.url)]
+        assert not faults, "\n".join(faults)
+
+
+def tab_to(page, target):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if target.evaluate("(it) => it === document.activeElement"):
+            assert target.evaluate("(it) => getComputedStyle(it).outlineStyle") == "solid"
+            return
+    pytest.fail(f"Tab never reaches {target}")
+
+
+def test_menus_the_side_bar_and_wide_tables_work_by_keyboard(live_server, committing):
+    account = billed_account()
+    with at_the_desk(live_server, Role.ADMINISTRATOR, locale="el", viewport=LAPTOP) as page:
+        side = page.locator(".side")
+        for _part in ("staff pages", "admin"):
+            for group in side.locator("details").all():
+                tab_to(page, group.locator("summary"))
+                if group.get_attribute("open") is None:
+                    page.keyboard.press("Enter")
+                expect(group.locator("a").last).to_be_in_viewport(ratio=1)
+                assert side.evaluate("(it) => it.scrollHeight <= it.clientHeight"), group.inner_text()
+            tab_to(page, side.locator("footer a"))
+            with page.expect_navigation():
+                page.keyboard.press("Enter")
+        assert page.url == live_server.url + url("home")
+
+        for address in (url("account", account.pk), reverse("admin:contracts_rate_changelist")):
+            page.goto(live_server.url + address)
+            menu = page.locator("main .menu")
+            tab_to(page, menu.locator("summary"))
+            page.keyboard.press("ArrowDown")
+            expect(menu.locator("a").first).to_be_focused()
+            expect(menu.locator("a").last).to_be_in_viewport(ratio=1)
+            page.keyboard.press("Escape")
+            expect(menu.locator("a").first).to_be_hidden()
+            expect(menu.locator("summary")).to_be_focused()
+
+        page.set_viewport_size(PHONE)
+        page.reload()
+        expect(side).to_be_hidden()
+        tab_to(page, page.locator(".opener"))
+        page.keyboard.press("Enter")
+        tab_to(page, side.locator(".brand"))
+        page.keyboard.press("Escape")
+        expect(side).to_be_hidden()
+        table = page.get_by_role("region", name=page.locator("h1").inner_text())
+        tab_to(page, table)
+        page.keyboard.press("ArrowRight")
+        expect(table).not_to_have_js_property("scrollLeft", 0)
