@@ -31,7 +31,7 @@ def at_the_desk(live_server, role=Role.OPERATOR, **options):
             page.keyboard.press("Enter")
         yield page
         browser.close()
-    assert complaints == []
+    assert complaints == [], complaints
 
 
 def find(page, text):
@@ -57,4 +57,8 @@ def press(page, name, role="button"):
 
 
 def go_to(page, section):
+    """From the side bar, opening the section's group if it is closed."""
+    link = page.get_by_role("link", name=section, exact=True, include_hidden=True)
+    if (closed := page.locator(".side details:not([open])").filter(has=link)).count():
+        closed.locator("summary").click()
     page.locator(".side").get_by_role("link", name=section, exact=True).click()
