@@ -16,6 +16,8 @@ from revma.cases.models import Case
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Contract, Mandate
 from revma.documents.printing import waiting_to_print
+from revma.grid import needs
+from revma.grid.models import GridRequest, State
 from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
@@ -115,6 +117,38 @@ CHECKS = [
         lambda on: unheeded_warnings(on).count(),
         "staff:disconnections",
         "warn",
+    ),
+    Check(
+        _("Requests to call off at the grid operator"),
+        lambda on: len(needs.overtaken(GridRequest.objects.filter(state=State.SENT), on)),
+        "staff:grid-overtaken",
+        "bad",
+    ),
+    Check(
+        _("Late requests to the grid operator"), lambda on: GridRequest.objects.late(on).count(), "staff:grid", "bad"
+    ),
+    Check(
+        _("Requests that the grid operator refused within a month"),
+        lambda on: GridRequest.objects.unmended().filter(closed_on__gte=on - LATELY).count(),
+        "staff:grid-closed",
+        "warn",
+    ),
+    Check(
+        _("Disconnected supplies to reconnect"),
+        lambda on: needs.to_reconnect(on).count(),
+        "staff:grid-suggested",
+        "bad",
+    ),
+    Check(
+        _("Requests to send to the grid operator"),
+        lambda on: GridRequest.objects.to_send().count(),
+        "staff:grid",
+        "warn",
+    ),
+    Check(
+        _("Starts and ends that the grid operator has not been told of"),
+        lambda on: needs.to_represent().count() + needs.to_cease(on).count(),
+        "staff:grid-suggested",
     ),
     Check(_("Applications to decide or start"), lambda on: open_applications().count(), "staff:applications", "warn"),
     Check(_("Mandates waiting for the bank"), lambda on: requested_mandates().count(), "staff:mandates"),

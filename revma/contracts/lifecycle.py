@@ -161,6 +161,14 @@ def undo_tariff_change(*, contract: Contract, on: date) -> None:
         _end_contracts(account, account.last_day, State.TERMINATED, current_catalogue())
 
 
+@transaction.atomic
+def withdraw_from_change(*, contract: Contract, on: date) -> None:
+    """Undo a change of tariff alone, so the earlier tariff must allow the details that the account now has."""
+    account, start = contract.account, contract.period.start
+    undo_tariff_change(contract=contract, on=on)
+    _expect_allowed(account, account.contracts.exclude(start=None).latest("start").tariff_id, start)
+
+
 def _withdraw(account: Account, contract: Contract, on: date) -> None:
     start = contract.start
     contract.state, contract.start, contract.last_day = State.WITHDRAWN, None, None

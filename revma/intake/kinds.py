@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.core.importing import Loader, Report
 from revma.core.refusals import Refused
+from revma.grid.answer_files import load_answers
 from revma.intake.change_files import load_changes
 from revma.intake.contract_files import load_contracts
 from revma.intake.event_files import load_events
@@ -136,6 +137,12 @@ KINDS = {
             _("Events"),
             _("Mandates, gas contracts, ELIN UP members, changes of tariff and terminations."),
             load_events,
+        ),
+        ImportKind(
+            "grid-answers",
+            _("The grid operator's answers"),
+            _("A table of supply, kind, outcome and date, with the cause of a refusal or the meter's reading."),
+            load_answers,
         ),
         ImportKind(
             "prices",

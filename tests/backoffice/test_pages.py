@@ -31,6 +31,7 @@ from revma.core.alerts import raise_alert
 from revma.core.events import record
 from revma.core.models import Event
 from revma.documents.printing import make_bundle
+from revma.grid.models import GridRequest
 from revma.insight.models import Study
 from revma.insight.origin import record_origin_guarantees
 from revma.insight.reports import REPORTS
@@ -58,13 +59,15 @@ from tests.backoffice.office import (
     send,
     signed_in,
 )
+from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
 
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
-DOWNLOADS = {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
+DOWNLOADS = {"grid-table"}
+DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 
 
 class Book:
@@ -91,6 +94,7 @@ class Book:
         terminate_account(account=open_account(**named), last_day=JANUARY_END)
         request_mandate(account=open_account(**named), iban=IBAN, on=day)
         self.grow_debts(named)
+        refused_and_sent(AWKWARD, **named)
         dispatch(plan_run(through=day, on=day))
         studies.dispatch(start_study(scenario=make_scenario(on=TODAY, tea_percent=Decimal(20)), on=TODAY))
         record_origin_guarantees(year=2025, kind="free", count=1, reference=f"{AWKWARD} {day}", on=day)
@@ -124,6 +128,7 @@ class Book:
             Run: ["run"],
             Notice: ["notice"],
             Study: ["study"],
+            GridRequest: ["grid-answer", "grid-call-off"],
             Collection: ["collection", "withdraw-collection"],
             BankLine: ["assign-line", "set-line-aside", "put-line-back"],
         }

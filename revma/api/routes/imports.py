@@ -30,6 +30,7 @@ SCOPES = {
     "prices": Scope.PRICING,
     "uplift": Scope.PRICING,
     "changes": Scope.CONTRACTS,
+    "grid-answers": Scope.CONTRACTS,
     "tariffs": Scope.PRICING,
 }
 LONGEST_NAME_BYTES = 240

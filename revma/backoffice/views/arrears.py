@@ -17,8 +17,9 @@ from revma.backoffice.views.accounts import heading
 from revma.backoffice.views.debits import debit_columns
 from revma.backoffice.views.lists import WITH_ACCOUNT, action_button
 from revma.core.clock import today
+from revma.grid.models import GridRequest, Kind
 from revma.ledger.models import Entry
-from revma.payments.arrears.disconnection import disconnection_list, spared_list
+from revma.payments.arrears.disconnection import Candidate, disconnection_list, spared_list
 from revma.payments.models import Debit, InstalmentPlan, Reminder
 
 TITLE = _("Arrears")
@@ -103,13 +104,22 @@ def write_offs(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.VIEWER)
 def disconnections(request: HttpRequest) -> HttpResponse:
-    on = today()
+    on, asked = today(), GridRequest.objects.filter(kind=Kind.DISCONNECTION)
+    stage = dict.fromkeys(
+        asked.open().values_list("account", flat=True), pill(gettext("disconnection asked for"), "warn")
+    )
+    stage |= dict.fromkeys(asked.in_force().values_list("account", flat=True), pill(gettext("disconnected"), "bad"))
+
+    def request_or_button(row: Candidate) -> str:
+        return stage.get(row.account.pk) or action_button(request, "disconnection", row.account.pk)
+
     columns = (
         *account_columns(),
         Column(_("Address"), lambda row: row.account.supply.address, "minor"),
         SINCE,
         Column(_("Warned on"), lambda row: formats.day(row.warned_on), "tight"),
         OVERDUE,
+        Column("", request_or_button, "buttons"),
     )
     download = (_("Download the list"), f"{url('export', 'disconnections')}?on={on}")
     return list_page(
@@ -118,7 +128,7 @@ def disconnections(request: HttpRequest) -> HttpResponse:
         columns,
         disconnection_list(on=on),
         empty=_("No supply may be disconnected today."),
-        about=_("They were warned, and their time to pay has run out. Revma sends nothing to the network operator."),
+        about=_("They were warned, and their time to pay has run out. None is disconnected until you ask for it."),
         tabs=TABS,
         links=[download] if has_role(request.user, Role.OPERATOR) else [],
     )

@@ -6,6 +6,7 @@ from revma.config.settings.apps import *  # noqa: F403
 from revma.config.settings.cases import *  # noqa: F403
 from revma.config.settings.documents import *  # noqa: F403
 from revma.config.settings.downloads import *  # noqa: F403
+from revma.config.settings.grid import *  # noqa: F403
 from revma.config.settings.jobs import *  # noqa: F403
 from revma.config.settings.logs import *  # noqa: F403
 from revma.config.settings.mail import *  # noqa: F403

@@ -10,6 +10,7 @@ from revma.contracts.summary import kwh_in_words, localized, price_summary
 from revma.documents.figures import number
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.formulas import Formula
+from revma.pricing.site import DOMESTIC
 from revma.pricing.tariff import GuaranteeTerms, Tariff
 
 KINDS = {
@@ -60,6 +61,12 @@ def terms_in_words(tariff: Tariff, catalogue: Catalogue) -> Iterator[tuple[str, 
             (from_signing if lock.counted_from == "signing" else from_start) % {"months": lock.months},
         )
     yield _("Leaving"), _("You may leave at any time, at no cost.")
+    if not DOMESTIC.isdisjoint(tariff.categories):
+        text = _(
+            "A household may withdraw within 14 days of signing, without giving a reason. "
+            "It pays only for the supply that it has had."
+        )
+        yield _("Right to withdraw"), text
     if discounts := "\n".join(localized(each.words()) for each in tariff.discounts.given().values()):
         yield _("Discounts"), discounts
     yield _("Guarantee"), " ".join(_guarantee(tariff.guarantee))
