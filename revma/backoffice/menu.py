@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import has_role
 from revma.actions.catalogue import all_actions
 from revma.backoffice import account_forms as own
-from revma.backoffice import formats
+from revma.backoffice import formats, grid_menu
 from revma.backoffice.account_forms import Design
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.formats import Text
@@ -125,6 +125,7 @@ _CONTRACT = [
         lambda its: its.application or its.coming,
         given=lambda its: {"contract": its.application or its.coming},
     ),
+    grid_menu.WITHDRAWAL,
     Design("terminate", "terminate_account", lambda its: its.is_open and not its.account.last_day),
     Design(
         "move-end",
@@ -217,6 +218,7 @@ def menu() -> list[tuple[Text, list[Design]]]:
         (_("Arrears"), _ARREARS),
         (_("Cases"), _CASES),
         (_("Agreements"), _AGREEMENTS),
+        (_("Grid operator"), grid_menu.REQUESTS),
     ]
     placed = _ELSEWHERE | {each.does for _title, designs in groups for each in designs}
     more = [name for name, action in all_actions().items() if "account" in action.arguments and name not in placed]

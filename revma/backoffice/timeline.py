@@ -18,6 +18,7 @@ from revma.billing.labels import KINDS
 from revma.cases.models import Case
 from revma.contracts.models import Account, Customer, Notice, SupplyPoint, Tariff
 from revma.core.models import Event
+from revma.grid import models as grid
 from revma.loyalty.models import Award
 from revma.pricing.money import cents
 
@@ -84,6 +85,10 @@ WORDINGS = {
     "mandate.requested": Wording(_("Mandate %(mandate)s requested")),
     "mandate.confirmed": Wording(_("Mandate %(mandate)s confirmed"), "good"),
     "mandate.revoked": Wording(_("Mandate %(mandate)s revoked"), "warn"),
+    "withdrawal.recorded": Wording(_("The customer withdrew, within 14 days of signing"), "warn"),
+    "grid.raised": Wording(_("Request for %(request)s raised")),
+    "grid.sent": Wording(_("Request for %(request)s sent to the grid operator")),
+    "grid.closed": Wording(_("Request for %(request)s: %(grid_state)s")),
     "gas.started": Wording(_("A gas contract starts at these premises")),
     "gas.ended": Wording(_("Last day of the gas contract")),
     "notice.written": Wording(_("Notice written: %(notice)s")),
@@ -118,6 +123,8 @@ FACTS: dict[str, Callable[[Any], object]] = {
     "kind": lambda kind: KINDS.get(kind, kind),
     "notice": lambda kind: dict(Notice.Kind.choices).get(kind, kind),
     "fields": _fields,
+    "request": lambda kind: dict(grid.Kind.choices).get(kind, kind),
+    "grid_state": lambda state: dict(grid.State.choices).get(state, state),
     "case": lambda pk: link(f"#{pk}", url("case", pk)),
     "outcome": lambda outcome: dict(Case.Outcome.choices).get(outcome, outcome),
 }

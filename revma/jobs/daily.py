@@ -15,6 +15,7 @@ from revma.contracts.changes import begin_changes
 from revma.contracts.notices import write_expiry_notices, write_price_change_notices
 from revma.contracts.renewal import renew_contracts
 from revma.core.alerts import clear_alert, raise_alert
+from revma.grid.queue import follow_the_book
 from revma.insight.advice import tariff_advice
 from revma.jobs.models import JobMark
 from revma.loyalty.awards import award_points
@@ -43,6 +44,7 @@ def run_daily(*, on: date) -> DayDone:
         # Before reminders, which a broken plan no longer holds back.
         "instalment plans ended": lambda: review_plans(on=on),
         "reminders": lambda: write_reminders(on=on),
+        "requests to the grid operator": lambda: follow_the_book(on=on),
     }
     done = DayDone()
     for name, step in steps.items():

@@ -16,6 +16,7 @@ from revma.api.routes import (
     debits,
     documents,
     events,
+    grid,
     holds,
     imports,
     intervals,
@@ -38,6 +39,7 @@ from revma.api.routes import (
 
 _HEADINGS = (
     *(accounts, contracts, mandates, readings, intervals, ledger, bank, debits, arrears, runs, holds, bills, documents),
+    grid,
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
     *(cases, events, system),
 )

@@ -179,6 +179,7 @@ HOLDINGS = [
     Holding("payments.Debit", "bill__account", BOOKS),
     Holding("payments.BankLine", _bank_lines, BOOKS),
     Holding("payments.Allocation", "entry__account", BOOKS),
+    Holding("grid.GridRequest", "account"),
     Holding("payments.Reminder", "account"),
     Holding("payments.Instalment", "plan__account"),
     Holding("payments.Plan", "account"),

@@ -100,3 +100,11 @@ def _judge(case: _Case, step: ReminderStep | None, on: date) -> Candidate | str:
     if debtor.overdue < step.minimum or (on - debtor.oldest_due).days < step.days_overdue:
         return _("What is overdue is now too little, or too recent.")
     return Candidate(account, debtor.overdue, debtor.oldest_due, expired[-1].on)
+
+
+def why_not_listed(ids: list[int], on: date) -> dict[int, str]:
+    """For those of these accounts that are not on the day's list."""
+    step = ReminderStep.objects.filter(warns_of_disconnection=True).first()
+    verdicts = {case.account.pk: _judge(case, step, on) for case in _cases(ids, on)}
+    unwarned = _("No debt that the customer was warned of is unpaid and undisputed.")
+    return {pk: why for pk in ids if isinstance(why := verdicts.get(pk, unwarned), str)}
