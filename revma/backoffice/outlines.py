@@ -24,6 +24,7 @@ OUTLINES = {
     "use.accepted": _("The use was accepted as real"),
     "bill.issued": _("A bill was issued"),
     "bill.cancelled": _("A bill was cancelled"),
+    "bill.resent": _("A copy of a bill was asked for"),
     "payment.recorded": _("A payment was recorded"),
     "payment.reversed": _("A payment was reversed"),
     "credit.refunded": _("A credit was refunded"),

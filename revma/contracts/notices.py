@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date, timedelta
 
+from django.core.mail import EmailMessage
 from django.db import IntegrityError, transaction
 from django.db.models import Exists, F, OuterRef, Q
 from django.utils import translation
@@ -44,10 +45,15 @@ def write_notice(
 
 
 def send_notices() -> int:
-    return send_each(
-        Notice.objects.exclude(email=""),
-        lambda notice: message_to(notice.email, subject=notice.subject, body=notice.body, key=f"notice.{notice.pk}"),
-    )
+    sender = Supplier.get().name
+
+    def compose(notice: Notice) -> EmailMessage:
+        with translation.override(notice.account.language):
+            key = f"notice.{notice.pk}"
+            return message_to(notice.email, subject=notice.subject, body=notice.body, key=key, sender=sender)
+
+    waiting = Notice.objects.exclude(email="").select_related("account")
+    return send_each(waiting, compose, lambda notice: (notice.account_id, {"notice": notice.kind}))
 
 
 def long_date(day: date) -> str:

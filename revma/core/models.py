@@ -87,3 +87,30 @@ class ApprovalLimit(models.Model):
 
     def __str__(self) -> str:
         return self.get_subject_display()
+
+
+class Lease(models.Model):
+    """Work that one process has taken for a while, and does outside any transaction."""
+
+    name = models.CharField(max_length=120, primary_key=True)
+    holder = models.CharField(max_length=120)
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RefusedAddress(models.Model):
+    """An e-mail address that a server refused for good. It has a row for each account whose mail was printed for it."""
+
+    email = models.EmailField(_("e-mail"), db_index=True, help_text="In small letters.")
+    account_id = models.BigIntegerField(_("account"), null=True, db_index=True)
+    answer = models.CharField(_("the server's answer"), max_length=300)
+    refused_at = models.DateTimeField(_("refused at"), db_default=Now())
+
+    class Meta:
+        verbose_name = _("refused e-mail address")
+        verbose_name_plural = _("refused e-mail addresses")
+
+    def __str__(self) -> str:
+        return self.email

@@ -35,3 +35,24 @@ class BundleItem(models.Model):
 
     def __str__(self) -> str:
         return str(self.bill or self.notice)
+
+
+class Resending(models.Model):
+    """A bill sent once more, by mail or in print. Its first delivery stays as it was."""
+
+    bill = models.ForeignKey(Bill, models.PROTECT, related_name="resendings", verbose_name=_("bill"))
+    email = models.EmailField(_("e-mail"), blank=True, help_text=_("Empty: it is to be printed."))
+    name = models.CharField(_("recipient"), max_length=200)
+    address = models.CharField(_("postal address"), max_length=300, blank=True)
+    on = models.DateField(_("date"))
+    asked_by = models.CharField(_("by"), max_length=150, blank=True)
+    sent_at = models.DateTimeField(_("sent at"), null=True, blank=True)
+    bundle = models.ForeignKey(Bundle, models.PROTECT, null=True, related_name="resendings")
+
+    class Meta:
+        verbose_name = _("copy of a bill")
+        verbose_name_plural = _("copies of bills")
+        indexes = [models.Index(fields=["id"], condition=models.Q(sent_at=None), name="resending_waiting")]
+
+    def __str__(self) -> str:
+        return str(self.bill)

@@ -1,5 +1,6 @@
-"""Bundling for the printer the bills and notices of customers who gave no e-mail address."""
+"""Bundling for the printer the bills and notices that cannot go by e-mail, and the copies that were asked for."""
 
+from datetime import date
 from typing import Any
 
 from django.db import transaction
@@ -15,10 +16,11 @@ from revma.core.counters import take_turn
 from revma.core.declaring import action
 from revma.core.roles import Role
 from revma.core.scopes import Scope
-from revma.documents.bills import bill_data
+from revma.documents.bills import bill_data, title_of
 from revma.documents.figures import one_line, short_date
 from revma.documents.letterhead import letterhead
-from revma.documents.models import Bundle, BundleItem
+from revma.documents.models import Bundle, BundleItem, Resending
+from revma.documents.sending import copy_note
 from revma.documents.typesetting import LAYOUTS, render
 
 MOST_IN_BUNDLE = 100
@@ -41,22 +43,25 @@ def make_bundle(*, on: BusinessDay) -> Bundle | None:
     take_turn("bundles")
     letters = Notice.objects.filter(email="", sent_at=None, on__lte=on).order_by("pk")
     notices = list(letters.values_list("pk", flat=True)[:MOST_IN_BUNDLE])
+    asked = Resending.objects.filter(email="", sent_at=None, on__lte=on).order_by("pk")
+    copies = list(asked.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices)])
     deliveries = Delivery.objects.filter(email="", sent_at=None, bill__issued_on__lte=on).order_by("pk")
-    bills = list(deliveries.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices)])
-    if not (bills or notices):
+    bills = list(deliveries.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices) - len(copies)])
+    if not (size := len(bills) + len(notices) + len(copies)):
         return None
-    bundle = Bundle.objects.create(on=on, size=len(bills) + len(notices))
+    bundle = Bundle.objects.create(on=on, size=size)
     BundleItem.objects.bulk_create(
         [BundleItem(bundle=bundle, bill_id=pk) for pk in bills]
         + [BundleItem(bundle=bundle, notice_id=pk) for pk in notices]
     )
     Delivery.objects.filter(pk__in=bills).update(sent_at=Now())
     Notice.objects.filter(pk__in=notices).update(sent_at=Now())
+    Resending.objects.filter(pk__in=copies).update(sent_at=Now(), bundle=bundle)
     return bundle
 
 
 def waiting_to_print() -> int:
-    return sum(model.objects.filter(email="", sent_at=None).count() for model in (Delivery, Notice))
+    return sum(model.objects.filter(email="", sent_at=None).count() for model in (Delivery, Notice, Resending))
 
 
 def bundle_pdf(bundle: Bundle) -> bytes:
@@ -64,22 +69,35 @@ def bundle_pdf(bundle: Bundle) -> bytes:
     items = bundle.items.select_related("bill__basis", "bill__account", "notice__account__customer")
     supplier = model_to_dict(Supplier.get())
     documents = [
-        {"bill": bill_data(item.bill)} if item.bill else {"letter": _letter(item.notice, supplier)}
+        {"bill": bill_data(item.bill)} if item.bill else {"letter": _notice(item.notice, supplier)}
         for item in items.select_related("notice__account__supply").order_by("pk")
     ]
+    for copy in bundle.resendings.select_related("bill__basis", "bill__account").order_by("pk"):
+        documents += [{"letter": _cover(copy, supplier)}, {"bill": bill_data(copy.bill)}]
     return render(LAYOUTS / "bundle.typ", {"title": str(bundle), "documents": documents})
 
 
-def _letter(notice: Notice | None, supplier: dict[str, Any]) -> dict[str, Any]:
+def _notice(notice: Notice | None, supplier: dict[str, Any]) -> dict[str, Any]:
     assert notice, "the database lets an item be only a bill or a notice"
     account = notice.account
     with translation.override(account.language):
-        return {
-            "language": account.language,
-            "supplier": letterhead(supplier),
-            "name": one_line(account.customer.name),
-            "address": one_line(account.supply.address),
-            "date": short_date(notice.on),
-            "subject": one_line(notice.subject),
-            "paragraphs": [[one_line(line) for line in text.splitlines()] for text in notice.body.split("\n\n")],
-        }
+        return _letter(supplier, account.customer.name, account.postal_address, notice.on, notice.subject, notice.body)
+
+
+def _cover(copy: Resending, supplier: dict[str, Any]) -> dict[str, Any]:
+    """It shows through the envelope's window, so that the bill behind it need not change."""
+    with translation.override(copy.bill.account.language):
+        subject = f"{title_of(copy.bill)} {copy.bill.number}"
+        return _letter(supplier, copy.name, copy.address, copy.on, subject, copy_note(copy.bill))
+
+
+def _letter(supplier: dict[str, Any], name: str, address: str, on: date, subject: str, body: str) -> dict[str, Any]:
+    return {
+        "language": translation.get_language(),
+        "supplier": letterhead(supplier),
+        "name": one_line(name),
+        "address": one_line(address),
+        "date": short_date(on),
+        "subject": one_line(subject),
+        "paragraphs": [[one_line(line) for line in text.splitlines()] for text in body.split("\n\n")],
+    }

@@ -24,4 +24,5 @@ def run_cycles() -> None:
 
 @shared_task
 def send_mail() -> None:
-    mail.send_mail()
+    if not mail.hold_mail():
+        mail.send_mail()

@@ -10,10 +10,13 @@ from tests.servers import free_port
 class MailServer(socketserver.ThreadingTCPServer):
     daemon_threads = True
 
-    def __init__(self, *, silent_at=None, per_connection=None, unknown=""):
-        """It takes message number `silent_at` and never says so, and hangs up after `per_connection` messages."""
+    def __init__(self, *, silent_at=None, per_connection=None, answers=()):
+        """It takes message number `silent_at` and never says so, and hangs up after `per_connection` messages.
+
+        `answers` are given to the commands that begin with their keys, and the one under "." to a whole message.
+        """
         super().__init__(("127.0.0.1", free_port()), Session)
-        self.silent_at, self.per_connection, self.unknown = silent_at, per_connection, unknown
+        self.silent_at, self.per_connection, self.answers = silent_at, per_connection, dict(answers)
         self.messages = []
         self.url = f"smtp://127.0.0.1:{self.server_address[1]}"
 
@@ -36,13 +39,13 @@ class Session(socketserver.StreamRequestHandler):
         self.wfile.write(b"220 ready\r\n")
         while taken != server.per_connection and (line := self.rfile.readline().decode().lower()):
             answer = "221 bye" if line.startswith("quit") else "250 ok"
-            if line.startswith("rcpt") and f"<{server.unknown}>" in line:
-                answer = f"550 no mailbox {server.unknown}"
+            if told := [words for start, words in server.answers.items() if line.startswith(start)]:
+                answer = told[0]
             elif line.startswith("data"):
                 self.wfile.write(b"354 go on\r\n")
                 if not self.take_message():
                     return
-                taken += 1
+                taken, answer = taken + 1, server.answers.get(".", answer)
                 if len(server.messages) == server.silent_at:
                     continue
             self.wfile.write(f"{answer}\r\n".encode())

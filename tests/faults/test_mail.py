@@ -1,6 +1,7 @@
 """No mail is lost, whatever happens to the sender or the server."""
 
 from collections import Counter
+from contextlib import closing
 
 import pytest
 
@@ -28,6 +29,22 @@ def test_a_killed_sender_loses_nothing_and_repeats_only_the_message_in_flight(in
     assert revma.count(UNSENT) == 0
 
 
+@pytest.mark.parametrize("kind", ["sqlite", "postgres"])
+def test_a_stalled_server_holds_no_lock_and_its_message_is_left_to_its_sender(install, kind):
+    with MailServer(silent_at=2) as server:
+        revma = install(kind, EMAIL_URL=server.url)
+        revma.run(*BILL)
+        stalled = revma.start("send_mail")
+        wait_until(lambda: len(server.messages) == 2, "the second message")
+        with closing(revma.connect()) as writer:
+            writer.execute("PRAGMA busy_timeout = 0" if kind == "sqlite" else "SET lock_timeout = 1")
+            writer.execute("UPDATE billing_delivery SET email = email")
+
+        revma.run("send_mail")
+        assert stalled.running
+        assert (Counter(server.bills), revma.count(UNSENT)) == (due_by_mail(revma), 1)
+
+
 def test_mail_waits_for_a_server_that_is_down_and_outlasts_one_that_hangs_up_or_refuses(install):
     revma = install("sqlite")
     revma.run(*BILL)
@@ -37,11 +54,12 @@ def test_mail_waits_for_a_server_that_is_down_and_outlasts_one_that_hangs_up_or_
     assert "Mail cannot be sent" in revma.run("send_mail", status=1, EMAIL_URL=gone.url).log
     assert revma.count(UNSENT) == len(due)
 
-    with MailServer(per_connection=7, unknown="sample2@example.invalid") as server:
+    full = {"rcpt to:<sample2@example.invalid>": "452 sample2@example.invalid is full"}
+    with MailServer(per_connection=7, answers=full) as server:
         log = revma.run("send_mail", status=1, EMAIL_URL=server.url).log
         assert "Messages refused and still waiting: 1" in log
         assert "sample2" not in log
-        server.unknown = ""
+        server.answers.clear()
         assert revma.run("send_mail", EMAIL_URL=server.url).output == "Messages sent: 1.\n"
     assert Counter(server.bills) == due
     assert revma.count("core_alert WHERE cleared_at IS NULL") == 0
