@@ -2,12 +2,13 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandError
 
 from revma.contracts.notices import send_notices
 from revma.core.command import RevmaCommand, add_business_date
 from revma.jobs.daily import run_daily
-from revma.jobs.management.holding import may_send
+from revma.jobs.mail import hold_mail
 
 
 class Command(RevmaCommand):
@@ -18,7 +19,7 @@ class Command(RevmaCommand):
 
     def handle(self, *, on: date, **options: Any) -> None:
         done = run_daily(on=on)
-        counts = done.counts | {"notices sent": send_notices() if may_send(self.stderr) else 0}
+        counts = done.counts | {"notices sent": 0 if settings.REVMA_HOLD_MAIL and hold_mail() else send_notices()}
         self.stdout.write("\n".join(f"{count:>8,}  {name}" for name, count in counts.items()))
         if done.failures:
             raise CommandError("\n".join(f"{name} failed: {error}" for name, error in done.failures.items()))

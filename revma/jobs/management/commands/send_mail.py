@@ -1,17 +1,22 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandError
 
 from revma.core.command import RevmaCommand
 from revma.core.models import Alert
-from revma.jobs.mail import send_mail
-from revma.jobs.management.holding import may_send
+from revma.jobs.mail import hold_mail, send_mail, why_not_to_mail
 
 
 class Command(RevmaCommand):
     help = "Send the bills and notices that wait to go by e-mail."
 
     def handle(self, **options: Any) -> None:
-        self.stdout.write(f"Messages sent: {send_mail() if may_send(self.stderr) else 0:,}.")
+        if not settings.REVMA_HOLD_MAIL and (why := why_not_to_mail()):
+            self.stderr.write(f"Warning: {why} Mail is sent all the same.")
+        elif held := hold_mail():
+            self.stderr.write(held)
+            return
+        self.stdout.write(f"Messages sent: {send_mail():,}.")
         if alert := Alert.objects.filter(key__startswith="mail:", cleared_at=None).first():
             raise CommandError(alert.message)
