@@ -139,6 +139,12 @@ def _staff_log(subject: Subject) -> Q:
     return Q(*entries(), _connector=Q.OR) & Q(content_type__app_label="contracts")
 
 
+def _refused_addresses(subject: Subject) -> Q:
+    """A group's statement is of no one account."""
+    of_groups = [email.lower() for email in subject.customer.groups.values_list("email", flat=True)]
+    return Q(account_id__in=subject.ids) | Q(account_id=None, email__in=of_groups)
+
+
 def _supply_points(subject: Subject) -> Q:
     return Q(pk__in=[account.supply_id for account in subject.accounts])
 
@@ -150,6 +156,8 @@ HOLDINGS = [
     Holding("cases.Note", _filed, withheld=("by",)),
     Holding("cases.Attachment", _filed, withheld=("by",)),
     Holding("cases.Case", "account", withheld=("owner",)),
+    Holding("core.RefusedAddress", _refused_addresses),
+    Holding("documents.Resending", "bill__account", withheld=("asked_by",)),
     Holding("contracts.GasContract", _gas),
     Holding("contracts.Notice", "account"),
     Holding("contracts.Mandate", "account", AUTHORITY, only=_collected_under),
