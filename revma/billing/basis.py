@@ -11,7 +11,7 @@ from revma.contracts.catalogue import catalogue_of, current_catalogue
 from revma.contracts.models import Supplier
 from revma.pricing.catalogue import Catalogue, CatalogueData
 
-LAYOUT = 1
+LAYOUT = 2
 """The version of the template that new bills get. `documents.bills` prints every version there has been."""
 
 

@@ -1,6 +1,8 @@
 """The account's past as it stood when a bill was issued. What is recorded afterwards never changes that bill."""
 
-from datetime import date
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -41,9 +43,22 @@ def use_until(bill: Bill) -> list[Use]:
     return sorted(uses)
 
 
-def chart_of(bill: Bill) -> dict[str, Any] | None:
+def use_a_year_before(bill: Bill, uses: Sequence[Use]) -> Use | None:
+    """On as many days from the same date, if bills cover three quarters of them. Each is spread evenly over its days."""
+    start = bill.first_day.replace(day=28) if (bill.first_day.month, bill.first_day.day) == (2, 29) else bill.first_day
+    start = start.replace(year=start.year - 1)
+    days = Period(start, start + timedelta(bill.period.days))
+    # Where a clearing bill has covered part of an estimate, it comes later here and takes those days.
+    by_day = {day: use for use in sorted(uses, key=lambda use: not use.estimated) for day in use.period & days}
+    if not days or 4 * len(by_day) < 3 * days.days or days.stop > bill.first_day:
+        return None
+    wh = sum(divide(use.wh * count, use.period.days) for use, count in Counter(by_day.values()).items())
+    return Use(days, divide(wh * days.days, len(by_day)), any(use.estimated for use in by_day.values()))
+
+
+def chart_of(bill: Bill, uses: Sequence[Use] | None = None) -> dict[str, Any] | None:
     """Bills cover unequal periods, so the bars show use per day."""
-    uses = use_until(bill)[-MOST_BARS:]
+    uses = (uses or use_until(bill))[-MOST_BARS:]
     if not uses:
         return None
     tenths = [divide(use.wh, use.period.days * 100) for use in uses]

@@ -8,6 +8,7 @@ import segno
 from django.utils.translation import gettext as _
 
 from revma.billing.models import Bill
+from revma.contracts.identifiers import group_id_of
 from revma.documents.figures import money, short_date
 from revma.pricing.facts import Kind
 
@@ -22,8 +23,15 @@ class Payment(NamedTuple):
     note: str
 
 
+def paid_by_group(bill: Bill) -> bool:
+    return not bill.cancels_id and group_id_of(bill.payment_code) is not None
+
+
 def payment_of(bill: Bill) -> Payment:
     balance = bill.balance_before + bill.total
+    if paid_by_group(bill):
+        note = _("This bill is settled with your group's statement. Do not pay it separately.")
+        return Payment(_("Total of this bill"), money(bill.total), "", note)
     if balance < 0:
         if bill.kind == Kind.FINAL:
             note = _("There is nothing to pay. This amount is owed to you: contact us to have it refunded.")

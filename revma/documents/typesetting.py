@@ -11,6 +11,7 @@ from django.utils.functional import Promise
 
 ROOT = Path(__file__).resolve().parents[1]
 LAYOUTS = Path(__file__).resolve().parent / "layouts"
+_FONTS = Path(__file__).resolve().parent / "fonts"
 
 _turn = Lock()
 
@@ -30,8 +31,14 @@ def render(template: Path, data: dict[str, Any]) -> bytes:
 
 @cache
 def _compiler() -> typst.Compiler:
-    """Kept, because it remembers fonts, parsed templates and laid-out parts. The host's fonts are left out."""
-    return typst.Compiler(root=ROOT, font_paths=typst.Fonts(include_system_fonts=False))
+    """Kept, because it remembers fonts, parsed templates and laid-out parts."""
+    return typst.Compiler(root=ROOT, font_paths=fonts())
+
+
+@cache
+def fonts() -> typst.Fonts:
+    """Revma's own and Typst's. The host's are left out, so that every host prints the same."""
+    return typst.Fonts(include_system_fonts=False, font_paths=[_FONTS])
 
 
 def _as_text(value: object) -> str:

@@ -19,7 +19,7 @@ from revma.documents.bills import bill_data, bill_pdf
 from revma.documents.figures import amount
 from revma.documents.history import points_until, use_until
 from revma.documents.payment import QUIET_ZONE, qr_code
-from revma.documents.typesetting import LAYOUTS, ROOT, render
+from revma.documents.typesetting import LAYOUTS, ROOT, fonts, render
 from revma.ledger.actions import record_payment
 from revma.loyalty.awards import award_points
 from revma.loyalty.members import join_loyalty, points_of
@@ -69,7 +69,7 @@ def test_every_symbol_has_a_glyph_in_the_built_in_fonts():
     def archive(data):
         inputs = {"data": msgspec.json.encode(data).decode()}
         source = b'#import "/documents/layouts/bill.typ": bill\n#bill(json(bytes(sys.inputs.data)))'
-        compiler = typst.Compiler(source, root=ROOT, ignore_system_fonts=True, sys_inputs=inputs)
+        compiler = typst.Compiler(source, root=ROOT, font_paths=fonts(), sys_inputs=inputs)
         return compiler.compile(pdf_standards="a-2b", timestamp=0)
 
     data = bill_data(dynamic_bill(estimated_day=date(2026, 3, 5)))

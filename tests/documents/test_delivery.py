@@ -60,12 +60,10 @@ def test_bundle_takes_what_has_no_email_once_and_prints_again():
     assert (bundle.size, make_bundle(on=LATER)) == (4, None)
     pdf = bundle_pdf(bundle)
     pages = pages_of(pdf)
-    assert len(pages) == 7, "each starts on a new sheet"
-    for bill, front in zip(bills, pages[::2], strict=False):
-        assert front == pages_of(bill_pdf(bill))[0]
-    assert pages[1] == ""
-    assert "#Subject" in pages[6]
-    assert "*Text*" in pages[6]
+    first, dynamic, third = (pages_of(bill_pdf(bill)) for bill in bills)
+    assert pages[:-1] == [*first, *dynamic, "", *third], "each starts on a new sheet"
+    assert "#Subject" in pages[-1]
+    assert "*Text*" in pages[-1]
     assert bundle_pdf(bundle) == pdf
 
 
@@ -81,7 +79,7 @@ def test_command_writes_bounded_bundles_until_nothing_waits(tmp_path, monkeypatc
         issue(open_account(), kwh=300)
     call_command("bundle_for_print", on=LATER, output=tmp_path, stdout=StringIO())
     first, second = sorted(tmp_path.iterdir())
-    assert [len(pages_of(file.read_bytes())) for file in (first, second)] == [3, 1]
+    assert [len(pages_of(file.read_bytes())) for file in (first, second)] == [4, 2]
     again = tmp_path / "again"
     call_command("bundle_for_print", again=int(first.stem[-6:]), output=again, stdout=StringIO())
     assert (again / first.name).read_bytes() == first.read_bytes()

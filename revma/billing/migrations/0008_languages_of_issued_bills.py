@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations
 
 from revma.core.guards import install_guards, remove_guards
 
 
-def keep_languages(apps, schema_editor):
+def keep_languages(apps: Any, schema_editor: Any) -> None:
     """Bills followed their account's language until now. From here on each keeps its own, which is Greek if unsaid."""
     bills = apps.get_model("billing", "Bill").objects.filter(account__language="en")
     if bills.exists():

@@ -3,9 +3,11 @@
 #let letter(data) = {
   show: sheet.with(language: data.language)
   masthead(data.supplier, none, data.date)
-  block(width: 90mm, inset: (y: 8mm), text(11pt, strong(wrapping(data.name)) + linebreak() + wrapping(data.address)))
-  set text(11pt)
-  set par(leading: 0.65em, spacing: 1.3em)
-  block(below: 16pt, text(14pt, brand, weight: "bold", data.subject))
-  for lines in data.paragraphs { par(lines.join(linebreak())) }
+  block(height: 44mm, addressee(data.name, data.address))
+  set text(10pt)
+  set par(leading: 0.75em, spacing: 1.4em)
+  pad(x: 6mm, {
+    block(below: 18pt, bold(13pt, brand, wrapping(data.subject)))
+    for lines in data.paragraphs { par(lines.map(wrapping).join(linebreak())) }
+  })
 }

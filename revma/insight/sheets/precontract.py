@@ -36,7 +36,7 @@ class Sheet(Struct, frozen=True):
     table_notes: list[str]
     dynamic: DynamicPrices | None
     assumed: tuple[str, ...]
-    """The terms whose values nobody has confirmed."""
+    """The terms whose values nobody has confirmed. Staff are warned of them; the customer's PDF does not say."""
 
 
 def precontract_sheet(*, tariff: str, on: date, expected_tea: Decimal | None = None) -> Sheet:
@@ -86,10 +86,6 @@ def precontract_pdf(sheet: Sheet) -> bytes:
         ),
         _("This sheet was made on %(day)s.") % {"day": long_date(sheet.on)},
     ]
-    if sheet.assumed:
-        notes.append(
-            _("Assumed, and not yet confirmed by the supplier: %(keys)s.") % {"keys": ", ".join(sheet.assumed)}
-        )
     sections.append(Section(_("Also note"), notes=[" ".join(notes)]))
     return typeset(_("Pre-contract information"), sheet.name, sections, sheet.colour)
 

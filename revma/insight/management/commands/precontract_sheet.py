@@ -3,6 +3,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from revma.insight.management.answering import QuestionCommand, decimal, save
 from revma.insight.sheets import Sheet, precontract_pdf, precontract_sheet
 
@@ -23,4 +25,7 @@ class Command(QuestionCommand):
         return precontract_sheet(tariff=options["tariff"], on=options["on"], expected_tea=options["expected_tea"])
 
     def paragraphs(self, result: Sheet, /, **options: Any) -> Iterator[str]:
+        if result.assumed:
+            yield _("Assumed, and not yet confirmed by the supplier: %(keys)s.") % {"keys": ", ".join(result.assumed)}
+            yield _("The sheet does not say so. Confirm these terms before you give it to a customer.")
         yield save(options["output"] or Path(f"{result.tariff}.pdf"), precontract_pdf(result))
