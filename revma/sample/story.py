@@ -47,6 +47,7 @@ from revma.sample.cases import open_cases
 from revma.sample.changes import change_lives, needs_reading
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
+from revma.sample.stationery import make_up_stationery
 from revma.sample.supplier import found_made_up_supplier
 
 MONTHS = 14
@@ -118,6 +119,7 @@ class Story:
         market = Period(month_start(self.first_month, -2), self.today + DAY)
         store_made_up_prices(market)
         store_made_up_uplift(market)
+        make_up_stationery(self.first_month, self.today)
         spring = Period.month_of(month_start(self.first_month, 5))
         Subsidy.objects.create(month=spring.start, customer_class="household", per_kwh=Decimal("0.015"))
         Promotion.objects.create(
