@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db.models import Model, QuerySet
 
 from revma.cases.models import Attachment, Case, Note
-from revma.contracts.models import Account, Contract, Customer, DetailChange, GasContract, Mandate, SupplyPoint
+from revma.contracts.models import Account, Contact, Contract, Customer, DetailChange, GasContract, Mandate, SupplyPoint
 from revma.core.declaring import Action, Values
 from revma.metering.models import Reading
 from revma.payments.models import BankLine, Debit, InstalmentPlan
@@ -16,6 +16,7 @@ _UNTOLD = {"id", "source", "signed_source", "recorded_at", "recorded_by", "withd
 _OF_AN_ACCOUNT: dict[type[Model], str] = {
     Account: "pk",
     Customer: "accounts",
+    Contact: "customer__accounts",
     SupplyPoint: "accounts",
     Contract: "account",
     DetailChange: "account",
@@ -45,6 +46,8 @@ def _account_of(record: object) -> int | None:
             return record.pk
         case Customer():
             return record.accounts.values_list("pk", flat=True).first()
+        case Contact():
+            return _account_of(record.customer)
         case Debit():
             return record.mandate.account_id
         case Note(customer=Customer()) | Attachment(customer=Customer()):

@@ -12,7 +12,17 @@ from django.utils.translation import gettext_lazy as _
 from revma.admin.base import Record
 from revma.admin.columns import column, energy, in_euros
 from revma.contracts.accounts import name_words
-from revma.contracts.models import Account, Contract, Customer, DetailChange, GasContract, Mandate, Notice, SupplyPoint
+from revma.contracts.models import (
+    Account,
+    Contact,
+    Contract,
+    Customer,
+    DetailChange,
+    GasContract,
+    Mandate,
+    Notice,
+    SupplyPoint,
+)
 
 
 class AccountRecord(Record):
@@ -36,11 +46,18 @@ def _links(*targets: tuple[Any, str, dict[str, int]]) -> str:
 
 @admin.register(Customer)
 class CustomerAdmin(Record):
-    list_display = ("name", "tax_id", "erased_on")
+    list_display = ("name", "tax_id", "tax_office", "address", "died_on", "erased_on")
     search_fields = ("tax_id",)
     search_help_text = _("An ΑΦΜ, or whole words of a name")
     also = ("related",)
-    related = column("pk", _("see also"), lambda pk: _links((_("Accounts"), "contracts_account", {"customer": pk})))
+    related = column(
+        "pk",
+        _("see also"),
+        lambda pk: _links(
+            (_("Accounts"), "contracts_account", {"customer": pk}),
+            (_("Further contacts"), "contracts_contact", {"customer": pk}),
+        ),
+    )
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         if search_term.strip().isdecimal() or not (words := name_words(search_term)):
@@ -50,9 +67,17 @@ class CustomerAdmin(Record):
         return queryset, False
 
 
+@admin.register(Contact)
+class ContactAdmin(Record):
+    list_display = ("name", "role", "customer", "phone", "email")
+    list_select_related = ("customer",)
+    search_fields = ("customer__tax_id",)
+    search_help_text = _("The customer's whole ΑΦΜ")
+
+
 @admin.register(SupplyPoint)
 class SupplyPointAdmin(Record):
-    list_display = ("number", "address")
+    list_display = ("number", "address", "meter_number")
     search_fields = ("number",)
     search_help_text = SupplyRecord.search_help_text
     also = ("related",)

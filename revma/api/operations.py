@@ -86,7 +86,8 @@ class Operation:
         model, converter = self.parameters[parameter]
         column = NATURAL_KEYS.get(model._meta.label, "pk") if converter == "slug" else "pk"
         too_large = isinstance(value, int) and value > LARGEST_ID
-        if too_large or not (found := model._default_manager.filter(**{column: value}).first()):
+        successor = getattr(model, "in_place_of", lambda _key: None)
+        if too_large or not (found := model._default_manager.filter(**{column: value}).first() or successor(value)):
             facts = {"what": model._meta.verbose_name, "key": value}
             raise Failure("not_found", _("Not found: %(what)s %(key)s.") % facts)
         return found

@@ -22,7 +22,7 @@ from revma.backoffice.forms import Section
 from revma.backoffice.listing import url
 from revma.backoffice.once import Done
 from revma.billing.releasing import is_waiting
-from revma.contracts.accounts import site_of
+from revma.contracts.accounts import has_left, site_of
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.eligibility import open_tariffs
 from revma.core.declaring import Action
@@ -179,12 +179,16 @@ class AmendmentForm(AccountForm):
 
     def prepare(self) -> None:
         super().prepare()
-        self.initial["address"] = self.account.supply.address
+        self.address = self.account.supply.address
+        if has_left(self.account, self.today):
+            self.address, field = self.account.customer.address, self.fields["address"]
+            field.label, field.help_text = _("Postal address"), _("They have left the supply, which keeps its own.")
+        self.initial["address"] = self.address
         self.initial.update({name: getattr(self.account, name) for name in self.fields if hasattr(self.account, name)})
 
     def values(self) -> dict[str, Any]:
         values = super().values()
         # A text box drops the line breaks of an imported address, which is no change.
-        if "".join(values["address"].split()) == "".join(self.account.supply.address.split()):
+        if "".join(values["address"].split()) == "".join(self.address.split()):
             del values["address"]
         return values

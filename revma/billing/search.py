@@ -1,42 +1,49 @@
 """The one search box: whatever a caller can read out finds their accounts, by index alone."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from django.db import connection
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Lower
+from django.db.models.lookups import Exact
 from django.utils.translation import gettext as _
 
 from revma.billing.models import Bill
 from revma.contracts import identifiers
-from revma.contracts.accounts import name_words
+from revma.contracts.finding import COUNTED_UP_TO as COUNTED_UP_TO
+from revma.contracts.finding import MOST_WORDS as MOST_WORDS
+from revma.contracts.finding import by_words
 from revma.contracts.identifiers import LATIN as LATIN
-from revma.contracts.models import Account, NameWord, Supplier
+from revma.contracts.models import Account, AccountGroup, Contact, Supplier
+from revma.contracts.spelling import name_words
 from revma.core.refusals import Refused
 
 MOST_RESULTS = 50
-MOST_WORDS = 6
-COUNTED_UP_TO = 2000
+_REFERENCES = (
+    "entries__allocation__line__reference",
+    "entries__allocation__line__entry__reference",
+    "bank_lines__reference",
+    "bills__debits__end_to_end",
+    "mandates__reference",
+)
+"""The paths from an account to what banks call things."""
+_PHONE = re.compile(r"[0-9+() .-]{10,}")
 
 
 def search(text: str) -> list[Account]:
-    """At most `MOST_RESULTS` accounts, with customer and supply point.
+    """At most `MOST_RESULTS` accounts, with customer and supply point, the best matches first.
 
-    Numbers are tried as an ΑΦΜ, a supply number, a mobile, a bill number and an RF code. Otherwise each word must
-    begin a word of the name, and names that have the words whole come first.
+    The first of these to find anything answers: an e-mail; the numbers of an account; references; words.
     """
     text = " ".join("".join(each if each.isprintable() else " " for each in text[:200]).split())
-    found: dict[int, Account] = {}
-    for conditions in (_by_number(text), _by_name(text)):
-        for condition in conditions:
-            accounts = Account.objects.filter(condition).select_related("customer", "supply")[:MOST_RESULTS]
-            found |= {account.pk: account for account in sorted(accounts, key=_order)}
-            if len(found) >= MOST_RESULTS:
-                break
-        if found:
+    # With a space in it, it is more likely a street and its number than a reference.
+    later = (_by_words, _by_reference) if " " in text else (_by_reference, _by_words)
+    found: list[Account] = []
+    for way in (_by_email, _by_number, *later):
+        if found := way(text):
             break
-    return list(found.values())[:MOST_RESULTS]
+    return found[:MOST_RESULTS]
 
 
 def find_bill(number: str, field: str = "bill") -> Bill:
@@ -53,16 +60,54 @@ def bill_numbered(text: str) -> Bill | None:
     return Bill.objects.filter(series=f"{parts[1]}-{parts[2]}", sequence=int(parts[3])).defer("inputs").first()
 
 
+def spellings_of(reference: str) -> set[str]:
+    """As it was typed, and in capitals from either keyboard."""
+    return {reference, reference.upper(), identifiers.in_latin(reference)}
+
+
 def _order(account: Account) -> tuple[list[str], bool, int]:
     return name_words(account.customer.name), account.last_day is not None, account.pk
 
 
-def _by_number(text: str) -> Iterator[Q]:
-    """A condition each, because joining them with OR would leave no index to use."""
+def _accounts(condition: Q) -> QuerySet[Account]:
+    return Account.objects.filter(condition).select_related("customer", "supply")[:MOST_RESULTS]
+
+
+def _ranked(ranks: Iterable[Iterable[int]]) -> list[Account]:
+    """From ids in groups, the best first. It asks for no more groups than it needs, and reads the accounts once."""
+    rank_of: dict[int, int] = {}
+    for rank, ids in enumerate(ranks):
+        for pk in ids:
+            if len(rank_of) < MOST_RESULTS:
+                rank_of.setdefault(pk, rank)
+        if len(rank_of) == MOST_RESULTS:
+            break
+    return sorted(_accounts(Q(pk__in=rank_of)), key=lambda each: (rank_of[each.pk], _order(each))) if rank_of else []
+
+
+def _matching(conditions: Iterable[Q]) -> list[Account]:
+    """A query for each, because joining them with OR would leave no index to use."""
+    return _ranked(Account.objects.filter(each).values_list("pk", flat=True)[:MOST_RESULTS] for each in conditions)
+
+
+def _by_email(text: str) -> list[Account]:
+    if not re.fullmatch(r"\S+@\S+", text):
+        return []
+    same = Q(Exact(Lower("email"), text.lower()))
+    contacts, groups = Contact.objects.filter(same).values("customer"), AccountGroup.objects.filter(same)
+    return _matching([same, Q(customer__in=contacts), Q(group__in=groups)])
+
+
+def _by_number(text: str) -> list[Account]:
+    found = (account for condition in _numbers(text) for account in sorted(_accounts(condition), key=_order))
+    return list(dict.fromkeys(found))
+
+
+def _numbers(text: str) -> Iterator[Q]:
     if not re.search("[0-9]", text):
         return
     readers = {"supply__number": identifiers.supply_number, "customer__tax_id": identifiers.tax_id}
-    if re.fullmatch(r"[0-9+() .-]{10,}", text):
+    if _PHONE.fullmatch(text):
         readers["mobile"] = identifiers.mobile
     for column, read in readers.items():
         with suppress(ValueError):
@@ -70,25 +115,30 @@ def _by_number(text: str) -> Iterator[Q]:
     if bill := bill_numbered(text):
         yield Q(pk=bill.account_id)
     if text[:2].upper() == "RF" and (pk := identifiers.account_id_of(text, Supplier.get().rf_prefix)):
-        yield Q(pk=pk)
+        group = identifiers.group_id_of(re.sub(r"\D", "", text))
+        yield Q(group=group) if group else Q(pk=pk)
 
 
-def _by_name(text: str) -> Iterator[Q]:
-    if words := name_words(text)[:MOST_WORDS]:
-        yield Q(customer__in=_customers([Q(word=word) for word in words]))
-        yield Q(customer__in=_customers([_begins_with(word) for word in words]))
+def _by_reference(text: str) -> list[Account]:
+    """None is shorter than four characters, or without a digit."""
+    return _matching(_references(text)) if len(text) > 3 and re.search("[0-9]", text) else []
 
 
-def _customers(words: list[Q]) -> list[int]:
-    """The rarest word is read from the index, and the others are checked only on the names that have it."""
-    if len(words) > 1:
-        words = sorted(words, key=lambda word: NameWord.objects.filter(word)[:COUNTED_UP_TO].count())
-    others = (Exists(NameWord.objects.filter(word, customer=OuterRef("customer"))) for word in words[1:])
-    return list(NameWord.objects.filter(words[0], *others).values_list("customer", flat=True)[: 2 * MOST_RESULTS])
+def _references(text: str) -> Iterator[Q]:
+    readers = {
+        "supply__meter_number": identifiers.meter_number,
+        "mandates__iban": identifiers.iban,
+        "customer__former_identities__tax_id": identifiers.tax_id,
+    }
+    if _PHONE.fullmatch(text):
+        readers["customer__contacts__phone"] = identifiers.phone
+    for column, read in readers.items():
+        with suppress(ValueError):
+            yield Q(**{column: read(text)})
+    spellings = spellings_of(text)
+    yield Q(entries__kind="payment", entries__reference__in=spellings)
+    yield from (Q(**{f"{path}__in": spellings}) for path in _REFERENCES)
 
 
-def _begins_with(prefix: str) -> Q:
-    """SQLite's LIKE ignores the index; on PostgreSQL a range would follow the collation, and LIKE has its own index."""
-    if connection.vendor == "postgresql":
-        return Q(word__startswith=prefix)
-    return Q(word__gte=prefix, word__lt=prefix + chr(0x10FFFF))
+def _by_words(text: str) -> list[Account]:
+    return _ranked(by_words(text, MOST_RESULTS))

@@ -1,6 +1,5 @@
 """Finding, locking and amending accounts."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -8,21 +7,24 @@ from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts import history, identifiers
 from revma.contracts.arguments import CONTACT, DETAILS, OPENING, vat_at_stake
+from revma.contracts.customers import amend_customer, forwarding_warning, lock_customer
 from revma.contracts.details import CONNECTION_FIELDS as CONNECTION_FIELDS
 from revma.contracts.details import PREMISES_FIELDS as PREMISES_FIELDS
 from revma.contracts.details import SITE_COLUMNS as SITE_COLUMNS
 from revma.contracts.details import history_of
 from revma.contracts.details import site_from as site_from
 from revma.contracts.details import site_of as site_of
-from revma.contracts.models import Account, Customer, NameWord
+from revma.contracts.indexing import index_accounts
+from revma.contracts.indexing import index_names as index_names
+from revma.contracts.models import Account, Contract, Customer
+from revma.contracts.spelling import name_words as name_words
 from revma.core.arguments import FINDERS, BusinessDay, Day, Group, Record, Text
-from revma.core.bulk import insert_rows
 from revma.core.clock import today
 from revma.core.declaring import action
 from revma.core.events import record
@@ -31,7 +33,6 @@ from revma.core.refusals import Refused, checked
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.pricing.period import DAY
-from revma.tables import fold
 
 OPENING_FIELDS = ("opening_day_wh", "opening_night_wh", "opening_reactive_varh")
 CONTACT_FIELDS = ("email", "mobile", "language", "cycle_day")
@@ -77,13 +78,18 @@ def find_account(supply: str, day: date) -> Account:
     return account_on(accounts, day)
 
 
-def name_words(name: str) -> list[str]:
-    return list(dict.fromkeys(word[:40] for word in re.findall(r"[^\W_]+", fold(name))))
+def is_succeeded(account: Account) -> bool:
+    """Whether a later customer has its supply, or another has what it applied for in vain."""
+    others = account.supply.accounts.exclude(customer=account.customer_id)
+    if account.start:
+        return others.filter(start__gt=account.start).exists()
+    is_open = account.contracts.filter(state__in=[Contract.State.APPLIED, Contract.State.ACCEPTED]).exists()
+    return not is_open and others.exists()
 
 
-def index_names(customers: Iterable[tuple[int, str]]) -> None:
-    rows = [(pk, word) for pk, name in customers for word in name_words(name)]
-    insert_rows(NameWord, ("customer_id", "word"), rows)
+def has_left(account: Account, on: date) -> bool:
+    """Whether an address that its customer gives is no longer the supply's."""
+    return (account.last_day or on) < on or is_succeeded(account)
 
 
 @action(
@@ -98,12 +104,14 @@ def index_names(customers: Iterable[tuple[int, str]]) -> None:
 def rename_customer(*, customer: Customer, name: Annotated[str, Text(_l("Name"), 200)], on: BusinessDay) -> None:
     if not name.strip():
         raise Refused(_("A name is needed."), field="name")
+    lock_customer(customer)
     if name.strip() == customer.name:
         return
     customer.name = name.strip()
     customer.save(update_fields=["name"])
     customer.name_words.all().delete()
     index_names([(customer.pk, customer.name)])
+    index_accounts(Q(customer=customer))
     for account in customer.accounts.all():
         record("account.amended", account.pk, on, fields=["name"])
 
@@ -129,14 +137,15 @@ def amend_account(
     """Change contact, connection or premises details, and give what staff must be told.
 
     The details that prices depend on hold from `holds_from`. Without it they reach all days not cleared and any rebill,
-    and correct no issued bill.
+    and correct no issued bill. An `address` is the supply's, unless the customer has left it: then it is their own.
     """
     lock_account(account)
+    told = _forward(account, changes.pop("address"), on) if "address" in changes and has_left(account, on) else []
     details = {name: changes.pop(name) for name in SITE_COLUMNS if name in changes}
-    changed, told, before = _amend_others(account, changes, on), [], history_of(account)
+    changed, before = _amend_others(account, changes, on), history_of(account)
     if holds_from and details:
         history.enter_dated(account, details, holds_from, on)
-        told = history.settle(account, before, holds_from, on)
+        told += history.settle(account, before, holds_from, on)
     elif details := _differing(account, details):
         if details.get("interval_meter") is False and _has_cleared(account):
             message = _("An account billed from interval data goes back to readings only from a day. Give that day.")
@@ -146,6 +155,14 @@ def amend_account(
     if changed:
         record("account.amended", account.pk, on, fields=changed)
     return told
+
+
+def _forward(account: Account, address: str, on: date) -> list[str]:
+    if address in (account.supply.address, account.customer.address):  # a program may send every field back
+        return []
+    amend_customer(customer=account.customer, postal_address=address, on=on)
+    message = _("The customer has left this supply, so that is now their postal address. The supply keeps its own.")
+    return list(filter(None, [message, forwarding_warning(account.customer)]))
 
 
 def _differing(account: Account, details: dict[str, Any]) -> dict[str, Any]:
@@ -177,7 +194,9 @@ def _amend_others(account: Account, changes: dict[str, Any], on: date) -> list[s
         raise Refused(_("A bill has used the opening reading. Cancel it first."), field=fixed.pop())
     if "mobile" in changed:
         account.former_mobiles.create(mobile=mobile, until=on)
-    account.supply.save()
+    if "address" in changed:
+        account.supply.save(update_fields=["address"])
+        index_accounts(Q(supply=account.supply))
     account.save()
     return changed
 

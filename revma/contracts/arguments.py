@@ -59,7 +59,7 @@ _SITE: dict[str, Type] = {
 SITE = optional(_SITE, "category", "kva", "annual_day_wh")
 CONTACT = optional(
     {
-        "address": Text(_l("Address"), 300),
+        "address": Text(_l("Address of the supply"), 300, help=_l("Where the meter is.")),
         "email": Text(_l("E-mail"), 254, help=_l("Without one, bills are printed.")),
         "mobile": Text(_l("Mobile"), 30),
         "language": Choice(_l("Language of bills"), settings.LANGUAGES),
@@ -72,6 +72,9 @@ CONTACT = optional(
         ),
     }
 )
+POSTAL_ADDRESS = Text(_l("Postal address"), 300, optional=True, help=_l("Empty: post goes to each supply."))
+TAX_OFFICE = Text(_l("Tax office (ΔΟΥ)"), 100, optional=True)
+METER_NUMBER = Text(_l("Meter number"), 30, optional=True)
 
 
 def registers(prefix: str, day_help: Label = "") -> dict[str, Type]:

@@ -1,6 +1,7 @@
 """Numbers that people type, in their one stored form. Each function raises ValueError with the reason."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 
 from django.core.exceptions import ValidationError
@@ -50,6 +51,18 @@ def mobile(text: str) -> str:
     raise ValueError(_("“%(text)s” is not a mobile number") % {"text": text})
 
 
+def phone(text: str) -> str:
+    """A mobile or a fixed line, in international form."""
+    if re.fullmatch(r"[26][0-9]{9}", text):
+        return f"+30{text}"
+    import phonenumbers
+
+    with suppress(phonenumbers.NumberParseException):
+        if phonenumbers.is_possible_number(number := phonenumbers.parse(text, "GR")):
+            return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+    raise ValueError(_("“%(text)s” is not a phone number") % {"text": text})
+
+
 def email(text: str) -> str:
     try:
         validate_email(text.strip())
@@ -64,6 +77,13 @@ LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧ–", "ABEZHIKMNOPTYX-")
 def in_latin(text: str) -> str:
     """In capitals. Greek keyboards give letters that only look Latin."""
     return text.upper().translate(LATIN)
+
+
+def meter_number(text: str) -> str:
+    """As on the meter's plate, without spaces. It may be empty."""
+    if not re.fullmatch(r"[\w./-]{0,30}", number := in_latin("".join(text.split()))):
+        raise ValueError(_("“%(text)s” is not a meter number, which has up to 30 letters and digits") % {"text": text})
+    return number
 
 
 @lru_cache(maxsize=256)

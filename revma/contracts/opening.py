@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from datetime import date
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
-from revma.contracts.accounts import CONTACT_FIELDS, OPENING_FIELDS, SITE_COLUMNS, index_names
+from revma.contracts import identifiers
+from revma.contracts.accounts import CONTACT_FIELDS, OPENING_FIELDS, SITE_COLUMNS
 from revma.contracts.eligibility import check_eligibility, check_site
+from revma.contracts.indexing import index_accounts, index_names
 from revma.contracts.models import Account, Contract, Customer, SupplyPoint
 from revma.contracts.standing import write_standings
-from revma.core.bulk import insert_rows, reserve_ids
+from revma.core.bulk import among, insert_rows, reserve_ids
 from revma.core.events import record_many
-from revma.core.refusals import Refused
+from revma.core.refusals import Refused, checked
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import Carried, Counts
 from revma.pricing.period import DAY, Period
@@ -39,6 +42,9 @@ class Application(Struct, frozen=True, kw_only=True):
     billed_through: date | None = None
     """For an account brought over from another system, with the guarantee held there."""
     guarantee_held: int = 0
+    postal_address: str = ""
+    tax_office: str = ""
+    meter_number: str = ""
 
 
 def check_application(application: Application, catalogue: Catalogue) -> None:
@@ -105,6 +111,7 @@ def open_accounts(applications: Sequence[Application], catalogue: Catalogue) -> 
         Contract, ("account_id", "tariff_id", "state", "signed", "start", "last_day", "chosen", "version"), contracts
     )
     write_standings(standings, new=True)
+    index_accounts(among("pk", ids), new=True)
     record_many(
         (
             "contract.started" if each.start else "contract.applied",
@@ -118,24 +125,44 @@ def open_accounts(applications: Sequence[Application], catalogue: Catalogue) -> 
 
 
 def _customers(applications: Sequence[Application]) -> dict[str | None, int]:
-    """A customer already known by ΑΦΜ keeps their name."""
+    """A customer already known by ΑΦΜ keeps their name, and their postal address and tax office if they have them."""
     names = {each.tax_id: each.name for each in reversed(applications)}
-    known = dict(Customer.objects.filter(tax_id__in=names).values_list("tax_id", "pk"))
+    addresses = {each.tax_id: each.postal_address for each in reversed(applications) if each.postal_address}
+    offices = {each.tax_id: each.tax_office for each in reversed(applications) if each.tax_office}
+    known: dict[str | None, int] = {}
+    stored = Customer.objects.filter(tax_id__in=names).values_list("tax_id", "pk", "address", "tax_office")
+    for tax_id, pk, address, office in stored:
+        known[tax_id] = pk
+        if tax_id in offices and not office:
+            Customer.objects.filter(pk=pk).update(tax_office=offices[tax_id])
+        if tax_id in addresses and not address:
+            Customer.objects.filter(pk=pk).update(address=addresses[tax_id])
+            index_accounts(Q(customer=pk))
     new = [tax_id for tax_id in reversed(names) if tax_id not in known]
     known.update(zip(new, reserve_ids(Customer, len(new)), strict=True))
-    insert_rows(Customer, ("id", "tax_id", "name"), [(known[tax_id], tax_id, names[tax_id]) for tax_id in new])
+    rows = [(known[each], each, names[each], addresses.get(each, ""), offices.get(each, "")) for each in new]
+    insert_rows(Customer, ("id", "tax_id", "name", "address", "tax_office"), rows)
     index_names((known[tax_id], names[tax_id]) for tax_id in new)
     return known
 
 
 def _supply_points(applications: Sequence[Application]) -> dict[str, int]:
-    """A supply point already known keeps its address, unless the application gives one."""
-    addresses = {each.supply: each.address for each in applications}
-    known = dict(SupplyPoint.objects.filter(number__in=addresses).values_list("number", "pk"))
-    for number, pk in known.items():
-        if addresses[number]:
-            SupplyPoint.objects.filter(pk=pk).update(address=addresses[number])
-    new = [number for number in addresses if number not in known]
+    """A supply point already known keeps its address and its meter's number, unless the application gives them."""
+    given = {each.supply: (each.address, _meter_number(each)) for each in applications}
+    known = {}
+    for supply in SupplyPoint.objects.filter(number__in=given):
+        known[supply.number], (address, meter) = supply.pk, given[supply.number]
+        if meter and meter != supply.meter_number:
+            SupplyPoint.objects.filter(pk=supply.pk).update(meter_number=meter)
+        if address and address != supply.address:
+            SupplyPoint.objects.filter(pk=supply.pk).update(address=address)
+            index_accounts(Q(supply=supply))
+    new = [number for number in given if number not in known]
     known.update(zip(new, reserve_ids(SupplyPoint, len(new)), strict=True))
-    insert_rows(SupplyPoint, ("id", "number", "address"), [(known[each], each, addresses[each]) for each in new])
+    rows = [(known[number], number, *given[number]) for number in new]
+    insert_rows(SupplyPoint, ("id", "number", "address", "meter_number"), rows)
     return known
+
+
+def _meter_number(application: Application) -> str:
+    return application.meter_number and checked(identifiers.meter_number, application.meter_number, "meter_number")

@@ -67,6 +67,7 @@ def plain_code(text: str) -> str:
 
 
 MOBILE = cells.text(30).then(plain_digits).then(identifiers.mobile)
+METER_NUMBER = cells.text(40).then(plain_digits).then(identifiers.meter_number)
 COLUMNS = (
     SUPPLY,
     Column("tax_id", TAX_ID, required=True, aliases=TAX_ID_ALIASES),
@@ -84,7 +85,10 @@ COLUMNS = (
     Column("opening_day", COUNT, aliases=("αρχική ένδειξη", "αρχική ένδειξη ημέρας")),
     Column("opening_night", COUNT, aliases=("αρχική ένδειξη νύχτας",)),
     Column("opening_reactive", COUNT, aliases=("αρχική ένδειξη αέργων",)),
-    Column("address", cells.text(300), default="", aliases=("διεύθυνση",)),
+    Column("address", cells.text(300), default="", aliases=("διεύθυνση", "διεύθυνση παροχής")),
+    Column("postal_address", cells.text(300), default="", aliases=("ταχυδρομική διεύθυνση", "διεύθυνση αλληλογραφίας")),
+    Column("tax_office", cells.text(100), default="", aliases=("ΔΟΥ",)),
+    Column("meter_number", METER_NUMBER, default="", aliases=("αριθμός μετρητή", "αρ. μετρητή")),
     Column("email", cells.text(254).then(identifiers.email), default="", aliases=("e-mail", "ηλεκτρονικό ταχυδρομείο")),
     Column("mobile", MOBILE, default="", aliases=("κινητό", "κινητό τηλέφωνο")),
     Column("language", cells.choice({"el": "el", "en": "en"}), default="el", aliases=("γλώσσα",)),
@@ -150,7 +154,7 @@ def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
     for row in rows:
         others = [account for account in accounts.get(row["supply"], ()) if account.start]
         application, start = _application(row, has_predecessor=bool(others)), row["start"]
-        own = next((each for each in others if each.customer.tax_id == row["tax_id"] and start in each.supplied), None)
+        own = next((each for each in others if start in each.supplied and _goes_by(each, row["tax_id"])), None)
         try:
             check_application(application, catalogue)
             if not own:
@@ -173,6 +177,11 @@ def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
         ]
     )
     report.added += len(new)
+
+
+def _goes_by(account: Account, tax_id: str) -> bool:
+    """A file that is imported again may still have an ΑΦΜ that has since been corrected."""
+    return account.customer.tax_id == tax_id or account.customer.former_identities.filter(tax_id=tax_id).exists()
 
 
 def _application(row: Row, has_predecessor: bool) -> Application:
@@ -211,9 +220,16 @@ def _follow_on(account: Account, application: Application, start: date, catalogu
 
 
 def _note_differences(account: Account, application: Application, changed: bool, report: Report) -> None:
+    optional = {
+        "address": account.supply.address,
+        "postal_address": account.customer.address,
+        "tax_office": account.customer.tax_office,
+        "meter_number": account.supply.meter_number,
+    }
     pairs = {
         "name": (fold(account.customer.name), fold(application.name)),
-        "address": (account.supply.address, application.address or account.supply.address),
+        "tax_id": (account.customer.tax_id, application.tax_id),
+        **{name: (stored, getattr(application, name) or stored) for name, stored in optional.items()},
         **{name: (getattr(account, name), getattr(application, name)) for name in ("email", "mobile")},
     }
     if not changed:  # once details have a history, the file's are only those that the account was opened with

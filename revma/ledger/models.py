@@ -73,6 +73,7 @@ class Entry(Immutable):
             models.Index(fields=["account", "day", "amount"], name="entry_balance"),
             # SQLite looks here for rows that await each new entry, and would otherwise read the whole table.
             models.Index(fields=["settles"], condition=models.Q(settles__isnull=False), name="entry_settles"),
+            models.Index(fields=["reference"], condition=models.Q(kind="payment"), name="payment_by_reference"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["key"], condition=models.Q(key__isnull=False), name="entry_posted_once"),

@@ -11,7 +11,8 @@ from msgspec.structs import astuple, replace
 from revma.contracts.accounts import lock_account
 from revma.contracts.details import history_of, site_of
 from revma.contracts.models import Account
-from revma.core.arguments import Day, Flag, Group, WattHours, Whole
+from revma.contracts.premises import number_meter
+from revma.core.arguments import Day, Flag, Group, Text, WattHours, Whole
 from revma.core.clock import today
 from revma.core.declaring import action
 from revma.core.events import record
@@ -185,17 +186,19 @@ def _meter(which: str, initial: int | None = None) -> Group:
     done=_l("The new meter is recorded."),
     creates=True,
 )
+@transaction.atomic
 def replace_meter(
     *,
     account: Account,
     day: Annotated[date, Day(_l("Replaced on"), past=True, key="date", initial=today)],
     old: Annotated[Counts, _meter("old")],
     new: Annotated[Counts, _meter("new", 0)],
+    meter_number: Annotated[str, Text(_l("The new meter's number"), 30)] = "",
 ) -> Restart:
     """The old meter's last counts and the new one's first. A reading of that day or later is of the new meter.
 
     Where reactive energy is metered and its counts are not given, the old meter ends at its last reading and the new
-    one begins at zero.
+    one begins at zero. The old meter's number goes with it, whether or not the new one's is given.
     """
     if (read := _counts_before(account, day).reactive_varh) is not None:
         old = replace(old, reactive_varh=read if old.reactive_varh is None else old.reactive_varh)
@@ -206,7 +209,12 @@ def replace_meter(
             checked.append(counts_for(account, *astuple(counts), day=as_at))
         except Refused as refusal:
             raise Refused(str(refusal), field=f"{which}_{refusal.field}".removesuffix("_wh")) from None
-    return _restart(account, Restart.Kind.REPLACEMENT, day, *checked)
+    replacements = account.supply.restarts.filter(kind=Restart.Kind.REPLACEMENT)
+    corrects = replacements.filter(day=day).exists()
+    restart = _restart(account, Restart.Kind.REPLACEMENT, day, *checked)
+    if (meter_number or not corrects) and not replacements.filter(day__gt=day).exists():
+        number_meter(account, meter_number, day)
+    return restart
 
 
 @action(

@@ -7,7 +7,20 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
-from revma.contracts.arguments import CONTACT, OPENING, SITE, TARIFF, counts_in, registers, signed_by_default, site_in
+from revma.contracts.arguments import (
+    CONTACT,
+    METER_NUMBER,
+    OPENING,
+    POSTAL_ADDRESS,
+    SITE,
+    TARIFF,
+    TAX_OFFICE,
+    counts_in,
+    registers,
+    signed_by_default,
+    site_in,
+)
+from revma.contracts.customers import differences_kept
 from revma.contracts.lifecycle import apply_for_contract, start_supply
 from revma.contracts.models import Contract
 from revma.contracts.opening import Application
@@ -22,10 +35,12 @@ from revma.metering.readings import counts_for, record_reading
 from revma.pricing.facts import Counts
 
 _USUAL_VAT = SITE["vat_percent"].initial
+_FURTHER = {"postal_address": POSTAL_ADDRESS, "tax_office": TAX_OFFICE, "meter_number": METER_NUMBER}
 
 
 def _application(**given: Any) -> Application:
-    own = {name: given[name] for name in ("supply", "tax_id", "name", "tariff", "start", *CONTACT) if name in given}
+    names = ("supply", "tax_id", "name", "tariff", "start", *CONTACT, *_FURTHER)
+    own = {name: given[name] for name in names if name in given}
     signed = given.get("signed") or signed_by_default(given.get("start"))
     return Application(site=site_in(given), signed=signed, opening=counts_in(given, "opening"), **own)
 
@@ -41,6 +56,7 @@ _APPLICATION = Group(
         **SITE,
         **CONTACT,
         **OPENING,
+        **_FURTHER,
     },
     _application,
 )
@@ -60,8 +76,8 @@ _OWN = Group(
     called="apply_for_contract",
     creates=True,
     limit=Limit(Subject.VAT, lambda vat_percent=_USUAL_VAT, **_others: ALWAYS * (vat_percent != _USUAL_VAT)),
-    warns=lambda new, name, **_others: (
-        [_("This ΑΦΜ was already known, and keeps its name.")] * (new.account.customer.name != name)
+    warns=lambda new, name, tax_office="", postal_address="", **_others: differences_kept(
+        new.account.customer, name, tax_office, postal_address
     ),
 )
 @transaction.atomic

@@ -43,6 +43,7 @@ def add_rows(number):
     Hold.objects.create(**own, cause="gap", facts={"day": str(day)}, cut_off=day, since=day)
     mandate = contracts.Mandate.objects.create(**own, reference=f"M{number}", iban="", requested_on=day)
     contracts.GasContract.objects.create(**supply, tax_id=account.customer.tax_id, start=day)
+    account.customer.contacts.create(name=text, role=text)
     contracts.Notice.objects.create(**own, kind="expiry", key=text, on=day, subject=text, body=text)
     contracts.Promotion.objects.create(
         name=text, first_day=day, last_day=day, target="fixed", value=1, tariff_id="home-easy"

@@ -9,24 +9,28 @@ from revma.api.operations import Routes
 from revma.api.paging import Paged
 from revma.api.showing import Figure, Kwh, Output, Record
 from revma.billing import search
+from revma.billing.handovers import HandedOver
 from revma.contracts import accounts, details, identifiers
 from revma.contracts.changes import Changed
-from revma.contracts.models import Account, Customer, DetailChange, Supplier
+from revma.contracts.models import Account, Contact, Customer, DetailChange, Supplier
 from revma.core.refusals import checked
 
 routes = Routes("Accounts", "An account is one customer at one supply point. Bills and the balance belong to it.")
 
 
 class CustomerOut(Record):
+    postal_address = serializers.CharField(source="address", help_text="Empty: post goes to each supply.")
+
     class Meta:
         model = Customer
-        fields = ["id", "tax_id", "name", "erased_on"]
+        fields = ["id", "tax_id", "name", "tax_office", "postal_address", "died_on", "erased_on"]
 
 
 class AccountOut(Record):
     customer = CustomerOut()
     supply = serializers.CharField(source="supply.number")
-    address = serializers.CharField(source="supply.address")
+    address = serializers.CharField(source="supply.address", help_text="The supply's.")
+    meter_number = serializers.CharField(source="supply.meter_number")
     payment_code = serializers.SerializerMethodField(help_text="The RF code.")
     billed_through = serializers.DateField(source="standing.billed_through", allow_null=True)
     cleared_through = serializers.DateField(source="standing.cleared_through", allow_null=True)
@@ -40,7 +44,7 @@ class AccountOut(Record):
     class Meta:
         model = Account
         fields = [
-            *("id", "customer", "supply", "address", "payment_code", "start", "last_day"),
+            *("id", "customer", "supply", "address", "meter_number", "payment_code", "start", "last_day"),
             *("billed_through", "cleared_through", "closed", "brought_over_on", *accounts.CONTACT_FIELDS),
             *("category", "customer_class", "kva", "phases", "interval_meter", "annual_day_kwh", "annual_night_kwh"),
             *("vulnerable", "social", "social_limit_kwh", *details.LEVY_FIELDS),
@@ -78,7 +82,7 @@ class CustomerFilter(Paged):
 
 
 class SearchIn(Input):
-    q = Text(200, source="text", help_text="A name, ΑΦΜ, supply number, mobile, bill number or RF code.")
+    q = Text(200, source="text", help_text="A name, street, e-mail, phone or any number or reference.")
 
 
 def in_full(found: QuerySet[Account]) -> QuerySet[Account]:
@@ -89,7 +93,7 @@ def in_full(found: QuerySet[Account]) -> QuerySet[Account]:
 def search_accounts(text: str) -> dict[str, Any]:
     """Find accounts by whatever a caller can read out.
 
-    Case and accents are ignored. It gives the 50 best at most.
+    Case and accents are ignored, and Greek may be typed in Latin letters. It gives the 50 best at most.
     """
     ids = [account.pk for account in search.search(text)]
     found = in_full(Account.objects.all()).in_bulk(ids)
@@ -106,7 +110,9 @@ def list_accounts(**filters: Any) -> QuerySet[Account]:
 
 routes.one("accounts/<int:account>", "get_account", "Show an account.", AccountOut)
 routes.rows("customers", "list_customers", "List customers.", Customer.objects.all(), CustomerOut, CustomerFilter)
-routes.one("customers/<int:customer>", "get_customer", "Show a customer.", CustomerOut)
+routes.one(
+    "customers/<int:customer>", "get_customer", "Show a customer, or the one that they were merged into.", CustomerOut
+)
 
 
 class DetailChangeOut(Record):
@@ -124,3 +130,30 @@ def list_changes(account: Account) -> QuerySet[DetailChange]:
 answers(routes, Account, gives=AccountOut)
 answers(routes, Customer, gives=CustomerOut)
 answers(routes, Changed, gives=DetailChangeOut, fill=lambda done, **_given: done.change)
+
+
+class ContactOut(Record):
+    class Meta:
+        model = Contact
+        fields = ["id", "customer", "name", "role", "phone", "email"]
+
+
+class ContactFilter(Paged):
+    customer = Whole()
+
+
+class HandoverOut(Output):
+    ended = AccountOut()
+    opened = AccountOut()
+
+
+class HandedOverOut(Output):
+    handovers = HandoverOut(many=True)
+
+
+routes.rows(
+    "contacts", "list_contacts", "List customers' further contacts.", Contact.objects.all(), ContactOut, ContactFilter
+)
+routes.one("contacts/<int:contact>", "get_contact", "Show a further contact.", ContactOut)
+answers(routes, Contact, gives=ContactOut)
+answers(routes, HandedOver, gives=HandedOverOut)

@@ -33,8 +33,8 @@ from revma.pricing.lines import GROUP_OF
 class NewContract(DeclaredForm):
     whole, button = True, _("Sign the customer up")
     sections = (
-        Section(_("Customer"), ["name", "tax_id", "mobile", "email", "language"]),
-        Section(_("Connection"), ["supply", "address", *menu.CONNECTION]),
+        Section(_("Customer"), ["name", "tax_id", "mobile", "email", "language", "tax_office", "postal_address"]),
+        Section(_("Connection"), ["supply", "meter_number", "address", *menu.CONNECTION]),
         Section(_("Contract"), ["tariff", "signed", "start"]),
         menu.OPENING,
         menu.OWN_READING,

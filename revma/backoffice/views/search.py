@@ -2,11 +2,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from revma.access.roles import Role, requires
+from revma.access.roles import Role, has_role, requires
+from revma.actions.catalogue import all_actions
 from revma.backoffice.dossier import state_of
-from revma.backoffice.listing import Column, Table, account_columns, pill, url
-from revma.billing.search import MOST_RESULTS, bill_numbered, search
+from revma.backoffice.listing import Column, Table, account_columns, link, pill, url
+from revma.billing.search import MOST_RESULTS, bill_numbered, search, spellings_of
+from revma.contracts.models import Account
 from revma.core.clock import today
+from revma.payments.models import BankLine
 
 SUGGESTED = 8
 
@@ -22,14 +25,38 @@ def results(request: HttpRequest) -> HttpResponse:
         return redirect(url("account", accounts[0].pk))
     columns = (
         *account_columns(lambda account: account),
-        Column(_("ΑΦΜ"), lambda account: account.customer.tax_id or "", "tight minor"),
+        Column(_("ΑΦΜ"), _tax_id, "tight"),
         Column(_("Address"), lambda account: account.supply.address),
         Column(_("State"), lambda account: pill(*state_of(account, on))),
     )
-    empty = _("Nothing found. Try the start of a name, an ΑΦΜ, a supply number, a mobile, a bill number or an RF code.")
+    empty = _(
+        "Nothing found. Try the start of a name or a street, in Greek or Latin letters, or a whole e-mail, phone, ΑΦΜ, "
+        "supply, meter or bill number, RF code, IBAN or bank reference."
+    )
     more = _("These are the first matches. Add a word or a number to narrow them.")
     context = {"title": _("Search"), "table": Table(columns, accounts, empty), "query": text}
+    context["links"] = _leads(request, text, accounts)
     return render(request, "backoffice/list.html", context | {"intro": more if len(accounts) == MOST_RESULTS else ""})
+
+
+def _tax_id(account: Account) -> str:
+    return link(account.customer.tax_id, url("customer", account.customer_id)) if account.customer.tax_id else ""
+
+
+def _leads(request: HttpRequest, text: str, accounts: list[Account]) -> list[tuple[str, str]]:
+    """The one customer that all the accounts are of, or the money with this reference that is nobody's yet."""
+    if len(customers := {each.customer_id for each in accounts}) == 1:
+        return [(_("The customer's page"), url("customer", *customers))]
+    if accounts or not (text and text.isprintable()):
+        return []
+    lines, spellings = BankLine.objects.waiting(), spellings_of(text)
+    line = lines.filter(reference__in=spellings).first() or lines.filter(entry__reference__in=spellings).first()
+    if not line:
+        return []
+    page = (
+        url("assign-line", line.pk) if has_role(request.user, all_actions()["assign_bank_line"].role) else url("bank")
+    )
+    return [(_("Money with this reference waits in the bank queue"), page)]
 
 
 @requires(Role.VIEWER)

@@ -4,9 +4,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
+from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 
+from revma.contracts.spelling import LONGEST, keys_of
 from revma.pricing.period import DAY, Period
 from revma.pricing.site import WITH_NIGHT, Category, CustomerClass
 
@@ -39,6 +41,7 @@ class Customer(models.Model):
         _("postal address"), max_length=300, blank=True, db_default="", help_text=_("Empty: post goes to each supply.")
     )
     tax_office = models.CharField(_("tax office"), max_length=100, blank=True, db_default="")
+    died_on = models.DateField(_("died on"), null=True, blank=True)
     erased_on = models.DateField(_("erased on"), null=True, blank=True)
 
     class Meta:
@@ -47,6 +50,11 @@ class Customer(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def in_place_of(cls, pk: int) -> "Customer | None":
+        """The customer that the one with this id was merged into."""
+        return cls.objects.filter(former_identities__merged_id=pk).first()
 
 
 class NameWord(models.Model):
@@ -67,6 +75,7 @@ class SupplyPoint(models.Model):
     class Meta:
         verbose_name = _("supply point")
         verbose_name_plural = _("supply points")
+        indexes = [models.Index(fields=["meter_number"], name="supply_by_meter")]
 
     def __str__(self) -> str:
         return self.number
@@ -83,9 +92,34 @@ class AccountGroup(models.Model):
     class Meta:
         verbose_name = _("group of accounts")
         verbose_name_plural = _("groups of accounts")
+        indexes = [models.Index(Lower("email"), name="group_by_email")]
 
     def __str__(self) -> str:
         return self.name
+
+    @transaction.atomic
+    def save(self, *args: Any, **options: Any) -> None:
+        super().save(*args, **options)
+        self.words.all().delete()
+        GroupWord.objects.bulk_create(GroupWord(group=self, word=key) for key in sorted(keys_of(self.name)))
+
+
+def _by_word(name: str) -> models.Index:
+    """With this operator class, one index on PostgreSQL serves both whole words and their beginnings."""
+    return models.Index(fields=["word"], name=name, opclasses=["varchar_pattern_ops"])
+
+
+class GroupWord(models.Model):
+    """A word of a group's name, as `spelling` keys it."""
+
+    group = models.ForeignKey(AccountGroup, models.CASCADE, related_name="words")
+    word = models.CharField(max_length=LONGEST)
+
+    class Meta:
+        indexes = [_by_word("group_by_word")]
+
+    def __str__(self) -> str:
+        return self.word
 
 
 class Account(models.Model):
@@ -157,6 +191,7 @@ class Account(models.Model):
                 fields=["details_until"], condition=models.Q(details_until__isnull=False), name="account_to_change"
             ),
             models.Index(fields=["group"], condition=models.Q(group__isnull=False), name="account_in_group"),
+            models.Index(Lower("email"), name="account_by_email"),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -183,6 +218,20 @@ class Account(models.Model):
     @property
     def has_night(self) -> bool:
         return self.category in WITH_NIGHT
+
+
+class AccountWord(models.Model):
+    """A word that an account is found by, as `spelling` keys it. `indexing` keeps them."""
+
+    # Unchecked by the database, for speed: there are several for each account, and an account is never deleted.
+    account = models.ForeignKey(Account, models.CASCADE, related_name="words", db_index=False, db_constraint=False)
+    word = models.CharField(max_length=LONGEST)
+
+    class Meta:
+        indexes = [_by_word("account_by_word"), models.Index(fields=["account", "word"], name="words_of_account")]
+
+    def __str__(self) -> str:
+        return self.word
 
 
 class BillingState(models.Model):

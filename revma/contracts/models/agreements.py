@@ -82,6 +82,7 @@ class Mandate(models.Model):
     class Meta:
         verbose_name = _("mandate")
         verbose_name_plural = _("mandates")
+        indexes = [models.Index(fields=["iban"], name="mandate_by_iban")]
         constraints = [
             models.UniqueConstraint(
                 fields=["account"],
