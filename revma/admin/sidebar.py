@@ -28,6 +28,7 @@ GROUPS = {
     },
     _("Customers"): {
         "contracts.customer": "person",
+        "contracts.contact": "contacts",
         "contracts.supplypoint": "location_on",
         "contracts.account": "folder_shared",
         "contracts.detailchange": "manage_history",

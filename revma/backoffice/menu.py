@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import has_role
 from revma.actions.catalogue import all_actions
 from revma.backoffice import account_forms as own
-from revma.backoffice import formats, grid_menu
+from revma.backoffice import customer_forms, formats, grid_menu
 from revma.backoffice.account_forms import Design
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.formats import Text
@@ -46,7 +46,7 @@ _AMENDMENT = (
 )
 _METERS = (
     Section(_("The old meter's last counts"), ["old_day", "old_night", "old_reactive"]),
-    Section(_("The new meter's first counts"), ["new_day", "new_night", "new_reactive"]),
+    Section(_("The new meter's first counts"), ["new_day", "new_night", "new_reactive", "meter_number"]),
 )
 
 
@@ -126,6 +126,7 @@ _CONTRACT = [
         given=lambda its: {"contract": its.application or its.coming},
     ),
     grid_menu.WITHDRAWAL,
+    customer_forms.MOVE,
     Design("terminate", "terminate_account", lambda its: its.is_open and not its.account.last_day),
     Design(
         "move-end",
@@ -145,6 +146,7 @@ _METER = [
     ),
     Design("accept-use", "accept_use_and_bill", lambda its: its.hold and its.hold.cause == Cause.HIGH_USE),
     Design("meter", "replace_meter", _read_by_register, sections=_METERS, mends_holds=True, form=own.RegisterForm),
+    customer_forms.SUPPLY,
     Design("rollover", "record_rollover", _read_by_register, mends_holds=True, form=own.RegisterForm),
     Design(
         "fill-gap",

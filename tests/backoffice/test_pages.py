@@ -88,6 +88,7 @@ class Book:
         adjust_balance(account=account, amount=100, on=day, reason=AWKWARD)
         record("something.new", account.pk, day, remark=AWKWARD)
         write_notice(account=account, kind=Notice.Kind.EXPIRY, key=str(day), on=day, subject=AWKWARD, text=AWKWARD)
+        account.customer.contacts.create(name=AWKWARD, role=AWKWARD)
         billed_account(9000, **named)
         open_account(start=None, **named | {"tax_id": account.customer.tax_id})
         open_account(start=date(2025, 3, 20), tariff="home-index", billed_through=day, **named)
@@ -134,6 +135,8 @@ class Book:
         }
         keys = {name: model.objects.latest("pk").pk for model, names in latest.items() for name in names}
         keys["erase"] = self.former.pk
+        keys |= {each.name: self.account.customer_id for each in urls.urlpatterns if "customer" in each.name}
+        keys |= dict.fromkeys(("change-contact", "remove-contact"), self.account.customer.contacts.latest("pk").pk)
         given = {"number": self.account.bills.earliest("pk").number, "key": self.upload.id, "kind": "intervals"}
         given |= {"code": "home-index", "name": "revenue"}
         yield from ((name, url("report", name)) for name in REPORTS)

@@ -31,6 +31,8 @@ LABELS = {
     "documents.BundleItem": _("documents bundled for print"),
     "payments.Allocation": _("shares of bank lines"),
     "contracts.NameWord": _("words to search the name by"),
+    "contracts.AccountWord": _("words to search the accounts by"),
+    "contracts.GroupWord": _("words to search the groups by"),
 }
 """For the models that staff meet nowhere else, and which so have no name of their own in words."""
 _RENAMED = {"contracts.Standing": "contracts.BillingState", "payments.Plan": "payments.InstalmentPlan"}
@@ -209,7 +211,16 @@ HOLDINGS = [
         },
     ),
     Holding("contracts.NameWord", lambda subject: Q(customer=subject.customer)),
-    Holding("contracts.Customer", _customers, NAMELESS, cleared={"name": "—", "tax_id": None}),
+    Holding("contracts.AccountWord", "account"),
+    Holding("contracts.GroupWord", lambda subject: Q(group__payer=subject.customer)),
+    Holding("contracts.Contact", lambda subject: Q(customer=subject.customer)),
+    Holding("contracts.FormerIdentity", lambda subject: Q(customer=subject.customer)),
+    Holding(
+        "contracts.Customer",
+        _customers,
+        NAMELESS,
+        cleared={"name": "—", "tax_id": None, "address": "", "tax_office": "", "died_on": None},
+    ),
 ]
 
 
