@@ -9,11 +9,13 @@ from typing import Annotated, TypeVar
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Model
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.models import Municipality, MunicipalRate, Rate
 from revma.contracts.models.accounts import CLASSES
+from revma.contracts.rate_names import rate_name
 from revma.core.arguments import Choice, Day, Text
 from revma.core.declaring import action
 from revma.core.refusals import Refused
@@ -45,6 +47,11 @@ def add_municipality(
     return municipality
 
 
+def _names() -> list[tuple[str, str]]:
+    municipal = {name: f"{capfirst(label)} · {name}" for name, label in MunicipalRate.Name.choices}
+    return list(({name: rate_name(name) for name in KINDS} | municipal).items())
+
+
 def far_from_the_last(
     name: str, value: str, valid_from: date, municipality: str = "", **_others: object
 ) -> Iterator[str]:
@@ -69,12 +76,7 @@ def far_from_the_last(
 @transaction.atomic
 def set_rate(
     *,
-    name: Annotated[
-        str,
-        Text(
-            _l("Name"), 40, offered=lambda: [(name, name) for name in dict.fromkeys([*KINDS, *MUNICIPAL])], fixed=True
-        ),
-    ],
+    name: Annotated[str, Text(_l("Name"), 40, offered=_names, fixed=True)],
     value: Annotated[str, Text(_l("Value"), 200)],
     valid_from: Annotated[date, Day(_l("First day"))],
     customer_class: Annotated[str, Choice(_l("Class"), [("", "–"), *CLASSES])] = "",

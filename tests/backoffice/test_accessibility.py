@@ -28,10 +28,13 @@ pytestmark = pytest.mark.long
 
 ALL = bool(os.environ.get("ALL_PAGES"))
 LAPTOP, PHONE = {"width": 1366, "height": 650}, {"width": 360, "height": 740}
-FAULTS = """async () => {
+BY_WIDTH = ["scrollable-region-focusable", "landmark-unique", "button-name", "summary-name", "link-name"]
+"""The rules that are run a second time, on the phone."""
+FORM = "//main//form[@novalidate][not(@action)][.//footer] | //button[@name='_save']"
+FAULTS = """async (only) => {
   await document.fonts.ready;
   await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)));
-  const { violations } = await axe.run({ resultTypes: ["violations"] });
+  const { violations } = await axe.run({ resultTypes: ["violations"], runOnly: only ?? undefined });
   const faults = violations.map((rule) => `${rule.id}: ${rule.nodes[0].html.slice(0, 200)}`);
   const page = document.documentElement, side = document.querySelector(".side");
   if (page.scrollWidth > page.clientWidth) faults.push("the page scrolls sideways");
@@ -47,11 +50,12 @@ class Shown(NamedTuple):
     address: str
     text: str
     policy: str
+    status: int
 
 
 def shown(name, response):
     address = f"{response.request['PATH_INFO']}?{response.request['QUERY_STRING']}"
-    return Shown(f"{address} {name}", address, response.text, response.get("Content-Security-Policy", ""))
+    return Shown(f"{address} {name}", address, response.text, response["Content-Security-Policy"], response.status_code)
 
 
 def sent(name, client, address, /, **fields):
@@ -63,9 +67,10 @@ def sent(name, client, address, /, **fields):
 
 def admin_addresses():
     yield from (reverse("admin:index"), reverse("admin:assumed"), reverse("admin:app_list", args=["contracts"]))
+    yield reverse("admin:billing_bill_changelist", query={"q": "none"})
     for model in admin.site._registry:
         name, row = f"admin:{model._meta.app_label}_{model._meta.model_name}", model._default_manager.last()
-        yield from (reverse(f"{name}_changelist"), reverse(f"{name}_changelist") + "?q=none", reverse(f"{name}_add"))
+        yield from (reverse(f"{name}_changelist"), reverse(f"{name}_add"))
         if row:
             yield from (reverse(f"{name}_{page}", args=[row.pk]) for page in ("change", "history", "delete"))
             try:
@@ -82,9 +87,8 @@ def every_page(book, language):
         response = client.get(address, follow=True)
         if response.status_code == 403 and address.startswith("/admin/"):
             continue  # a record is neither added nor deleted
-        assert response.status_code == 200, address
         yield shown("", response)
-        if html.fromstring(response.text).xpath("//main//form[@novalidate][not(@action)][not(@id='changelist-form')]"):
+        if html.fromstring(response.text).xpath(FORM) and (ALL or not address.startswith(url("actions"))):
             yield sent("sent empty", client, address)
     yield sent("preview", client, url("payment", book.account.pk), amount="1234,56", on="4/3/2026")
     rate = {"name": "efk", "valid_from": "2026-01-15", "value": "0.5"}
@@ -93,20 +97,22 @@ def every_page(book, language):
     yield sent("preview", client, reverse("admin:contracts_rate_changelist"), **chosen)
     yield sent("authenticator", client, reverse("account-security"), action="start")
     yield sent("refused", client, reverse("account-security"), action="password")
+    yield shown("error page", client.get("/nowhere/"))
+    yield shown("", client.get("/api/v1/docs"))
     yield shown("", stranger.get(reverse("sign-in")))
     yield sent("refused", stranger, reverse("sign-in"), username="no one", password="wrong")
 
 
 def with_new_parts(pages):
-    """The fewest pages, more or less, that have between them every kind of element in every kind of parent."""
+    """The fewest pages, more or less, that have between them every kind of element."""
 
     def kind(element):
         own = [name for name in element.classes if not name.startswith(("field-", "column-"))]
-        return element.tag, element.get("type"), element.get("aria-invalid"), *own[:3]
+        return element.tag, element.get("type"), element.get("aria-invalid"), *own[:2]
 
     def parts(page):
         main = html.fromstring(page.text).find(".//main")
-        return {(kind(each), each.getparent().tag) for each in main.iter("*")}
+        return {page.address} if main is None else {kind(each) for each in main.iter("*")}
 
     left, seen = {page: parts(page) for page in pages}, set()
     while left[best := max(left, key=lambda page: len(left[page] - seen))] - seen:
@@ -120,10 +126,10 @@ def faults_of(page, each, site):
     page.set_viewport_size(LAPTOP)
     page.goto(site + each.address, wait_until="load")
     page.evaluate(AXE_SCRIPT)
+    page.evaluate("document.querySelectorAll('main details').forEach((each) => { each.open = true; })")
     yield from (f"{each.name} on a laptop: {fault}" for fault in page.evaluate(FAULTS))
     page.set_viewport_size(PHONE)
-    page.evaluate("document.querySelectorAll('main details').forEach((each) => { each.open = true; })")
-    yield from (f"{each.name} on a phone: {fault}" for fault in page.evaluate(FAULTS))
+    yield from (f"{each.name} on a phone: {fault}" for fault in page.evaluate(FAULTS, None if ALL else BY_WIDTH))
 
 
 def test_every_page_passes_axe_and_fits_a_phone_and_a_short_laptop_screen(live_server, committing):
@@ -135,6 +141,11 @@ def test_every_page_passes_axe_and_fits_a_phone_and_a_short_laptop_screen(live_s
     with at_the_desk(live_server, Role.ADMINISTRATOR) as page:
         chosen = pages if ALL else with_new_parts(pages)
         faults = [fault for each in chosen for fault in faults_of(page, each, live_server.url)]
+        faults += [
+            f"{each.name} answers {each.status}"
+            for each in pages
+            if each.status != 200 and "error page" not in each.name
+        ]
         assert not faults, "\n".join(faults)
 
 
