@@ -9,7 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, has_role, requires
@@ -45,7 +45,7 @@ def _what(each: GridRequest) -> str:
 
 
 def state_of(each: GridRequest, on: date, why_off: str = "") -> str:
-    late = pill(gettext("late"), "bad") if each.is_open and each.due_on < on else ""
+    late = pill(pgettext("grid request", "late"), "bad") if each.is_open and each.due_on < on else ""
     remark = f"{gettext('Call it off.')} {why_off}" if why_off else each.cause
     shown = pill(each.get_state_display(), TONES.get(each.state, ""))
     return format_html('{} {} <small class="remark">{}</small>', shown, late, remark)

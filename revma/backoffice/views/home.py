@@ -9,6 +9,7 @@ from revma.access.roles import Role, has_role, requires
 from revma.backoffice.acting import do
 from revma.backoffice.attention import CHECKS, recent_days
 from revma.backoffice.charts import tea_chart
+from revma.backoffice.first_hour import checklist
 from revma.backoffice.listing import url
 from revma.backoffice.once import press
 from revma.backoffice.views.runs import runs_table, summed_runs
@@ -32,7 +33,10 @@ def home(request: HttpRequest) -> HttpResponse:
     checks = [check for check in CHECKS if has_role(request.user, check.role)]
     latest = Run.objects.filter(dry_run=False).order_by("-pk").values_list("pk", flat=True)[:RUNS_SHOWN]
     runs, last_month = list(summed_runs(latest)), month_start(on, -1)
+    steps = checklist(on) if has_role(request.user, Role.OPERATOR) else []
     context = {
+        "first_hour": steps,
+        "steps_done": sum(each.done for each in steps),
         "today": on,
         "alerts": Alert.objects.filter(cleared_at=None).order_by("-pk")[:ALERTS_SHOWN],
         "attention": [(check, count) for check in checks if (count := check.count(on))],

@@ -16,6 +16,7 @@ def arguments():
         "request_disconnection": {"account": listed()},
         "request_reconnection": {"account": cut, "reason": "Made up"},
         "send_grid_requests": {},
+        "send_test_message": {"address": "made.up@example.invalid"},
         "call_off_grid_request": {"grid_request": asked, "reason": "Made up"},
         "answer_grid_request": {
             "grid_request": asked,
