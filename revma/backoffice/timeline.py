@@ -98,6 +98,7 @@ WORDINGS = {
     "mandate.confirmed": Wording(_("Mandate %(mandate)s confirmed"), "good"),
     "mandate.revoked": Wording(_("Mandate %(mandate)s revoked"), "warn"),
     "withdrawal.recorded": Wording(_("The customer withdrew, within 14 days of signing"), "warn"),
+    "mail.tested": Wording(_("The mail server took a test message"), "good"),
     "grid.raised": Wording(_("Request for %(request)s raised")),
     "grid.sent": Wording(_("Request for %(request)s sent to the grid operator")),
     "grid.closed": Wording(_("Request for %(request)s: %(grid_state)s")),
