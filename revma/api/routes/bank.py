@@ -35,6 +35,7 @@ class BankLineOut(Record):
         fields = [
             *("id", "state", "why", "amount", "currency", "booked_on", "value_on", "bank_account", "file"),
             *("reference", "end_to_end_id", "payer", "text", "reason_code", "account", "debit", "allocations", "note"),
+            "group",
         ]
 
 

@@ -34,6 +34,9 @@ class DebitOut(Record):
     account = serializers.IntegerField(source="mandate.account_id")
     bill = serializers.CharField(source="bill.number")
     mandate = serializers.CharField(source="mandate.reference")
+    part_of = serializers.CharField(
+        source="part_of_id", allow_null=True, help_text="The end-to-end id of the group's debit."
+    )
     amount = Euros()
     date = serializers.DateField(source="day", help_text="When the bank is to collect it.")
 
@@ -41,7 +44,7 @@ class DebitOut(Record):
         model = Debit
         fields = [
             *("end_to_end_id", "collection", "account", "bill", "mandate", "amount", "date", "sequence"),
-            *("state", "payment", "failed_on", "reason_code", "may_repeat"),
+            *("state", "payment", "failed_on", "reason_code", "may_repeat", "part_of"),
         ]
 
 

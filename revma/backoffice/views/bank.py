@@ -20,7 +20,7 @@ from revma.backoffice.fields import NumberField
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, account_columns, link, list_page, pill, url
 from revma.billing.search import search
-from revma.contracts.models import Account
+from revma.contracts.models import Account, AccountGroup
 from revma.core.arguments import Cents
 from revma.core.refusals import Refused
 from revma.ledger.balances import balances_of
@@ -34,6 +34,7 @@ State = BankLine.State
 TITLE = _("Bank queue")
 TABS = ((_("Waiting"), "staff:bank"), (_("Dealt with"), "staff:bank-done"))
 TONES: dict[str, str] = {State.MATCHED: "good", State.ASSIGNED: "good", State.WAITING: "warn"}
+PAID = (State.MATCHED, State.ASSIGNED)
 MOST_SHARES = 20
 MATCHES_SHOWN = 10
 
@@ -91,19 +92,28 @@ class LineFilters(forms.Form):
 @requires(Role.VIEWER)
 def dealt_with(request: HttpRequest) -> HttpResponse:
     def undo(line: BankLine) -> str:
-        final = line.debit_id or line.state == State.REPLACED or (line.amount < 0 and line.account_id)
+        final = (
+            line.debit_id
+            or line.state == State.REPLACED
+            or (line.amount < 0 and (line.account_id or line.state in PAID))
+        )
         return "" if final else _button(request, _("Put back"), "put-line-back", line)
+
+    def whose(line: BankLine) -> object:
+        if line.account:
+            return customer.cell(line)
+        return link(line.group, url("group", line.group_id)) if line.group and not line.note else line.note
 
     form, (customer, _supply) = LineFilters(request.GET, label_suffix=""), account_columns()
     state = form.cleaned_data["state"] if form.is_valid() else ""
     columns = (
         *LINE,
         Column(_("State"), lambda line: state_pill(line.state), "minor"),
-        Column(_("Customer or reason"), lambda line: customer.cell(line) if line.account else line.note, "minor"),
+        Column(_("Customer or reason"), whose, "minor"),
         Column("", undo, "buttons"),
     )
     lines = BankLine.objects.filter(state__in=[state] if state else [State.ASSIGNED, State.SET_ASIDE])
-    rows = lines.select_related("entry", "account__customer").order_by("-pk")
+    rows = lines.select_related("entry", "account__customer", "group").order_by("-pk")
     return list_page(request, TITLE, columns, rows, empty=_("No such lines."), tabs=TABS, filters=form)
 
 
@@ -132,7 +142,7 @@ class Assign(DeclaredForm):
         if self.line.amount < 0:
             payments = Entry.objects.filter(
                 account__in=self.chosen, kind=Entry.Kind.PAYMENT, amount__gte=self.line.amount
-            )
+            ).exclude(share__moved=True)
             self.offer(
                 "entry", {each: entry_label(each) for each in payments.order_by("-day", "-pk")[:PAYMENTS_OFFERED]}
             )
@@ -174,7 +184,13 @@ def assign(request: HttpRequest, pk: int) -> HttpResponse:
         Column("", choice, "buttons"),
     )
     table = Table(columns, accounts, _("Search by name, ΑΦΜ, supply number, mobile, bill or RF code."))
-    return _page(form, "backoffice/bank_assign.html", table=table, text=text, chosen=chosen)
+    groups = AccountGroup.objects.filter(pk__in=[each.group_id for each in accounts if form.line.amount > 0])
+    return _page(form, "backoffice/bank_assign.html", table=table, text=text, chosen=chosen, groups=groups)
+
+
+@requires(Role.OPERATOR)
+def assign_to_group(request: HttpRequest, pk: int) -> HttpResponse:
+    return _page(DeclaredForm(request, "assign_line_to_group", url("bank"), line=_line(pk)))
 
 
 @requires(Role.OPERATOR)

@@ -66,6 +66,11 @@ def _state(debit: Debit) -> str:
     return format_html("{} <small>{}</small>", pill(debit.get_state_display(), TONES.get(debit.state, "")), why)
 
 
+def _bill(debit: Debit) -> str:
+    together = debit.part_of_id and gettext("in the group's debit %(id)s") % {"id": debit.part_of_id}
+    return format_html('{} <small class="remark">{}</small>', bill_link(debit.bill.number), together or "")
+
+
 def debit_columns(request: HttpRequest) -> tuple[Column, ...]:
     may_act = has_role(request.user, Role.OPERATOR)
 
@@ -76,7 +81,7 @@ def debit_columns(request: HttpRequest) -> tuple[Column, ...]:
         return render_to_string("backoffice/parts/press.html", context, request)
 
     return (
-        Column(_("Bill"), lambda debit: bill_link(debit.bill.number), "tight minor"),
+        Column(_("Bill"), _bill, "tight minor"),
         Column(_("Collection date"), lambda debit: formats.day(debit.day), "tight minor"),
         Column(_("Amount"), lambda debit: formats.euros(debit.amount), "figure"),
         Column(_("State"), _state),

@@ -27,6 +27,7 @@ REVMA_SILENCE_SECONDS = int(env.str("REVMA_SILENCE_SECONDS", "") or 300)
 REVMA_RETRY_SECONDS = int(env.str("REVMA_RETRY_SECONDS", "") or 3600)
 REVMA_METRICS_TOKEN = env.str("REVMA_METRICS_TOKEN", "").strip()
 REVMA_CYCLE_LAG_DAYS = int(env.str("REVMA_CYCLE_LAG_DAYS", "") or 3)
+REVMA_GROUP_WAIT_DAYS = int(env.str("REVMA_GROUP_WAIT_DAYS", "") or 5)
 REVMA_DAYS_AHEAD = int(env.str("REVMA_DAYS_AHEAD", "") or 3650)
 REVMA_PRICE_NOTICE_DAYS = int(env.str("REVMA_PRICE_NOTICE_DAYS", "") or 0)
 REVMA_ON_MARKET_CHANGE = "revma.billing.tasks.find_corrections"

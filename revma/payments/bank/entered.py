@@ -7,7 +7,7 @@ from revma.contracts.models import Account
 from revma.ledger.posting import NewEntry
 from revma.payments.bank.known import NEAR
 from revma.payments.bank.queue import assign_line
-from revma.payments.models import Allocation, BankLine
+from revma.payments.models import Allocation, BankLine, Share
 from revma.payments.models.bank import EURO
 from revma.pricing.holds import gettext_noop
 from revma.tables import Row
@@ -31,6 +31,13 @@ def not_from_bank(payments: Sequence[tuple[Row, NewEntry]]) -> tuple[list[NewEnt
     assigned_on = defaultdict(list)
     for *likeness, day in shares.values_list("line__reference", "entry__account", "entry__amount", "entry__day"):
         assigned_on[tuple(likeness)].append(day)
+    # Money that was shared or moved is known on every account that it has been on, whole or as that account's part.
+    touched = Share.objects.filter(receipt__reference__in=references, receipt__shares__entry__allocation__isnull=False)
+    for reference, account, part, whole, day in touched.distinct().values_list(
+        "receipt__reference", "entry__account", "entry__amount", "receipt__amount", "receipt__day"
+    ):
+        assigned_on[reference, account, part].append(day)
+        assigned_on[reference, account, -whole].append(day)
 
     new, assigned = [], 0
     for row, each in payments:

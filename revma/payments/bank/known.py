@@ -8,13 +8,14 @@ Statement and message ids play no part, since banks use them again.
 import sqlite3
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from revma.ledger.models import Entry
 from revma.payments.bank.bookings import Booking, Detail, rf_codes
-from revma.payments.models import BankEntry, BankFile, BankLine
+from revma.payments.models import BankEntry, BankFile, BankLine, Receipt
 from revma.pricing.period import Period
 
 NEAR = timedelta(5)
@@ -30,7 +31,8 @@ CREATE TABLE lines (id, entry, code, bank, booked, money, mark, in_batch);
 CREATE INDEX by_mark ON lines (mark, money, booked, in_batch);
 CREATE INDEX by_line ON lines (id);
 CREATE INDEX by_entry ON lines (entry);
-CREATE TABLE entered (id INTEGER PRIMARY KEY, account, day, amount, reference);
+CREATE TABLE entered (id, account, day, amount, reference);
+CREATE INDEX by_id ON entered (id);
 CREATE INDEX by_entered ON entered (reference, amount, account);
 CREATE TABLE statements (identity PRIMARY KEY, statement) WITHOUT ROWID;
 """
@@ -70,6 +72,8 @@ class Known:
         self.days_entered: set[date] = set()
         self.months: set[Period] = set()
         self.any_stored = self.any_entered = False
+        self.shares: dict[int, dict[int, int]] = {}
+        """For a payment that `entered` gives and that is one of a receipt's: them all, with their accounts."""
 
     def close(self) -> None:
         self.store.close()
@@ -148,7 +152,9 @@ class Known:
                     return True
         return False
 
-    def entered(self, booking: Booking, part: Detail, account_id: int | None) -> tuple[int, int] | None:
+    def entered(
+        self, booking: Booking, part: Detail, account_id: int | None, group_id: int | None = None
+    ) -> tuple[int, int] | None:
         """The ledger entry and account of a payment that staff had already entered with the bank's reference."""
         day = booking.value_on
         if day not in self.days_entered:
@@ -160,7 +166,9 @@ class Known:
         query = "SELECT id, account FROM entered WHERE reference = ? AND amount = ? AND abs(day - ?) <= ?"
         for reference, shared in ((part.reference, False), (booking.reference, booking.is_batch)):
             values = (reference, part.amount, day.toordinal(), NEAR.days)
-            found = self.store.execute(f"{query} AND account = ?", (*values, account_id)).fetchone()
+            found = self.store.execute(
+                f"{query} AND account = ?", (*values, -group_id if group_id else account_id)
+            ).fetchone()
             # A batch's reference is that of all its payments, so the account must agree too.
             if found := found or (None if shared else self.store.execute(query, values).fetchone()):
                 self.store.execute("DELETE FROM entered WHERE id = ?", found[:1])
@@ -198,10 +206,23 @@ class Known:
         payments = Entry.objects.filter(
             kind=Entry.Kind.PAYMENT, day__gte=month.start, day__lt=month.stop, allocation=None, reversals=None
         ).exclude(reference="")
-        rows = payments.values_list("pk", "account_id", "day", "amount", "reference").iterator()
+        single = payments.filter(share=None).values_list("pk", "account_id", "day", "amount", "reference").iterator()
+        rows = chain(single, self._receipts(payments, month))
         added = self.store.executemany(
             "INSERT INTO entered VALUES (?, ?, ?, ?, ?)",
             ((pk, account, day.toordinal(), -amount, reference) for pk, account, day, amount, reference in rows),
         )
         self.any_entered = self.any_entered or added.rowcount > 0
         self.months.add(month)
+
+    def _receipts(self, unreported: QuerySet[Entry], month: Period) -> Iterator[tuple[int, int, date, int, str]]:
+        """Each as one payment, under every name that the bank may give it: its accounts, and minus its group's id."""
+        receipts = Receipt.objects.filter(day__gte=month.start, day__lt=month.stop, shares__entry__in=unreported)
+        for receipt in receipts.distinct():
+            shares = list(receipt.shares.values_list("entry", "entry__account", "moved", "entry__reversals"))
+            standing = {pk: account for pk, account, moved, _reversal in shares if not moved}
+            if any(reversal and not moved for _pk, _account, moved, reversal in shares):
+                continue
+            self.shares[first := min(standing)] = standing
+            names = {account for _pk, account, *_rest in shares} | ({-receipt.group_id} if receipt.group_id else set())
+            yield from ((first, name, receipt.day, -receipt.amount, receipt.reference) for name in names)

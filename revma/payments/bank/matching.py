@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from revma.contracts.identifiers import account_id_of
-from revma.contracts.models import Account, Customer, Mandate
+from revma.billing.codes import named_by
+from revma.contracts.models import Account, AccountGroup, Customer, Mandate
 from revma.core.bulk import chunks
 from revma.ledger.balances import balances_of
 from revma.payments.bank.bookings import RF_CODE, Detail, rf_codes
-from revma.payments.models import BankLine, Debit
+from revma.payments.models import BankLine, Debit, GroupMandate
 from revma.tables import fold
 
 Why = BankLine.Why
@@ -31,6 +31,7 @@ class Match(NamedTuple):
     why: Why
     account_id: int | None = None
     debit: Debit | None = None
+    group_id: int | None = None
 
 
 def supply_numbers(text: str) -> set[str]:
@@ -43,7 +44,7 @@ def supply_numbers(text: str) -> set[str]:
     return found
 
 
-def match_all(parts: Sequence[tuple[Detail, date]], rf_prefix: str) -> list[Match]:
+def match_all(parts: Sequence[tuple[Detail, date]], rf_prefix: str, *former_prefixes: str) -> list[Match]:
     """By end-to-end id, then RF code, then mandate, then supply number. Each part comes with its value date."""
     debits = Debit.objects.select_related("bill").only(*OF_DEBIT)
     by_id = debits.filter(end_to_end__in={part.end_to_end for part, _ in parts} - {""})
@@ -54,18 +55,22 @@ def match_all(parts: Sequence[tuple[Detail, date]], rf_prefix: str) -> list[Matc
     by_mandate = defaultdict(list)
     for debit in debits.filter(mandate__reference__in=mandates, state__in=["sent", "collected"]).order_by("day", "pk"):
         by_mandate[debit.bill.account_id].append(by_end_to_end.get(debit.end_to_end, debit))
-    coded = [{pk for code in rf_codes(part.text) if (pk := account_id_of(code, rf_prefix))} for part, _ in parts]
-    existing = {
-        pk
-        for ids in chunks(set().union(*coded), 5000)
-        for pk in Account.objects.filter(pk__in=ids).values_list("pk", flat=True)
-    }
+    of_groups = dict(GroupMandate.objects.filter(reference__in=references).values_list("reference", "group_id"))
+    coded = [[named_by(code, (rf_prefix, *former_prefixes)) for code in rf_codes(part.text)] for part, _ in parts]
+    accounts = _existing(Account, {pk for codes in coded for pk, _group in codes if pk})
+    groups = _existing(AccountGroup, {pk for codes in coded for _account, pk in codes if pk})
 
     matches = []
-    for (part, day), named in zip(parts, coded, strict=True):
-        named &= existing
+    for (part, day), codes in zip(parts, coded, strict=True):
+        named = {pk for pk, _group in codes if pk in accounts}
+        by_code = {pk for _account, pk in codes if pk in groups}
         if known := by_end_to_end.get(part.end_to_end):
             matches.append(Match(Why.END_TO_END, known.bill.account_id, known))
+        elif named_groups := by_code | {of_groups.get(part.mandate)} - {None}:
+            if named or len(named_groups) > 1:
+                matches.append(Match(Why.AMBIGUOUS))
+            else:
+                matches.append(Match(Why.RF_CODE if by_code else Why.MANDATE, group_id=named_groups.pop()))
         elif (holder := mandates.get(part.mandate)) and named <= {holder}:
             why = Why.RF_CODE if named else Why.MANDATE
             matches.append(Match(why, holder, _take_debit(by_mandate[holder], part, day)))
@@ -77,6 +82,10 @@ def match_all(parts: Sequence[tuple[Detail, date]], rf_prefix: str) -> list[Matc
     for place, match in zip(rest, _by_supply([parts[place] for place in rest]), strict=True):
         matches[place] = match
     return matches
+
+
+def _existing(model: type[Account | AccountGroup], ids: set[int]) -> set[int]:
+    return {pk for some in chunks(ids, 5000) for pk in model.objects.filter(pk__in=some).values_list("pk", flat=True)}
 
 
 def _take_debit(debits: list[Debit], part: Detail, day: date) -> Debit | None:

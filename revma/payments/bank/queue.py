@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
-from revma.contracts.models import Account
+from revma.contracts.models import Account, AccountGroup
 from revma.core.arguments import BusinessDay, Cents, Pairs, Reason, record_of
 from revma.core.counters import take_turn
 from revma.core.declaring import action
@@ -21,7 +21,8 @@ from revma.ledger.actions import Payment, expect_positive, expect_reason, paymen
 from revma.ledger.models import Entry
 from revma.payments.bank.returns import is_returned, settle_returns, take_back
 from revma.payments.bank.suspense import hold, release
-from revma.payments.models import Allocation, BankLine
+from revma.payments.groups.sharing import share_out
+from revma.payments.models import Allocation, BankLine, Share
 from revma.payments.models.bank import EURO
 from revma.pricing.money import euros
 
@@ -70,10 +71,7 @@ def split_line(
     on: BusinessDay,
 ) -> list[Entry]:
     """Pay the money to these accounts. Each payment keeps the bank's value date, so one made in time counts as such."""
-    _lock_waiting(line)
-    _expect_euros(line)
-    if line.amount < 0:
-        raise Refused(_("This is money that left the bank. Name the payment that it takes back, or set it aside."))
+    _lock_money_in(line)
     for _account, amount in shares:
         expect_positive(amount)
     if (total := sum(amount for _account, amount in shares)) != line.amount:
@@ -82,10 +80,29 @@ def split_line(
     release([line])
     ids = post_payments([payment(each.pk, amount, line.entry.value_on, line.reference) for each, amount in shares])
     Allocation.objects.bulk_create(Allocation(line=line, entry_id=pk) for pk in ids)
-    line.account = shares[0][0] if len(shares) == 1 else None
+    line.account, line.group = shares[0][0] if len(shares) == 1 else None, None
     _move(line, State.ASSIGNED, on)
     settle_returns()
     return list(Entry.objects.filter(pk__in=ids).order_by("pk"))
+
+
+@action(
+    _l("Assign the money to a group"),
+    Role.OPERATOR,
+    Scope.PAYMENTS,
+    "bank-lines/{line}/assign-to-group",
+    about=_l("It is shared among the members' debts, oldest first, on the bank's value date."),
+    done=_l("The money is assigned."),
+)
+@transaction.atomic
+def assign_line_to_group(*, line: BankLine, group: AccountGroup, on: BusinessDay) -> None:
+    _lock_money_in(line)
+    release([line])
+    receipt = share_out(group.pk, line.amount, line.entry.value_on, line.reference)
+    Allocation.objects.bulk_create(Allocation(line=line, entry_id=share.pk) for share in receipt.shares.all())
+    line.account, line.group = None, group
+    _move(line, State.ASSIGNED, on)
+    settle_returns()
 
 
 @action(
@@ -102,6 +119,8 @@ def assign_return(*, line: BankLine, entry: Payment, on: BusinessDay) -> None:
     _expect_euros(line)
     if entry.kind != Entry.Kind.PAYMENT or is_returned(entry):
         raise Refused(_("Choose a payment that has not been returned."), field="entry")
+    if Share.objects.filter(entry=entry, moved=True).exists():
+        raise Refused(_("This payment has been moved. Choose it on the account that has it now."), field="entry")
     if line.amount > entry.amount:
         raise Refused(_("The bank took back less than this payment."), field="entry")
     take_back(line, entry, State.ASSIGNED, line.why)
@@ -152,7 +171,7 @@ def put_line_back(*, line: BankLine, reason: Reason, on: BusinessDay) -> None:
             reverse_payment(entry=entry, reason=reason[:500], on=max(on, entry.day))
     line.allocations.all().delete()
     hold([line])
-    line.account, line.why = None, BankLine.Why.UNKNOWN if entries else line.why
+    line.account, line.group, line.why = None, None, BankLine.Why.UNKNOWN if entries else line.why
     _move(line, State.WAITING, on, reason)
 
 
@@ -163,6 +182,13 @@ def _lock_waiting(line: BankLine) -> None:
         raise Refused(_("This line is no longer waiting: it is %(state)s.") % {"state": line.get_state_display()})
 
 
+def _lock_money_in(line: BankLine) -> None:
+    _lock_waiting(line)
+    _expect_euros(line)
+    if line.amount < 0:
+        raise Refused(_("This is money that left the bank. Name the payment that it takes back, or set it aside."))
+
+
 def _expect_euros(line: BankLine) -> None:
     if line.entry.currency != EURO:
         message = _("This line is in %(currency)s. Record a payment of the euros that it brought, then set it aside.")
@@ -171,6 +197,6 @@ def _expect_euros(line: BankLine) -> None:
 
 def _move(line: BankLine, state: str, on: date, note: str = "") -> None:
     line.state, line.note = state, note[:500]
-    line.save(update_fields=["state", "why", "account", "note"])
+    line.save(update_fields=["state", "why", "account", "group", "note"])
     facts = {"line": line.pk, "amount": euros(line.amount), "currency": line.entry.currency, "reason": note}
     record(f"bank_line.{state}", line.account_id, on, **facts)

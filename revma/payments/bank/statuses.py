@@ -57,18 +57,22 @@ def _rejections(path: Path, figures: Figures) -> Iterator[tuple[Q, str, date, bo
             end_to_end = fields.first("OrgnlEndToEndId", "OrgnlInstrId")
             # Without a status of its own, a transaction is listed with a reason because it failed.
             if status == REJECTED or (not status and code and above in ("", "PART", REJECTED)):
-                yield Q(end_to_end=end_to_end), code, on, True
+                yield _named([end_to_end]), code, on, True
             elif status and (above == REJECTED or group_rejected):
                 spared.append(end_to_end)
         elif name == "OrgnlPmtInfAndSts":
             block, status = fields.first("OrgnlPmtInfId"), fields.first("PmtInfSts")
             if status == REJECTED:
-                yield Q(block=block) & ~Q(end_to_end__in=spared), code, on, False
+                yield Q(block=block) & ~_named(spared), code, on, False
             elif status:
                 spared_blocks.append(block)
         elif group and group_rejected:
             whole = Q(collection__message_id=group.first("OrgnlMsgId"))
-            yield whole & ~Q(end_to_end__in=spared) & ~Q(block__in=spared_blocks), group.first(*REASON)[:35], on, False
+            yield whole & ~_named(spared) & ~Q(block__in=spared_blocks), group.first(*REASON)[:35], on, False
+
+
+def _named(ids: list[str]) -> Q:
+    return Q(end_to_end__in=ids) | Q(part_of__in=ids)
 
 
 def _block_status(transaction: Element) -> str:

@@ -9,15 +9,19 @@ from django.db import connection
 from django.db.models import Q, Sum
 from django.utils.translation import gettext as _
 
+from revma.billing.codes import rf_prefixes
 from revma.contracts.models import Supplier
 from revma.core.bulk import chunks, insert_rows, reserve_ids
 from revma.core.importing import Report
 from revma.ledger.actions import payment, post_payments
 from revma.ledger.posting import NewEntry, post
 from revma.payments.bank.bookings import Booking, Detail, Details
+from revma.payments.bank.group_debits import GroupDebits
 from revma.payments.bank.known import Known
 from revma.payments.bank.matching import Match, match_all
+from revma.payments.bank.receipts import only_one
 from revma.payments.bank.suspense import into_suspense, release
+from revma.payments.groups.sharing import can_take_money, share_out
 from revma.payments.models import Allocation, BankEntry, BankFile, BankLine, Debit
 from revma.payments.models.bank import EURO
 
@@ -45,6 +49,8 @@ class Store:
     def __init__(self, file: BankFile, known: Known, report: Report) -> None:
         self.file, self.known, self.report = file, known, report
         self.rf_prefix = Supplier.get().rf_prefix
+        self._former_prefixes = rf_prefixes() - {self.rf_prefix}
+        self._group_debits = GroupDebits()
 
     def add(self, bookings: Iterable[Booking]) -> None:
         for chunk in _in_chunks(map(_with_own_details, bookings)):
@@ -65,8 +71,12 @@ class Store:
         self.report.added += len(new)
         self.report.unchanged += len(bookings) - len(new)
         for pk, (booking, _clue) in zip(ids, new, strict=True):
-            yield from (Part(pk, booking, detail) for detail in booking.parts())
+            yield from (Part(pk, booking, detail) for detail in self._details(booking))
         yield from self._fill_in(fuller)
+
+    def _details(self, booking: Booking) -> Iterator[Detail]:
+        for detail in booking.parts():
+            yield from self._group_debits.by_bill(detail, booking.value_on) if booking.currency == EURO else [detail]
 
     def _fill_in(self, fuller: dict[int, Booking]) -> Iterator[Part]:
         """Replace what was waiting with what a fuller report of the same entry tells."""
@@ -80,8 +90,9 @@ class Store:
             lines[line.entry_id].append(line)
         for pk, stored in lines.items():
             booking = fuller[pk]
+            details = list(self._details(booking))
             settled = Counter(_likeness(line) for line in stored if line.state not in UNTOUCHED)
-            if settled and settled - Counter(map(_likeness, booking.parts())):
+            if settled and settled - Counter(map(_likeness, details)):
                 message = _("The details of entry %(entry)s were not used, since part of it is already settled.")
                 self.report.note(message % {"entry": stored[0].entry})
                 continue
@@ -92,23 +103,24 @@ class Store:
             BankEntry.objects.filter(pk=pk).update(detail=booking.details.fullness, clue=booking.clue)
             self.report.changed += 1
             self.report.unchanged -= 1
-            for detail in booking.parts():
+            for detail in details:
                 if settled.get(likeness := _likeness(detail)):
                     settled[likeness] -= 1
                 else:
                     yield Part(pk, booking, detail, of_new_entry=False)
 
     def _add_lines(self, parts: Sequence[Part]) -> None:
-        matches = match_all([(part.detail, part.booking.value_on) for part in parts], self.rf_prefix)
+        dated = [(part.detail, part.booking.value_on) for part in parts]
+        matches = match_all(dated, self.rf_prefix, *self._former_prefixes)
         reported = self._reported_before([match.debit.pk for match in matches if match.debit])
-        rows, held = [], []
+        rows, held, of_groups = [], [], []
         payments: list[tuple[int, Debit | None, NewEntry]] = []
         paid: list[tuple[int, Debit | None, int]] = []
         collected = {match.debit.pk for match in matches if match.debit and match.debit.payment_id}
         for pk, part, match in zip(reserve_ids(BankLine, len(parts)), parts, matches, strict=True):
             booking, detail = part.booking, part.detail
             account_id, debit, reference = match.account_id, match.debit, detail.reference or booking.reference
-            state, why = _verdict(booking, detail, match)
+            group_id, (state, why) = match.group_id, _verdict(booking, detail, match)
             if reported.pop((debit.pk if debit else 0, detail.amount), None) or (
                 part.of_new_entry and self.known.repeats_line(booking, detail)
             ):
@@ -116,10 +128,16 @@ class Store:
             elif state == State.MATCHED and debit and debit.pk in collected:
                 state, why = State.WAITING, Why.COLLECTED
             elif (state == State.MATCHED or why in (Why.UNKNOWN, Why.AMBIGUOUS)) and (
-                entered := self.known.entered(booking, detail, account_id)
+                entered := self.known.entered(booking, detail, account_id, group_id)
             ):
-                state, why, account_id = State.MATCHED, Why.ENTERED, entered[1]
-                paid.append((pk, debit, entered[0]))
+                shares = self.known.shares.pop(entered[0], None) or dict([entered])
+                state, why, account_id = State.MATCHED, Why.ENTERED, only_one(shares.values())
+                paid += [(pk, debit, each) for each in shares]
+            elif state == State.MATCHED and group_id:
+                if can_take_money(group_id):
+                    of_groups.append((pk, (group_id, detail.amount, booking.value_on, reference)))
+                else:
+                    state, why = State.WAITING, Why.EMPTY_GROUP
             elif state == State.MATCHED and account_id:
                 settles = debit.bill.entry_id if debit else None
                 entry = payment(account_id, detail.amount, booking.value_on, reference, settles=settles)
@@ -133,13 +151,16 @@ class Store:
             outcome = (str(state), str(why), account_id, debit.pk if debit else None)
             told = (detail.end_to_end, detail.payer, detail.text[:500], detail.reason_code)
             where = (pk, part.entry_id, self.file.pk)
-            rows.append((*where, detail.amount, *outcome, reference, booking.is_batch, *told, in_suspense))
-        insert_rows(BankLine, LINE_COLUMNS, rows)
+            rows.append((*where, detail.amount, *outcome, reference, booking.is_batch, *told, in_suspense, group_id))
+        insert_rows(BankLine, (*LINE_COLUMNS, "group_id"), rows)
         post(held)
         ids = post_payments([entry for _line, _debit, entry in payments])
         paid += [(line, debit, entry_id) for (line, debit, _entry), entry_id in zip(payments, ids, strict=True)]
-        insert_rows(Allocation, ("line_id", "entry_id"), [(line, entry_id) for line, _debit, entry_id in paid])
         _mark_collected([(entry_id, debit.pk) for _line, debit, entry_id in paid if debit])
+        # Last, and one by one: how each is shared depends on what has been paid before it.
+        for line, money in of_groups:
+            paid += [(line, None, entry_id) for entry_id in share_out(*money).shares.values_list("pk", flat=True)]
+        insert_rows(Allocation, ("line_id", "entry_id"), [(line, entry_id) for line, _debit, entry_id in paid])
 
     def _reported_before(self, debit_ids: list[int]) -> dict[tuple[int | None, int], bool]:
         """A direct debit is paid once and returned once, whatever references other files gave it."""
@@ -162,7 +183,7 @@ def _verdict(booking: Booking, detail: Detail, match: Match) -> tuple[str, str]:
         return State.WAITING, Why.PAID_OUT if match.why == Why.RF_CODE else Why.DIFFERENCE
     if detail.is_return:
         return State.WAITING, Why.CAME_BACK
-    return State.MATCHED if match.account_id else State.WAITING, match.why
+    return State.MATCHED if match.account_id or match.group_id else State.WAITING, match.why
 
 
 def _likeness(part: Detail | BankLine) -> tuple[int, str]:

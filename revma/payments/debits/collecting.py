@@ -1,17 +1,17 @@
 """Choosing the bills to collect by direct debit."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Annotated
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 from stdnum.eu import at_02
 
-from revma.billing.models import Bill
 from revma.cases.disputes import with_disputed
 from revma.contracts import identifiers
 from revma.contracts.accounts import lock_accounts
@@ -27,11 +27,10 @@ from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import balances_of, movements_of
 from revma.payments.debits.days import banking_days_after, collection_day
+from revma.payments.debits.due import Due, due_bills
 from revma.payments.debits.pending import with_pending_debits
-from revma.payments.models import Collection, Debit, InstalmentPlan
+from revma.payments.models import Collection, Debit, GroupDebit, GroupMandate, StatementLine
 from revma.pricing.money import euros
-from revma.pricing.period import DAY
-from revma.pricing.settlement import Position
 
 State = Debit.State
 
@@ -41,6 +40,7 @@ DAYS_AHEAD = 7
 MOST_DAYS_AHEAD = 14
 """The scheme takes no debit earlier than this."""
 COLUMNS = ("collection_id", "block", "end_to_end", "bill_id", "mandate_id", "amount", "day", "sequence")
+_STORED = (*COLUMNS, "part_of_id")
 
 
 @action(
@@ -72,9 +72,8 @@ def collect_debits(
         raise Refused(_("A debit is sent at most %(days)s days ahead.") % {"days": MOST_DAYS_AHEAD}, field="through")
     take_turn("import")  # neither beside another collection, nor while payments are coming in
     collection = _open_collection(on, dias_sender)
-    for mandates in in_pages(Mandate.objects.active_on(on)):
-        debits = list(_debits(collection, mandates, through, earliest))
-        insert_rows(Debit, COLUMNS, [[getattr(debit, name) for name in COLUMNS] for debit in debits])
+    for debits in _all_debits(collection, through, earliest):
+        insert_rows(Debit, _STORED, [[getattr(debit, name) for name in _STORED] for debit in debits])
         record_many(
             ("debit.sent", each.mandate.account_id, on, {"debit": each.end_to_end, "amount": euros(each.amount)})
             for each in debits
@@ -110,45 +109,73 @@ def _open_collection(on: date, dias_sender: str) -> Collection:
     )
 
 
+def _all_debits(collection: Collection, through: date, earliest: date) -> Iterator[list[Debit]]:
+    active = Mandate.objects.active_on(collection.on)
+    for mandates in in_pages(active.filter(cover=None)):
+        yield list(_debits(collection, mandates, through, earliest))
+    of_groups = GroupMandate.objects.filter(pk__in=active.values("cover__by")).select_related("group__payer")
+    for mandate in of_groups.order_by("pk"):
+        yield list(_debits_of_group(collection, mandate, list(active.filter(cover__by=mandate)), through, earliest))
+
+
 def _debits(collection: Collection, mandates: Sequence[Mandate], through: date, earliest: date) -> Iterator[Debit]:
-    by_account = {mandate.account_id: mandate for mandate in mandates}
-    ids = lock_accounts(+balances_of(list(by_account), date.max))
-    movements = with_disputed(with_pending_debits(movements_of(ids), collection.on), collection.on)
-    unpaid = Counter[int]()
-    for debt in (debt for pk in ids for debt in Position(movements[pk], date.max).debts):
-        if debt.movement.bill and debt.unpaid and debt.due_on <= through:
-            unpaid[debt.movement.first_id] += debt.unpaid
-    planned = {
-        each.account_id: each.covers_due_by + DAY
-        for each in InstalmentPlan.objects.filter(account__in=ids, state=InstalmentPlan.State.KEPT)
-    }
-    attempts, started = defaultdict(list), set()
-    for bill_id, mandate_id, state, may_repeat in Debit.objects.filter(mandate__account__in=ids).values_list(
-        "bill", "mandate", "state", "may_repeat"
-    ):
-        attempts[bill_id].append(may_repeat)
-        # A first debit that was rejected never reached the customer's account; one that was returned did.
-        if state not in (State.REJECTED, State.WITHDRAWN):
-            started.add(mandate_id)
-    # A debt is that of the bill which first asked for it, so its attempts still count once the bill is reissued.
-    bills = Bill.objects.filter(entry__in=unpaid, issued_on__lte=collection.on).order_by("due_on", "pk")
-    for pk, number, account_id, entry_id, due_on in bills.values_list("pk", "number", "account", "entry", "due_on"):
-        mandate, day = by_account[account_id], collection_day(due_on, earliest)
-        since = max(mandate.confirmed_on or date.min, planned.get(account_id, date.min))
-        if due_on < since or day >= (mandate.revoked_on or date.max) or not all(attempts[pk]):
-            continue
-        sequence = "RCUR" if mandate.pk in started else "FRST"
-        started.add(mandate.pk)
-        yield Debit(
-            collection=collection,
-            block=f"{collection.message_id}-{day:%m%d}-{sequence}",
-            end_to_end=f"{number}-D{len(attempts[pk]) + 1}",
-            bill_id=pk,
+    bills = list(_to_collect(mandates, collection.on, through, earliest, {}))
+    started = set(
+        _reached().filter(mandate__in={due.mandate.pk for due, _day in bills}).values_list("mandate", flat=True)
+    )
+    for due, day in bills:
+        yield _debit(collection, due, day, "RCUR" if due.mandate.pk in started else "FRST")
+        started.add(due.mandate.pk)
+
+
+def _debits_of_group(
+    collection: Collection, mandate: GroupMandate, covers: Sequence[Mandate], through: date, earliest: date
+) -> Iterator[Debit]:
+    """One transaction for each day. The bills of a statement all have its day, so they go together."""
+    group, by_day = mandate.group, defaultdict(list)
+    lines = StatementLine.objects.filter(row__statement__group=group, listed=True, entry__kind="bill")
+    announced = dict(lines.values_list("entry", "row__statement__due_on"))
+    for due, day in _to_collect(covers, collection.on, through, earliest, announced):
+        by_day[day].append(due)
+    started = _reached().filter(part_of__mandate=mandate).exists()
+    for day in sorted(by_day):
+        whole = GroupDebit.objects.create(
+            end_to_end=f"{mandate.reference}-D{mandate.debits.count() + 1}",
             mandate=mandate,
-            amount=unpaid[entry_id],
-            day=day,
-            sequence=sequence,
+            payer_name=group.payer.name,
+            payment_code=identifiers.group_code(Supplier.get().rf_prefix, group.pk),
         )
+        yield from (_debit(collection, due, day, "RCUR" if started else "FRST", whole) for due in by_day[day])
+        started = True
+
+
+def _reached() -> QuerySet[Debit]:
+    """A first debit that was rejected never reached the customer's account; one that was returned did."""
+    return Debit.objects.exclude(state__in=[State.REJECTED, State.WITHDRAWN])
+
+
+def _to_collect(
+    mandates: Sequence[Mandate], on: date, through: date, earliest: date, announced: Mapping[int, date]
+) -> Iterator[tuple[Due, date]]:
+    ids = lock_accounts(+balances_of([mandate.account_id for mandate in mandates], date.max))
+    movements = with_disputed(with_pending_debits(movements_of(ids), on), on)
+    for due in due_bills(mandates, movements, on, through, announced):
+        if (day := collection_day(due.due_on, earliest)) < (due.mandate.revoked_on or date.max):
+            yield due, day
+
+
+def _debit(collection: Collection, due: Due, day: date, sequence: str, part_of: GroupDebit | None = None) -> Debit:
+    return Debit(
+        collection=collection,
+        block=f"{collection.message_id}-{day:%m%d}-{sequence}",
+        end_to_end=f"{due.number}-D{due.attempt}",
+        bill_id=due.bill_id,
+        mandate=due.mandate,
+        amount=due.amount,
+        day=day,
+        sequence=sequence,
+        part_of=part_of,
+    )
 
 
 @action(
@@ -186,8 +213,12 @@ def present_again(*, debit: Debit, on: BusinessDay) -> None:
     debit.refresh_from_db()
     if not debit.failed_on:
         raise Refused(_("Only a debit that was rejected or returned can be presented again."))
-    Debit.objects.filter(bill=debit.bill_id, failed_on__isnull=False).update(may_repeat=True)
-    record("debit.allowed_again", debit.mandate.account_id, on, debit=debit.end_to_end)
+    together = Debit.objects.filter(part_of=debit.part_of_id) if debit.part_of_id else Debit.objects.filter(pk=debit.pk)
+    Debit.objects.filter(bill__in=together.values("bill"), failed_on__isnull=False).update(may_repeat=True)
+    record_many(
+        ("debit.allowed_again", account_id, on, {"debit": end_to_end})
+        for account_id, end_to_end in together.order_by("pk").values_list("mandate__account", "end_to_end")
+    )
 
 
 def expect_not_withdrawn(collection: Collection) -> None:

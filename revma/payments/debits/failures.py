@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy
 from revma.contracts.mandates import revoke_mandate
 from revma.core.events import record
 from revma.ledger.actions import reverse_payment
-from revma.payments.models import Debit
+from revma.payments.groups.mandates import end_mandate
+from revma.payments.models import Debit, GroupMandate
 from revma.pricing.money import euros
 
 ENDS_MANDATE = {
@@ -35,11 +36,20 @@ def fail_debit(debit: Debit, state: str, code: str, on: date, *, debtors_doing: 
     mandate = debit.mandate
     record(f"debit.{state}", mandate.account_id, on, debit=debit.end_to_end, amount=euros(debit.amount), reason=code)
     if debtors_doing and code in ENDS_MANDATE:
-        mandate.refresh_from_db()
-        if not mandate.revoked_on:
-            ended = max(on, mandate.confirmed_on or on)
-            revoke_mandate(mandate=mandate, on=ended, reason=f"{code}: {ENDS_MANDATE[code]}")
+        _end_mandate(debit, on, f"{code}: {ENDS_MANDATE[code]}")
     return True
+
+
+def _end_mandate(debit: Debit, on: date, reason: str) -> None:
+    mandate = debit.part_of.mandate if debit.part_of else debit.mandate
+    mandate.refresh_from_db()
+    if mandate.revoked_on:
+        return
+    on = max(on, mandate.confirmed_on or on)
+    if isinstance(mandate, GroupMandate):
+        end_mandate(mandate, on, reason)
+    else:
+        revoke_mandate(mandate=mandate, on=on, reason=reason)
 
 
 def reject_debit(debit: Debit, code: str, on: date, *, debtors_doing: bool) -> bool:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from lxml import etree
 
 from revma.payments.debits.latin import latin
-from revma.payments.models import Collection
+from revma.payments.models import Collection, Debit
 from revma.pricing.hours import ATHENS
 from revma.pricing.money import euros
 
@@ -19,6 +19,12 @@ OF_DEBIT = (
     *("end_to_end", "amount", "mandate__reference", "mandate__requested_on", "mandate__iban"),
     *("bill__customer_name", "bill__supply", "bill__payment_code"),
 )
+_OF_GROUP = (
+    *("part_of", "total", "part_of__mandate__reference", "part_of__mandate__requested_on", "part_of__mandate__iban"),
+    *("part_of__payer_name", "part_of__mandate__reference", "part_of__payment_code"),
+)
+TRANSACTIONS = Count("pk", filter=Q(part_of=None)) + Count("part_of", distinct=True)
+"""How many the bank sees among some debits."""
 
 
 def file_name(collection: Collection) -> str:
@@ -26,8 +32,8 @@ def file_name(collection: Collection) -> str:
 
 
 def write_pain008(collection: Collection, stream: IO[bytes]) -> None:
-    blocks = collection.debits.values_list("day", "sequence", "block").annotate(Count("pk"), Sum("amount"))
-    totals = collection.debits.aggregate(count=Count("pk"), total=Sum("amount"))
+    blocks = collection.debits.values_list("day", "sequence", "block").annotate(count=TRANSACTIONS, total=Sum("amount"))
+    totals = collection.debits.aggregate(count=TRANSACTIONS, total=Sum("amount"))
     name = latin(collection.creditor_name, 70) or collection.creditor_id
     with etree.xmlfile(stream, encoding="UTF-8") as xml:
         xml.write_declaration()
@@ -56,9 +62,15 @@ def write_pain008(collection: Collection, stream: IO[bytes]) -> None:
                         "CdtrSchmeId/Id/PrvtId/Othr": {"Id": collection.creditor_id, "SchmeNm/Prtry": "SEPA"},
                     }
                     _write(xml, terms)
-                    for row in collection.debits.filter(block=block).order_by("pk").values_list(*OF_DEBIT).iterator():
+                    for row in _transactions(collection.debits.filter(block=block)):
                         _write(xml, {"DrctDbtTxInf": _debit(*row)})
                         xml.write("\n")
+
+
+def _transactions(debits: QuerySet[Debit]) -> Iterator[tuple[Any, ...]]:
+    yield from debits.filter(part_of=None).order_by("pk").values_list(*OF_DEBIT).iterator()
+    of_groups = debits.exclude(part_of=None).values("part_of").annotate(total=Sum("amount"))
+    yield from of_groups.order_by("part_of").values_list(*_OF_GROUP)
 
 
 def _debit(

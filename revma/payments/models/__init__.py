@@ -7,8 +7,17 @@ from revma.payments.models.arrears import (
     Reminder,
     ReminderStep,
 )
-from revma.payments.models.bank import Allocation, BankEntry, BankFile, BankLine
-from revma.payments.models.debits import Collection, Debit
+from revma.payments.models.bank import Allocation, BankEntry, BankFile, BankLine, Receipt, Share
+from revma.payments.models.debits import Collection, Debit, GroupDebit
+from revma.payments.models.groups import (
+    Cover,
+    GroupMandate,
+    GroupStatement,
+    Membership,
+    StatementDelivery,
+    StatementLine,
+    StatementRow,
+)
 
 __all__ = [
     "Allocation",
@@ -16,12 +25,22 @@ __all__ = [
     "BankFile",
     "BankLine",
     "Collection",
+    "Cover",
     "Debit",
+    "GroupDebit",
+    "GroupMandate",
+    "GroupStatement",
     "Instalment",
     "InstalmentPlan",
     "InterestMonth",
     "InterestRate",
+    "Membership",
     "Plan",
+    "Receipt",
     "Reminder",
     "ReminderStep",
+    "Share",
+    "StatementDelivery",
+    "StatementLine",
+    "StatementRow",
 ]

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
-from revma.contracts.models import Account
+from revma.contracts.models import Account, AccountGroup
 from revma.ledger.models import Entry
 from revma.payments.models.debits import Debit
 
@@ -80,6 +80,7 @@ class BankLine(models.Model):
         CAME_BACK = "came_back", _("a payment by the supplier came back")
         NO_PAYMENT = "no_payment", _("a return whose payment has not been found")
         PAID_OUT = "paid_out", _("money went out under a customer's RF code")
+        EMPTY_GROUP = "empty_group", _("it names a group that has no accounts")
 
     entry = models.ForeignKey(BankEntry, models.PROTECT, related_name="lines", verbose_name=_("bank entry"))
     file = models.ForeignKey(BankFile, models.PROTECT, related_name="lines", verbose_name=_("bank file"))
@@ -88,6 +89,9 @@ class BankLine(models.Model):
     why = models.CharField(_("why"), max_length=20, choices=Why.choices, blank=True)
     account = models.ForeignKey(
         Account, models.PROTECT, null=True, related_name="bank_lines", verbose_name=_("account")
+    )
+    group = models.ForeignKey(
+        AccountGroup, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("group of accounts")
     )
     debit = models.ForeignKey(Debit, models.PROTECT, null=True, related_name="lines", verbose_name=_("direct debit"))
     reference = models.CharField(_("bank's reference"), max_length=140, blank=True, db_index=True)
@@ -115,6 +119,39 @@ class Allocation(models.Model):
 
     entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="allocation")
     line = models.ForeignKey(BankLine, models.PROTECT, related_name="allocations")
+
+    def __str__(self) -> str:
+        return str(self.entry)
+
+
+class Receipt(models.Model):
+    """One sum that is several payments in the ledger, because it was a group's or has been moved."""
+
+    group = models.ForeignKey(
+        AccountGroup, models.PROTECT, null=True, related_name="receipts", verbose_name=_("group of accounts")
+    )
+    amount = models.BigIntegerField(_("amount (cents)"), db_index=True)
+    day = models.DateField(_("value date"), db_index=True)
+    reference = models.CharField(_("reference"), max_length=140, blank=True)
+
+    class Meta:
+        verbose_name = _("shared payment")
+        verbose_name_plural = _("shared payments")
+
+    def __str__(self) -> str:
+        return f"{self.day} {self.reference}".strip()
+
+
+class Share(models.Model):
+    """A payment that is part of a receipt. Those that have not been moved add up to it."""
+
+    entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="share")
+    receipt = models.ForeignKey(Receipt, models.PROTECT, related_name="shares")
+    moved = models.BooleanField(default=False, help_text="It was reversed, and later shares have its money.")
+
+    class Meta:
+        verbose_name = _("share of a payment")
+        verbose_name_plural = _("shares of payments")
 
     def __str__(self) -> str:
         return str(self.entry)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.billing.models import Bill
 from revma.contracts.models import Mandate
 from revma.ledger.models import Entry
+from revma.payments.models.groups import GroupMandate
 
 
 class Collection(models.Model):
@@ -29,6 +30,22 @@ class Collection(models.Model):
 
     def __str__(self) -> str:
         return self.message_id
+
+
+class GroupDebit(models.Model):
+    """One transaction at the bank for several debits, which keep its amount, day and state."""
+
+    end_to_end = models.CharField(_("end-to-end id"), max_length=35, primary_key=True)
+    mandate = models.ForeignKey(GroupMandate, models.PROTECT, related_name="debits", verbose_name=_("mandate"))
+    payer_name = models.CharField(_("payer"), max_length=200)
+    payment_code = models.CharField(_("payment code (RF)"), max_length=25)
+
+    class Meta:
+        verbose_name = _("group's direct debit")
+        verbose_name_plural = _("groups' direct debits")
+
+    def __str__(self) -> str:
+        return self.end_to_end
 
 
 class Debit(models.Model):
@@ -56,10 +73,19 @@ class Debit(models.Model):
     failed_on = models.DateField(_("failed on"), null=True)
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
+    part_of = models.ForeignKey(
+        GroupDebit,
+        models.PROTECT,
+        null=True,
+        related_name="parts",
+        db_index=False,
+        verbose_name=_("group's direct debit"),
+    )
 
     class Meta:
         verbose_name = _("direct debit")
         verbose_name_plural = _("direct debits")
+        indexes = [models.Index(fields=["part_of"], condition=models.Q(part_of__isnull=False), name="debit_part_of")]
         constraints = [
             models.UniqueConstraint(
                 fields=["bill"], condition=models.Q(state__in=["sent", "collected"]), name="bill_collected_once"

@@ -3,12 +3,12 @@ from pathlib import Path
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Sum
+from django.db.models import Sum
 
 from revma.core.command import RevmaCommand, add_business_date, day
 from revma.core.refusals import NothingToDo, Refused
 from revma.payments.debits.collecting import DAYS_AHEAD, LEAD_DAYS, expect_not_withdrawn
-from revma.payments.debits.pain008 import file_name, write_pain008
+from revma.payments.debits.pain008 import TRANSACTIONS, file_name, write_pain008
 from revma.payments.models import Collection
 from revma.pricing.money import euros
 
@@ -38,7 +38,7 @@ class Command(RevmaCommand):
             except NothingToDo as nothing:
                 self.stdout.write(str(nothing))
                 return
-        count, total = collection.debits.aggregate(Count("pk"), Sum("amount")).values()
+        count, total = collection.debits.aggregate(count=TRANSACTIONS, total=Sum("amount")).values()
         path = output / file_name(collection) if output.is_dir() else output
         if dry_run:
             transaction.set_rollback(True)
