@@ -58,9 +58,7 @@ def statement_data(statement: GroupStatement, language: str | None = None) -> di
             "summary": {"title": _("Summary"), "rows": [(name, money(sum_)) for name, sum_ in summary_of(rows)]},
             "about": [
                 _("Each supply's bill is its tax document, and is sent on its own. This statement only adds them up."),
-                _(
-                    "Your payment settles the oldest amounts first. A supply's credit is kept for its next bill."
-                ),
+                _("Your payment settles the oldest amounts first. A supply's credit is kept for its next bill."),
             ],
             "supplies": _supplies(rows),
             "entries": _entries(rows),
