@@ -6,10 +6,20 @@ from typing import Any, NamedTuple
 from django.db.models import Model, QuerySet
 
 from revma.cases.models import Attachment, Case, Note
-from revma.contracts.models import Account, Contact, Contract, Customer, DetailChange, GasContract, Mandate, SupplyPoint
+from revma.contracts.models import (
+    Account,
+    AccountGroup,
+    Contact,
+    Contract,
+    Customer,
+    DetailChange,
+    GasContract,
+    Mandate,
+    SupplyPoint,
+)
 from revma.core.declaring import Action, Values
 from revma.metering.models import Reading
-from revma.payments.models import BankLine, Debit, InstalmentPlan
+from revma.payments.models import BankLine, Debit, InstalmentPlan, Receipt
 
 Rows = dict[tuple[str, Any], dict[str, Any]]
 _UNTOLD = {"id", "source", "signed_source", "recorded_at", "recorded_by", "withdrawn_by", "details_until"}
@@ -48,6 +58,10 @@ def _account_of(record: object) -> int | None:
             return record.accounts.values_list("pk", flat=True).first()
         case Contact():
             return _account_of(record.customer)
+        case AccountGroup():
+            return _account_of(record.payer)
+        case Receipt():
+            return _account_of(record.group)
         case Debit():
             return record.mandate.account_id
         case Note(customer=Customer()) | Attachment(customer=Customer()):
@@ -66,7 +80,7 @@ def rows_of(action: Action, values: Values, account_id: int | None) -> Rows:
 def _watched(action: Action, values: Values, account_id: int | None) -> Iterator[QuerySet[Any]]:
     yield from (model._default_manager.all() for model in action.changes)
     for value in values.values():
-        if isinstance(value, BankLine | Debit | Case):
+        if isinstance(value, AccountGroup | BankLine | Debit | Case):
             yield type(value).objects.filter(pk=value.pk)
     if account_id and not action.forgets:
         yield from (model._default_manager.filter(**{path: account_id}) for model, path in _OF_AN_ACCOUNT.items())

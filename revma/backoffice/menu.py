@@ -164,6 +164,12 @@ _MONEY = [
         "reversal", "reverse_payment", lambda its: its.position.debts or its.position.balance < 0, form=own.ReversalForm
     ),
     Design(
+        "move-payment",
+        "move_payment",
+        lambda its: its.position.debts or its.position.balance < 0,
+        form=own.ReversalForm,
+    ),
+    Design(
         "refund",
         "refund_credit",
         lambda its: its.position.balance < 0,
@@ -197,6 +203,8 @@ _AGREEMENTS = [
         prominent=True,
     ),
     Design("revoke-mandate", "revoke_mandate", lambda its: its.mandates, among=lambda its: _mandates(its.mandates)),
+    Design("join-group", "add_to_group", lambda its: not its.account.group_id),
+    Design("leave-group", "remove_from_group", lambda its: its.account.group_id),
     Design("gas", "start_gas", lambda its: not its.gas, initial=lambda its: {"tax_id": its.account.customer.tax_id}),
     Design("end-gas", "end_gas", lambda its: its.gas),
     Design("correct-gas", "correct_gas", lambda its: its.gas_contracts, among=_gas_contracts),

@@ -29,6 +29,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         [
             Entry(_("New contract"), "staff:new-contract", Role.CLERK),
             Entry(_("Applications"), "staff:applications"),
+            Entry(_("Groups"), "staff:groups"),
             Entry(_("Grid operator"), "staff:grid"),
             Entry(_("Ending contracts"), "staff:ending"),
             Entry(_("Cases"), "staff:cases"),

@@ -13,6 +13,7 @@ from revma.backoffice.views import (
     customers,
     debits,
     grid,
+    groups,
     holds,
     home,
     lists,
@@ -52,6 +53,7 @@ urlpatterns = [
     *(path(f"accounts/<int:pk>/{slug}/", accounts.action_view(each), name=slug) for slug, each in designs().items()),
     *cases.urlpatterns,
     *customers.urlpatterns,
+    *groups.urlpatterns,
     path("actions/", actions.listing, name="actions"),
     *(
         path(f"actions/{name}/", actions.page_of_action(each), name=f"do-{name}")
@@ -84,6 +86,7 @@ urlpatterns = [
     path("bank/", bank.waiting, name="bank"),
     path("bank/dealt-with/", bank.dealt_with, name="bank-done"),
     path("bank/<int:pk>/assign/", bank.assign, name="assign-line"),
+    path("bank/<int:pk>/assign-to-group/", bank.assign_to_group, name="assign-line-to-group"),
     path("bank/<int:pk>/set-aside/", bank.set_aside, name="set-line-aside"),
     path("bank/<int:pk>/put-back/", bank.put_back, name="put-line-back"),
     path("debits/", debits.collections, name="collections"),

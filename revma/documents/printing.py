@@ -21,7 +21,9 @@ from revma.documents.figures import one_line, short_date
 from revma.documents.letterhead import letterhead
 from revma.documents.models import Bundle, BundleItem, Resending
 from revma.documents.sending import copy_note
+from revma.documents.statements import statement_data
 from revma.documents.typesetting import LAYOUTS, render
+from revma.payments.models import GroupStatement, StatementDelivery
 
 MOST_IN_BUNDLE = 100
 """Typst lays a whole file out in memory."""
@@ -47,7 +49,9 @@ def make_bundle(*, on: BusinessDay) -> Bundle | None:
     copies = list(asked.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices)])
     deliveries = Delivery.objects.filter(email="", sent_at=None, bill__issued_on__lte=on).order_by("pk")
     bills = list(deliveries.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices) - len(copies)])
-    if not (size := len(bills) + len(notices) + len(copies)):
+    of_groups = StatementDelivery.objects.filter(email="", sent_at=None, statement__issued_on__lte=on).order_by("pk")
+    statements = list(of_groups.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(bills + notices + copies)])
+    if not (size := len(bills + notices + copies + statements)):
         return None
     bundle = Bundle.objects.create(on=on, size=size)
     BundleItem.objects.bulk_create(
@@ -57,11 +61,15 @@ def make_bundle(*, on: BusinessDay) -> Bundle | None:
     Delivery.objects.filter(pk__in=bills).update(sent_at=Now())
     Notice.objects.filter(pk__in=notices).update(sent_at=Now())
     Resending.objects.filter(pk__in=copies).update(sent_at=Now(), bundle=bundle)
+    StatementDelivery.objects.filter(pk__in=statements).update(sent_at=Now(), bundle_id=bundle.pk)
     return bundle
 
 
 def waiting_to_print() -> int:
-    return sum(model.objects.filter(email="", sent_at=None).count() for model in (Delivery, Notice, Resending))
+    return sum(
+        model.objects.filter(email="", sent_at=None).count()
+        for model in (Delivery, Notice, Resending, StatementDelivery)
+    )
 
 
 def bundle_pdf(bundle: Bundle) -> bytes:
@@ -74,6 +82,8 @@ def bundle_pdf(bundle: Bundle) -> bytes:
     ]
     for copy in bundle.resendings.select_related("bill__basis", "bill__account").order_by("pk"):
         documents += [{"letter": _cover(copy, supplier)}, {"bill": bill_data(copy.bill)}]
+    statements = GroupStatement.objects.filter(delivery__bundle_id=bundle.pk).order_by("pk")
+    documents += [{"statement": statement_data(each)} for each in statements]
     return render(LAYOUTS / "bundle.typ", {"title": str(bundle), "documents": documents})
 
 

@@ -22,6 +22,7 @@ from revma.loyalty.awards import award_points
 from revma.payments.arrears.interest import charge_interest
 from revma.payments.arrears.plans import review_plans
 from revma.payments.arrears.reminders import write_reminders
+from revma.payments.groups.statements import write_statements
 
 logger = logging.getLogger(__name__)
 
@@ -45,6 +46,7 @@ def run_daily(*, on: date) -> DayDone:
         "instalment plans ended": lambda: review_plans(on=on),
         "reminders": lambda: write_reminders(on=on),
         "requests to the grid operator": lambda: follow_the_book(on=on),
+        "statements of groups": lambda: write_statements(on=on),
     }
     done = DayDone()
     for name, step in steps.items():

@@ -6,12 +6,13 @@ from revma.contracts.models import Supplier
 from revma.contracts.notices import send_notices
 from revma.core.alerts import clear_alert, raise_alert
 from revma.documents.sending import send_bills
+from revma.documents.statements import send_statements
 
 _HELD = "mail-held"
 
 
 def send_mail() -> int:
-    return send_notices() + send_bills()
+    return send_notices() + send_statements() + send_bills()
 
 
 def why_not_to_mail() -> str:

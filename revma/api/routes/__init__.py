@@ -17,6 +17,7 @@ from revma.api.routes import (
     documents,
     events,
     grid,
+    groups,
     holds,
     imports,
     intervals,
@@ -41,7 +42,7 @@ _HEADINGS = (
     *(accounts, contracts, mandates, readings, intervals, ledger, bank, debits, arrears, runs, holds, bills, documents),
     grid,
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
-    *(cases, events, system),
+    *(groups, cases, events, system),
 )
 ALL: list[Routes] = [each.routes for each in _HEADINGS]
 

@@ -21,6 +21,7 @@ from revma.core.scopes import Scope
 from revma.documents.figures import money
 from revma.insight.privacy.holdings import HOLDINGS, Holding, Subject
 from revma.ledger.balances import balances_of
+from revma.payments.groups.members import part_with_groups
 from revma.payments.models import Debit
 
 
@@ -54,12 +55,14 @@ class Erasure(Struct, frozen=True):
 @transaction.atomic
 def erase_customer(*, customer: Customer, on: BusinessDay, dry_run: bool = False) -> Erasure:
     """It cannot be undone. A dry run says what would happen."""
+    take_turn("import")
     take_turn("opening accounts")
     lock_accounts(customer.accounts.values_list("pk", flat=True))
     customer = Customer.objects.get(pk=customer.pk)
     subject = Subject(customer, list(customer.accounts.select_related("supply")))
     if obstacles := list(_obstacles(subject, on)):
         raise Refused("\n".join([_("The customer cannot be erased yet."), *obstacles]))
+    part_with_groups(customer, on)
     for mandate in Mandate.objects.filter(account__in=subject.ids, revoked_on=None):
         revoke_mandate(mandate=mandate, on=on)
     fates = [_erase(holding, subject) for holding in HOLDINGS]

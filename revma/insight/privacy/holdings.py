@@ -131,6 +131,15 @@ def _collected_under(subject: Subject) -> Q:
     return Q(pk__in=apps.get_model("payments.Debit").objects.filter(mandate__account__in=subject.ids).values("mandate"))
 
 
+def _pays_for(path_to_group: str) -> Callable[[Subject], Q]:
+    return lambda subject: Q(**{f"{path_to_group}payer__in": Customer.objects.filter(_customers(subject))})
+
+
+def _receipts(subject: Subject) -> Q:
+    shares = apps.get_model("payments.Share").objects.filter(entry__account__in=subject.ids, receipt__group=None)
+    return _pays_for("group__")(subject) | Q(pk__in=shares.values("receipt"))
+
+
 def _staff_log(subject: Subject) -> Q:
     """The admin site notes each change under the object's name, which for these two is the customer's."""
 
@@ -190,6 +199,17 @@ HOLDINGS = [
     Holding("payments.BankLine", _bank_lines, BOOKS),
     Holding("payments.Allocation", "entry__account", BOOKS),
     Holding("grid.GridRequest", "account"),
+    Holding("payments.Share", "entry__account", BOOKS),
+    Holding("payments.Receipt", _receipts, BOOKS),
+    Holding("payments.Membership", "account", NAMELESS),
+    Holding("payments.Cover", "mandate__account", AUTHORITY),
+    Holding("payments.GroupMandate", _pays_for("group__"), AUTHORITY, only=lambda _subject: Q(debits__isnull=False)),
+    Holding("payments.GroupDebit", _pays_for("mandate__group__"), BOOKS),
+    Holding("payments.GroupStatement", _pays_for("group__"), BOOKS),
+    Holding("payments.StatementRow", "account", BOOKS),
+    Holding("payments.StatementLine", "row__account", BOOKS),
+    Holding("payments.StatementDelivery", _pays_for("statement__group__"), BOOKS, cleared={"email": ""}),
+    Holding("contracts.AccountGroup", _pays_for(""), NAMELESS, cleared={"name": "—", "email": ""}),
     Holding("payments.Reminder", "account"),
     Holding("payments.Instalment", "plan__account"),
     Holding("payments.Plan", "account"),
