@@ -37,14 +37,16 @@ def by_words(text: str, most: int) -> Iterator[list[int]]:
     if not (words := name_words(text)[:MOST_WORDS]):
         return
     yield _holders(_NAMES, [_whole([word]) for word in words], most)
-    yield _holders(_NAMES, [_begun([word]) for word in words], most)
+    yield (named := _holders(_NAMES, [_begun([word]) for word in words], most))
     keys = [readings(word) for word in words]
     yield _holders(_SOUNDS, [_whole(each) for each in keys], most)
     # Typing may have stopped in the middle of an ου.
     keys = [[*each, *(f"{key[:-1]}u" for key in each if key.endswith("o") and len(key) > 3)] for each in keys]
-    yield _holders(_SOUNDS, [_sounding(each) for each in keys], most)
+    yield (sounding := _holders(_SOUNDS, [_sounding(each) for each in keys], most))
     yield _holders(_GROUPS, [_sounding(each) for each in keys], most)
-    yield _holders(_SOUNDS, [_sounding(each, ("", ELSEWHERE)) for each in keys], most)
+    # Streets are called after people, so one word may be either. Several that make a name are taken for that.
+    if len(words) == 1 or not (named or sounding):
+        yield _holders(_SOUNDS, [_sounding(each, ("", ELSEWHERE)) for each in keys], most)
 
 
 def _whole(words: list[str]) -> _Match:
