@@ -68,7 +68,7 @@ def test_a_first_set_up_finishes_the_checklist(transactional_db, live_server, tm
         steps = page.locator("#first-hour")
 
         def begin(step, done_so_far):
-            go_to(page, "Today")
+            page.goto(live_server.url)
             expect(steps).to_contain_text(f"{done_so_far} of 7 done")
             press(page, step, "link")
 
@@ -109,7 +109,7 @@ def test_a_first_set_up_finishes_the_checklist(transactional_db, live_server, tm
         begin("Add a user", 6)
         page.locator("[name=role]").select_option(label="Clerk")
         save(username="clerk", new_password=PASSWORD, again=PASSWORD)
-        go_to(page, "Today")
+        page.goto(live_server.url)
         expect(page.locator("h1")).to_have_text("Today")
         expect(steps).to_have_count(0)
     assert [message.to for message in mailoutbox] == [["me@example.invalid"]]
