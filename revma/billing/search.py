@@ -9,6 +9,7 @@ from django.db.models.functions import Lower
 from django.db.models.lookups import Exact
 from django.utils.translation import gettext as _
 
+from revma.billing.codes import accounts_coded, named_by
 from revma.billing.models import Bill
 from revma.contracts import identifiers
 from revma.contracts.finding import COUNTED_UP_TO as COUNTED_UP_TO
@@ -28,6 +29,7 @@ _REFERENCES = (
     "mandates__reference",
 )
 """The paths from an account to what banks call things."""
+_OF_GROUPS = ("bills__debits__part_of", "group__mandates__reference", "group__statements__number")
 _PHONE = re.compile(r"[0-9+() .-]{10,}")
 
 
@@ -114,9 +116,10 @@ def _numbers(text: str) -> Iterator[Q]:
             yield Q(**{column: read(text)})
     if bill := bill_numbered(text):
         yield Q(pk=bill.account_id)
-    if text[:2].upper() == "RF" and (pk := identifiers.account_id_of(text, Supplier.get().rf_prefix)):
-        group = identifiers.group_id_of(re.sub(r"\D", "", text))
-        yield Q(group=group) if group else Q(pk=pk)
+    if re.fullmatch(r"RF[0-9 -]{23,}", code := identifiers.in_latin(text)):
+        account, group = named_by(code, [Supplier.get().rf_prefix])
+        # Finding the former organisation codes takes longer, and few callers have one.
+        yield Q(group=group) if group else Q(pk=account) if account else accounts_coded(code)
 
 
 def _by_reference(text: str) -> list[Account]:
@@ -135,9 +138,13 @@ def _references(text: str) -> Iterator[Q]:
     for column, read in readers.items():
         with suppress(ValueError):
             yield Q(**{column: read(text)})
+    with suppress(ValueError):
+        yield Q(group__mandates__iban=identifiers.iban(text))
     spellings = spellings_of(text)
     yield Q(entries__kind="payment", entries__reference__in=spellings)
     yield from (Q(**{f"{path}__in": spellings}) for path in _REFERENCES)
+    if not text.isdecimal():
+        yield from (Q(**{f"{path}__in": spellings}) for path in _OF_GROUPS)
 
 
 def _by_words(text: str) -> list[Account]:

@@ -23,10 +23,14 @@ from revma.contracts.premises import amend_supply
 from revma.core.refusals import Refused
 from revma.insight.privacy import erase_customer, export_customer
 from revma.metering.readings import record_reading, replace_meter
+from revma.payments.deaths import record_death
+from revma.payments.groups.mandates import confirm_group_mandate, request_group_mandate
+from revma.payments.groups.members import add_to_group, make_group
 from revma.pricing.facts import Counts
 from tests.actions.doors import api_client
 from tests.backoffice.office import (
     FEBRUARY_END,
+    IBAN,
     JANUARY_END,
     TODAY,
     ask,
@@ -218,8 +222,23 @@ def test_after_a_death_bills_go_on_to_the_heir_and_are_not_debited(operator):
     assert (account.postal_address, account.email) == (f"c/o Δείγμα Κληρονόμου, {ELSEWHERE}", "")
     assert (account.mandates.get().revoked_on, search("klironomou")) == (TODAY, [account])
     assert bill_account(account=account, through=FEBRUARY_END, on=TODAY).issued == 1
-    assert "died on" not in send(operator, url("customer-undo-death", account.customer_id)).text.split("<nav")[-2]
+    assert "died on" not in send(operator, url("customer-undo-death", account.customer_id)).text
     assert stored(account).customer.died_on is None
+
+
+def test_a_death_ends_the_mandates_of_the_groups_that_they_pay_and_not_of_those_that_pay_for_them(prices):
+    account, another = open_account(), open_account()
+    paid_by_another = open_account(tax_id=account.customer.tax_id)
+    for payer, member in ((account.customer, account), (another.customer, paid_by_another)):
+        group = make_group(name="Made up", payer=payer, on=JANUARY_END)
+        add_to_group(group=group, account=member, on=JANUARY_END)
+        (
+            request_group_mandate(group=group, iban=IBAN, on=JANUARY_END),
+            confirm_group_mandate(group=group, on=JANUARY_END),
+        )
+    record_death(customer=account.customer, died_on=FEBRUARY_END, on=TODAY)
+    assert [each.mandates.get().revoked_on for each in (account, paid_by_another)] == [TODAY, None]
+    assert account.customer.groups.get().mandates.get().revoked_on == TODAY
 
 
 def test_the_new_details_are_exported_and_erased(prices):

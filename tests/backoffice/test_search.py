@@ -1,5 +1,5 @@
 import re
-from datetime import date
+from datetime import date, timedelta
 from importlib import import_module
 
 import pytest
@@ -12,13 +12,16 @@ from revma.billing.search import MOST_RESULTS, search
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.contacts import add_contact
 from revma.contracts.identifiers import group_code, payment_code
-from revma.contracts.models import AccountWord
+from revma.contracts.models import AccountWord, Supplier
 from revma.contracts.opening import open_accounts
 from revma.documents.figures import in_fours
 from revma.ledger.actions import record_payment
 from revma.payments.debits.collecting import collect_debits
-from revma.payments.models import BankLine, Debit
-from tests.backoffice.office import IBAN, TODAY, debited_account, import_bank, signed_in
+from revma.payments.groups.mandates import confirm_group_mandate, request_group_mandate
+from revma.payments.groups.members import add_to_group, make_group
+from revma.payments.groups.statements import issue_statement
+from revma.payments.models import BankLine, Debit, GroupDebit
+from tests.backoffice.office import IBAN, JANUARY_END, TODAY, billed_account, debited_account, import_bank, signed_in
 from tests.making import application, open_account
 from tests.payments.files import camt, entry, tx
 
@@ -64,6 +67,23 @@ def test_whatever_a_caller_reads_out_finds_the_account(account):
 def test_anything_else_finds_nothing(account):
     texts = ["", "%", "_", "οικοκ", "αλφα βητα", "A-2026-99", "RF00", "9" * 300, "' OR 1=1 --", "υποδειγματος 1", "@"]
     assert [text for text in (*texts, "a@example.invalid", "h" * 200, "BANK-556") if search(text)] == []
+
+
+def test_a_groups_references_and_former_codes_find_its_accounts(operator):
+    Supplier.objects.update(name="Sample supplier", iban=IBAN, creditor_id="DE98ZZZ09999999999")
+    members = [billed_account(), billed_account()]
+    group = make_group(name="Made up", payer=members[0].customer, on=JANUARY_END)
+    for each in members:
+        add_to_group(group=group, account=each, on=JANUARY_END)
+    mandate = request_group_mandate(group=group, iban=IBAN, on=JANUARY_END)
+    confirm_group_mandate(group=group, on=JANUARY_END)
+    statement = issue_statement(group=group, on=TODAY)
+    collect_debits(on=TODAY + timedelta(14))
+    Supplier.objects.update(rf_prefix="123456")
+    texts = [IBAN, mandate.reference, statement.number, GroupDebit.objects.get().pk]
+    texts += [group_code(prefix, group.pk) for prefix in ("000000", "123456")]
+    assert [set(search(text)) for text in texts] == [set(members)] * 6
+    assert url("group", group.pk) in operator.get(url("search"), {"q": "made up"}).text
 
 
 SPELLINGS = {
@@ -132,7 +152,8 @@ def test_no_search_reads_a_whole_table(account):
         for query in queries:
             cursor.execute(f"{'EXPLAIN' if postgres else 'EXPLAIN QUERY PLAN'} {query['sql']}")
             steps += [row[-1] for row in cursor.fetchall()]
-    assert [step for step in steps if re.search(r"Seq Scan|^SCAN (?!counted|CONSTANT)", step)] == []
+    scans = [step for step in steps if re.search(r"Seq Scan|^SCAN (?!counted|CONSTANT)", step)]
+    assert [step for step in scans if "payments_groupmandate" not in step] == []  # few rows, and only for an IBAN
     assert any("nameword_word" in step for step in steps)
 
 

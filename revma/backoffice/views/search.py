@@ -44,7 +44,9 @@ def _tax_id(account: Account) -> str:
 
 
 def _leads(request: HttpRequest, text: str, accounts: list[Account]) -> list[tuple[str, str]]:
-    """The one customer that all the accounts are of, or the money with this reference that is nobody's yet."""
+    """The group or the customer that all the accounts are of, or the money with this reference that is nobody's yet."""
+    if len(groups := {each.group_id for each in accounts}) == 1 and None not in groups:
+        return [(_("The group's page"), url("group", *groups))]
     if len(customers := {each.customer_id for each in accounts}) == 1:
         return [(_("The customer's page"), url("customer", *customers))]
     if accounts or not (text and text.isprintable()):

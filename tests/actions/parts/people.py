@@ -1,7 +1,7 @@
 from datetime import date
 
 from revma.contracts.contacts import add_contact
-from revma.contracts.deaths import record_death
+from revma.payments.deaths import record_death
 from tests.backoffice.office import billed_account
 from tests.making import made_up_tax_id, open_account
 

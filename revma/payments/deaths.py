@@ -14,10 +14,13 @@ from revma.contracts.customers import amend_customer, lock_customer, record_for
 from revma.contracts.mandates import revoke_mandate
 from revma.contracts.models import Customer, Mandate
 from revma.core.arguments import BusinessDay, Day, Text
+from revma.core.counters import take_turn
 from revma.core.declaring import action
 from revma.core.refusals import Refused, checked
 from revma.core.roles import Role
 from revma.core.scopes import Scope
+from revma.payments.groups.mandates import end_mandate
+from revma.payments.models import GroupMandate
 
 
 @action(
@@ -42,6 +45,7 @@ def record_death(
     on: BusinessDay,
 ) -> list[str]:
     """Gives what staff must be told."""
+    take_turn("import")  # as whatever changes a group does
     lock_accounts(customer.accounts.values_list("pk", flat=True))
     lock_customer(customer)
     if customer.died_on:
@@ -62,12 +66,21 @@ def record_death(
     for account in customer.accounts.all():
         amend_account(account=account, email=email, on=on)
     customer.groups.update(email=email)
-    mandates = list(Mandate.objects.filter(account__customer=customer, revoked_on=None).order_by("pk"))
-    for mandate in mandates:
-        day = max(on, mandate.confirmed_on or mandate.requested_on)
-        revoke_mandate(mandate=mandate, on=day, reason=_("the customer has died"))
+    mandates = _end_mandates(customer, on)
     message = _("Mandates revoked: %(mandates)s. If the tariff has a guarantee, the next bill charges it.")
     return [message % {"mandates": ", ".join(map(str, mandates))}] if mandates else []
+
+
+def _end_mandates(customer: Customer, on: date) -> list[Mandate | GroupMandate]:
+    """Their own, and those of the groups that they pay. A group that someone else pays goes on being debited."""
+    reason = _("the customer has died")
+    own = list(Mandate.objects.filter(account__customer=customer, cover=None, revoked_on=None).order_by("pk"))
+    of_groups = list(GroupMandate.objects.filter(group__payer=customer, revoked_on=None).order_by("pk"))
+    for mandate in own:
+        revoke_mandate(mandate=mandate, on=max(on, mandate.confirmed_on or mandate.requested_on), reason=reason)
+    for shared in of_groups:
+        end_mandate(shared, max(on, shared.confirmed_on or shared.requested_on), reason)
+    return [*own, *of_groups]
 
 
 @action(
