@@ -45,6 +45,7 @@ from revma.pricing.period import DAY, Period, month_start
 from revma.pricing.site import WITH_NIGHT, CustomerClass
 from revma.sample.cases import open_cases
 from revma.sample.changes import change_lives, needs_reading
+from revma.sample.customers import know_customers
 from revma.sample.grid import switch_three_homes
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
@@ -105,6 +106,7 @@ class Story:
             first_due=month_start(self.today, 1),
             on=self.today,
         )
+        know_customers(self.accounts, self.accounts[MOVES_OUT], self.today)
         open_cases(self.accounts[PAYS_LATE], self.accounts[MISREAD], self.today)
         switch_three_homes(ACCOUNTS + 101, self.today)
         run_daily(on=self.today)
