@@ -4,7 +4,7 @@ Leaving the disputed bill out would not do: money settles the oldest debt first,
 next bill would go to it, and the next bill would be chased.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import count
@@ -14,7 +14,7 @@ from revma.ledger.balances import movements_of
 from revma.pricing.settlement import Movement, Position, standing_on
 
 _NO_ENTRY = -(2**53)
-"""Ids below this are neither an entry's nor a pending debit's."""
+"""Ids from here down are neither an entry's nor a pending debit's."""
 
 
 def disputes_of(account_ids: Collection[int]) -> dict[int, list[Case]]:
@@ -36,8 +36,17 @@ def with_disputed(movements: dict[int, list[Movement]], on: date) -> dict[int, l
 def disputed_of(account_ids: Sequence[int], on: date) -> dict[int, int]:
     """What is held back on the day, for the accounts that have any."""
     movements = movements_of(list(disputes_of(account_ids)))
-    held = {pk: -sum(each.amount for each in own if each.id < 0) for pk, own in with_disputed(movements, on).items()}
+    held = {pk: held_among(own).total() for pk, own in with_disputed(movements, on).items()}
     return {pk: amount for pk, amount in held.items() if amount}
+
+
+def held_among(movements: Iterable[Movement]) -> Counter[int | None]:
+    """What `with_disputed` added to these, by the entry that first asked for it."""
+    held = Counter[int | None]()
+    for each in movements:
+        if each.id <= _NO_ENTRY:
+            held[each.settles] -= each.amount
+    return held
 
 
 def held_by(case: Case, on: date) -> int:

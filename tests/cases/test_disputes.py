@@ -100,11 +100,16 @@ def test_a_disputed_debt_leads_to_no_disconnection_and_after_the_answer_needs_ti
     assert [each.account for each in disconnection_list(on=d("2026-07-25"))] == [account]
 
 
-def test_a_debit_leaves_the_disputed_amount_out():
+def test_a_debit_leaves_the_disputed_amount_out_and_takes_it_once_after_the_answer():
     account, whole = debited_account(), debited_account()
-    bill = dispute(account).bill
+    case = dispute(account)
     dispute(whole, None)
-    assert [each.amount for each in collect_debits(on=d("2026-02-18")).debits.all()] == [bill.total - 60_00]
+    assert [each.amount for each in collect_debits(on=d("2026-02-18")).debits.all()] == [case.bill.total - 60_00]
+    assert collect_debits(on=d("2026-02-25")) is None
+    reject(case, "2026-03-02")
+    assert collect_debits(on=d("2026-03-16")) is None
+    assert [each.amount for each in collect_debits(on=d("2026-03-17")).debits.all()] == [60_00]
+    assert collect_debits(on=d("2026-03-18")) is None
 
 
 def test_the_days_of_a_dispute_bear_no_interest_on_its_amount():

@@ -73,6 +73,7 @@ class Debit(models.Model):
     failed_on = models.DateField(_("failed on"), null=True)
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
+    held_back = models.BigIntegerField(_("left out as disputed (cents)"), db_default=0)
     part_of = models.ForeignKey(
         GroupDebit,
         models.PROTECT,
@@ -88,7 +89,9 @@ class Debit(models.Model):
         indexes = [models.Index(fields=["part_of"], condition=models.Q(part_of__isnull=False), name="debit_part_of")]
         constraints = [
             models.UniqueConstraint(
-                fields=["bill"], condition=models.Q(state__in=["sent", "collected"]), name="bill_collected_once"
+                fields=["bill", "held_back"],
+                condition=models.Q(state__in=["sent", "collected"]),
+                name="bill_collected_once",
             )
         ]
 
