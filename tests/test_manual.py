@@ -53,8 +53,9 @@ def test_the_walk_through_prints_what_it_shows(tmp_path):
             capture_output=True,
             encoding="utf-8",
         )
-        assert (done.returncode, done.stderr) == (0, ""), typed
-        assert re.fullmatch(".*".join(map(re.escape, shown.split("…"))), done.stdout, re.DOTALL), (typed, done.stdout)
+        assert (done.returncode, bool(done.stderr)) == (0, shown.startswith("Warning:")), (typed, done.stderr)
+        printed = done.stderr + done.stdout
+        assert re.fullmatch(".*".join(map(re.escape, shown.split("…"))), printed, re.DOTALL), (typed, printed)
 
 
 def test_the_example_tariff_is_valid():

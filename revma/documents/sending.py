@@ -33,8 +33,8 @@ def _compose(delivery: Delivery | Resending) -> EmailMessage:
     bill, again = delivery.bill, isinstance(delivery, Resending)
     # A mailbox drops a message whose id it has seen.
     key = f"copy.{delivery.pk}.{bill.number}" if again else f"bill.{bill.number}"
-    with translation.override(bill.account.language):
-        subject, sender = f"{title_of(bill)} {bill.number}", one_line(bill.basis.supplier["name"])
+    with translation.override(bill.language):
+        subject, sender = f"{title_of(bill)} {bill.number}", one_line(bill.stationery.supplier["name"])
         message = message_to(
             delivery.email, subject=subject, body=[*_body(bill, again), sender], key=key, sender=sender
         )

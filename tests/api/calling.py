@@ -44,6 +44,7 @@ from revma.pricing.period import Period
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from tests.making import open_account
 from tests.payments.files import camt, entry
+from tests.webhooks.rows import add_mail_and_webhook
 
 IBAN = "GR1601101250000000012300695"
 JANUARY = Period(date(2026, 1, 1), date(2026, 2, 1))
@@ -192,6 +193,7 @@ def add_one_of_everything(account):
     plan_run(through=JANUARY.last_day, on=ISSUED, dry_run=True)
     publish_tea(month=date(2025, 1, 1), eur_per_mwh=euros(10_000 + number), on=day)
     raise_alert(f"made up {number}", "An alert")
+    add_mail_and_webhook(bill, day)
 
     record_payment(account=account, amount=1000, on=day)
     record_reading(account=account, day=day, day_wh=0)

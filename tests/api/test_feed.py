@@ -7,7 +7,7 @@ from threading import Event as Signal
 import pytest
 from django.db import connection, transaction
 
-from revma.api import feed
+from revma.core import feed
 from revma.core.events import record, record_many
 from revma.core.models import Event
 from tests.api.calling import add_one_of_everything, billed_account, fields_of, on_postgres

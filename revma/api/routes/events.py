@@ -3,12 +3,12 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from revma.api import feed
 from revma.api.fields import Filter, Patterned, Whole
 from revma.api.operations import Routes
 from revma.api.paging import LARGEST_SIZE, USUAL_SIZE, Paged
 from revma.api.showing import Output, Record
 from revma.contracts.models import Account
+from revma.core import feed
 from revma.core.models import Event
 from revma.core.scopes import Scope
 

@@ -106,7 +106,8 @@ NOTICE_COLUMNS = (
 @requires(Role.VIEWER)
 def notices(request: HttpRequest) -> HttpResponse:
     rows = Notice.objects.select_related(*WITH_ACCOUNT).defer("body").order_by("-pk")
-    return list_page(request, _("Notices"), (*account_columns(), *NOTICE_COLUMNS), rows, empty=_("No notices yet."))
+    columns, links = (*account_columns(), *NOTICE_COLUMNS), [(_("Refused e-mail addresses"), url("refused-addresses"))]
+    return list_page(request, _("Notices"), columns, rows, empty=_("No notices yet."), links=links)
 
 
 @requires(Role.VIEWER)

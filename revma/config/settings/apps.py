@@ -16,6 +16,7 @@ INSTALLED_APPS = [
     "revma.documents",
     "revma.intake",
     "revma.insight",
+    "revma.webhooks",
     "revma.jobs",
     "revma.actions",
     "revma.operations",
