@@ -16,6 +16,7 @@ from revma.cases.models import Case
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Contract, Mandate
 from revma.documents.printing import waiting_to_print
+from revma.documents.refused import refused_in_use
 from revma.grid import needs
 from revma.grid.models import GridRequest, State
 from revma.ledger.models import Entry
@@ -151,6 +152,7 @@ CHECKS = [
         "staff:grid-suggested",
     ),
     Check(_("Applications to decide or start"), lambda on: open_applications().count(), "staff:applications", "warn"),
+    Check(_("Refused e-mail addresses"), lambda on: refused_in_use().count(), "staff:refused-addresses", "warn"),
     Check(_("Mandates waiting for the bank"), lambda on: requested_mandates().count(), "staff:mandates"),
     Check(_("Contracts ending within a month"), lambda on: ending_contracts(on).count(), "staff:ending"),
     Check(_("Bills with a ΤΕΑ correction to come"), lambda on: PendingCorrection.objects.count(), "staff:corrections"),

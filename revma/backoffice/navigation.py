@@ -69,6 +69,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
             Entry(_("Uploads"), "staff:uploads", Role.OPERATOR),
             Entry(_("Exports"), "staff:exports", Role.OPERATOR),
             Entry(_("ELIN UP awards"), "staff:awards", Role.OPERATOR),
+            Entry(_("Webhooks"), "staff:webhooks", Role.ADMINISTRATOR),
         ],
     ),
 ]

@@ -17,6 +17,7 @@ from revma.backoffice.views import (
     holds,
     home,
     lists,
+    mail,
     market,
     outgoing,
     privacy,
@@ -27,6 +28,7 @@ from revma.backoffice.views import (
     studies,
     tariffs,
     uploads,
+    webhooks,
 )
 
 BILL = r"^bills/(?P<number>[A-Z0-9-]{1,24})/"
@@ -73,6 +75,8 @@ urlpatterns = [
     re_path(f"{BILL}hours/$", bills.hours, name="bill-hours"),
     re_path(f"{BILL}change/$", questions.bill_change, name="bill-change"),
     re_path(f"{BILL}cancel/$", bills.cancel, name="cancel-bill"),
+    *mail.urlpatterns,
+    *webhooks.urlpatterns,
     path("corrections/", lists.corrections, name="corrections"),
     path("runs/", runs.listing, name="runs"),
     path("runs/new/", runs.preview, name="new-run"),

@@ -47,6 +47,7 @@ from revma.sample.cases import open_cases
 from revma.sample.changes import change_lives, needs_reading
 from revma.sample.customers import know_customers
 from revma.sample.grid import switch_three_homes
+from revma.sample.mail import add_mail_examples
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.stationery import make_up_stationery
@@ -111,6 +112,7 @@ class Story:
         switch_three_homes(ACCOUNTS + 101, self.today)
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
+        add_mail_examples(self.today)
         self._ask_for_approval()
 
     def _ask_for_approval(self) -> None:

@@ -62,10 +62,12 @@ from tests.backoffice.office import (
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
+from tests.webhooks.rows import add_mail_and_webhook
 
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
+BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event"}
 DOWNLOADS = {"grid-table"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 
@@ -105,6 +107,7 @@ class Book:
             for each in account.bills.exclude(pk=bill.pk)
         )
         account.awards.create(member=self.member, key=str(day), day=day, points=5, status="granted", reason="month")
+        self.webhook = add_mail_and_webhook(account.bills.earliest("pk"), day, AWKWARD)
         make_award_file(on=TODAY), make_bundle(on=TODAY), raise_alert(str(day), AWKWARD)
         table = SimpleUploadedFile("a.csv", ("supply,date,day\n" + "<marquee>,1/1/2026,5\n" * self.rounds).encode())
         self.upload = send(self.client, url("upload", "readings"), upload=table).context["upload"]
@@ -134,6 +137,7 @@ class Book:
             BankLine: ["assign-line", "set-line-aside", "put-line-back"],
         }
         keys = {name: model.objects.latest("pk").pk for model, names in latest.items() for name in names}
+        keys |= {route.name: self.webhook.pk for route in urls.urlpatterns if route.name.endswith("webhook")}
         keys["erase"] = self.former.pk
         keys |= {each.name: self.account.customer_id for each in urls.urlpatterns if "customer" in each.name}
         keys |= dict.fromkeys(("change-contact", "remove-contact"), self.account.customer.contacts.latest("pk").pk)

@@ -23,6 +23,7 @@ from revma.api.routes import (
     intervals,
     ledger,
     loyalty,
+    mail,
     mandates,
     market,
     origin,
@@ -36,6 +37,7 @@ from revma.api.routes import (
     studies,
     system,
     tariffs,
+    webhooks,
 )
 
 _HEADINGS = (
@@ -43,6 +45,7 @@ _HEADINGS = (
     grid,
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
     *(groups, cases, events, system),
+    *(mail, webhooks),
 )
 ALL: list[Routes] = [each.routes for each in _HEADINGS]
 

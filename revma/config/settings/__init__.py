@@ -12,3 +12,4 @@ from revma.config.settings.logs import *  # noqa: F403
 from revma.config.settings.mail import *  # noqa: F403
 from revma.config.settings.storage import *  # noqa: F403
 from revma.config.settings.web import *  # noqa: F403
+from revma.config.settings.webhooks import *  # noqa: F403

@@ -40,6 +40,8 @@ CELERY_BEAT_SCHEDULE = {
     "billing by cycle day": {"task": "revma.jobs.tasks.run_cycles", "schedule": crontab(0, 6)},
     "corrections": {"task": "revma.billing.tasks.find_corrections", "schedule": crontab(15, 0)},
     "mail": {"task": "revma.jobs.tasks.send_mail", "schedule": crontab("*/5")},
+    # One that has waited behind a billing run is dropped, since the next does its work.
+    "webhooks": {"task": "revma.webhooks.tasks.send_webhooks", "schedule": crontab(), "options": {"expires": 120}},
     "stalled studies": {"task": "revma.insight.tasks.resume_studies", "schedule": crontab("*/10")},
     "idempotency keys": {"task": "revma.api.tasks.prune_keys", "schedule": crontab(45, 1)},
     "stalled runs": {"task": "revma.billing.tasks.resume_runs", "schedule": REVMA_STALL_SECONDS},
