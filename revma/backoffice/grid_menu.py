@@ -41,7 +41,7 @@ def _is_cut_off(its: Dossier) -> bool:
 
 def _is_left(its: Dossier) -> bool:
     account = its.account
-    if not account.last_day or account.customer.erased_on:
+    if not account.last_day or account.customer.erased_on or account.grid_requests.ceased().exists():
         return False
     return not needs.successors(account.supply_id, account.last_day).exists()
 

@@ -61,6 +61,9 @@ class GridRequestQuerySet(models.QuerySet["GridRequest"]):
     def to_send(self) -> "GridRequestQuerySet":
         return self.filter(state=State.WAITING) | self.to_recall()
 
+    def ceased(self) -> "GridRequestQuerySet":
+        return self.filter(kind=Kind.CESSATION, state__in=[State.DONE, State.LAPSED])
+
     def unmended(self) -> "GridRequestQuerySet":
         """Those refused and not asked for again, where the account has not moved on without them."""
         again = GridRequest.objects.filter(

@@ -30,12 +30,11 @@ def to_represent() -> QuerySet[Account]:
 
 
 def to_cease(on: date) -> QuerySet[Account]:
-    same_end = Q(wanted_on=OuterRef("last_day")) | Q(closed_on=OuterRef("last_day"), state=State.DONE)
-    asked = _asked(Kind.CESSATION).filter(same_end, account__supply=OuterRef("supply"))
-    pending = GridRequest.objects.open().filter(kind=Kind.CESSATION, account=OuterRef("pk"))
+    asked = _asked(Kind.CESSATION).filter(account__supply=OuterRef("supply"), wanted_on=OuterRef("last_day"))
+    own = GridRequest.objects.filter(account=OuterRef("pk"), kind=Kind.CESSATION)
     following = successors(OuterRef("supply"), OuterRef("last_day"))
     ended = Account.objects.filter(last_day__gte=on - LATELY, customer__erased_on=None)
-    return ended.filter(~Exists(asked), ~Exists(pending), ~Exists(following))
+    return ended.filter(~Exists(asked), ~Exists(own.open() | own.ceased()), ~Exists(following))
 
 
 def to_reconnect(on: date, among: GridRequestQuerySet | None = None) -> QuerySet[Account]:

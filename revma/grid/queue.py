@@ -98,13 +98,14 @@ def request_cessation(*, account: Account, on: BusinessDay) -> GridRequest:
         raise Refused(_("The account has not ended."))
     if needs.successors(account.supply_id, account.last_day).exists():
         raise Refused(_("Another customer of ours moves in."))
+    if account.grid_requests.ceased().exists():
+        raise Refused(_("We no longer represent the meter."))
     return enqueue(account, Kind.CESSATION, on, account.last_day)
 
 
 def cease_if_needed(account: Account, last_day: date, on: date) -> None:
     """Unless the meter stays with us, or the operator has already been asked."""
-    own = account.grid_requests.filter(kind=Kind.CESSATION).exclude(state__in=[State.CALLED_OFF, State.DROPPED])
-    asked = own.open() | own.filter(state=State.DONE, closed_on__lte=last_day) | own.filter(state=State.LAPSED)
+    asked = account.grid_requests.open().filter(kind=Kind.CESSATION) | account.grid_requests.ceased()
     others = Account.objects.filter(supply=account.supply_id, start__isnull=False).exclude(pk=account.pk)
     stays = others.exclude(last_day__lte=last_day).exists() or needs.successors(account.supply_id, last_day).exists()
     if not (stays or asked.exists()):

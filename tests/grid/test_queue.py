@@ -110,6 +110,8 @@ def test_a_cessation_lapses_or_is_done_after_the_final_bill_without_moving_the_e
     answer(late, day=d("2026-02-03"))
     assert {each.account.last_day for each in GridRequest.objects.all()} == {d("2026-01-31")}
     assert (rebill_asked(lapsing.account), "2026-02-03" in rebill_asked(late.account)) == ("", True)
+    with pytest.raises(Refused, match="no longer represent"):
+        request_cessation(account=lapsing.account, on=ON)
     with pytest.raises(Refused, match="Only a cessation lapses"):
         answer(sent(request_representation(account=accepted(), on=ON)), "lapsed")
 

@@ -46,7 +46,9 @@ def _what(each: GridRequest) -> str:
 
 def state_of(each: GridRequest, on: date, why_off: str = "") -> str:
     late = pill(pgettext("grid request", "late"), "bad") if each.is_open and each.due_on < on else ""
-    remark = f"{gettext('Call it off.')} {why_off}" if why_off else each.cause
+    # Revma words the cause of a dropped one itself, in English if a command dropped it.
+    cause = gettext(each.cause) if each.state == State.DROPPED else each.cause
+    remark = gettext("Call it off. %(why)s") % {"why": why_off} if why_off else cause
     shown = pill(each.get_state_display(), TONES.get(each.state, ""))
     return format_html('{} {} <small class="remark">{}</small>', shown, late, remark)
 
