@@ -106,5 +106,5 @@ def why_not_listed(ids: list[int], on: date) -> dict[int, str]:
     """For those of these accounts that are not on the day's list."""
     step = ReminderStep.objects.filter(warns_of_disconnection=True).first()
     verdicts = {case.account.pk: _judge(case, step, on) for case in _cases(ids, on)}
-    unwarned = _("No debt that the customer was warned of is unpaid and undisputed.")
+    unwarned = _("The customer has paid, or was never warned of disconnection.")
     return {pk: why for pk in ids if isinstance(why := verdicts.get(pk, unwarned), str)}
