@@ -3,28 +3,44 @@ from io import BytesIO
 
 import pytest
 from lxml import etree
+from pypdf import PdfReader
 
 from revma.billing.cancelling import cancel_and_rebill
+from revma.cases.handling import dispute_bill
+from revma.contracts.deaths import record_death
 from revma.contracts.identifiers import group_code
 from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.models import Supplier
 from revma.core.guards import guards_lifted
 from revma.core.refusals import Refused
+from revma.documents.printing import bundle_pdf, make_bundle
+from revma.documents.statements import send_statements, statement_pdf
+from revma.insight.privacy.erasing import erase_customer
+from revma.insight.privacy.exporting import export_customer
 from revma.jobs.audit import audit
 from revma.ledger.actions import adjust_balance, record_payment
 from revma.ledger.balances import position_of
 from revma.metering.readings import record_reading
+from revma.payments.arrears.plans import agree_plan
 from revma.payments.bank.queue import assign_line_to_group, put_line_back
 from revma.payments.debits.collecting import collect_debits, present_again
 from revma.payments.debits.pain008 import write_pain008
 from revma.payments.groups.mandates import confirm_group_mandate, mandate_of, request_group_mandate
-from revma.payments.groups.members import add_customer_to_group, add_to_group, make_group, remove_from_group
+from revma.payments.groups.members import (
+    add_customer_to_group,
+    add_to_group,
+    amend_group,
+    make_group,
+    remove_from_group,
+)
 from revma.payments.groups.reading import rows_of, table_of
 from revma.payments.groups.sharing import record_group_payment, reverse_group_payment
 from revma.payments.groups.statements import issue_statement, write_statements
-from revma.payments.models import BankLine, Debit, GroupDebit, StatementRow
+from revma.payments.models import BankLine, Debit, GroupDebit, GroupStatement, StatementRow
 from revma.pricing.money import euros
+from tests.backoffice.office import TODAY, former_account
 from tests.billing.running import d, steady_prices
+from tests.commands import command
 from tests.making import made_up_tax_id, open_account
 from tests.payments.files import IBAN, balance, block, camt, entry, issue, pain002, rf, status, suspense, tx
 
@@ -276,3 +292,64 @@ def test_nobody_is_debited_twice_on_joining_leaving_or_a_rebill(group, shops, lo
     )
     assert balances([*shops, newcomer]) == [0, increase, 0, 0]
     assert transactions(collect_debits(on=d("2026-03-10"))) == [(mandate.reference, str(euros(increase)))]
+
+
+def test_disputed_and_planned_amounts_are_neither_asked_nor_debited_nor_paid_first(group, shops, load):
+    mandate, bills = with_mandate(group), billed(shops)
+    dispute_bill(bill=bills[0], amount=1000, subject="Made up", on=ISSUED)
+    agree_plan(account=shops[1], instalments=3, first_due=d("2026-03-20"), on=d("2026-02-27"))
+    new = issue(shops[1], **FEBRUARY)
+    statement = reconciled(issue_statement(group=group, on=FEBRUARY["on"]))
+    assert [(row.disputed, row.planned) for row in rows_of(statement)] == [(1000, 0), (0, bills[1].total), (0, 0)]
+    assert statement.to_pay == bills[0].total - 1000 + new.total + bills[2].total
+    assert transactions(collect_debits(on=d("2026-03-18"))) == [(mandate.reference, str(euros(statement.to_pay)))]
+    load(transfer(statement.to_pay, day="2026-03-23", code=code(group)))  # as an export reports it, with no id
+    assert balances(shops) == [1000, bills[1].total, 0]
+    assert position_of(shops[1], date.max).paid_on_time(new.number)
+    march = issue(shops[2], through=d("2026-03-20"), on=d("2026-03-25"), kwh=600)
+    assert reconciled(issue_statement(group=group, on=march.issued_on)).to_pay == march.total
+
+
+def test_statement_is_mailed_or_printed_once_and_reads_the_same_later(group, shops, mailoutbox):
+    amend_group(group=group, name="=Shops #<b>", email="firm@example.org", on=START)
+    bills = billed(shops[:2])
+    mailed = issue_statement(group=group, on=ISSUED)
+    assert (send_statements(), send_statements()) == (1, 0)
+    (_name, pdf, _type), (_name, table, _type) = mailoutbox[0].attachments
+    assert all(each in text_of(pdf) for each in ("=Shops #<b>", "Συγκεντρωτική κατάσταση", *(b.number for b in bills)))
+    assert table.splitlines() == command("export_group_statement", mailed.number).splitlines()
+
+    amend_group(group=group, name="Renamed", email="", language="en", on=START)
+    Supplier.objects.update(name="Another name")
+    issue(shops[2])
+    printed = issue_statement(group=group, on=ISSUED)
+    assert statement_pdf(GroupStatement.objects.get(pk=mailed.pk)) == pdf
+    assert (send_statements(), printed.number in text_of(bundle_pdf(make_bundle(on=ISSUED)))) == (0, True)
+    assert make_bundle(on=ISSUED) is None
+
+
+def test_payers_death_ends_the_mandate_and_erasure_waits_for_other_customers_to_leave():
+    steady_prices("2025-12-01", "2026-04-30")
+    own, other = former_account(), shop()
+    group = make_group(name="Secret name", payer=own.customer, email="secret@example.org", on=START)
+    for each in (own, other):
+        add_to_group(group=group, account=each, on=START)
+    with_mandate(group)
+    issue_statement(group=group, on=TODAY)
+    assert IBAN in str(export_customer(customer=own.customer, on=TODAY).records["payments.GroupMandate"])
+    theirs = str(export_customer(customer=other.customer, on=TODAY).records)
+    assert not any(each in theirs for each in (IBAN, "Secret name", own.supply.number))
+
+    record_death(customer=own.customer, died_on=TODAY, on=TODAY)
+    assert (mandate_of(group), other.mandates.get().state) == (None, "revoked")
+    with pytest.raises(Refused, match="other customers' accounts"):
+        erase_customer(customer=own.customer, on=TODAY)
+    remove_from_group(account=other, on=TODAY)
+    erase_customer(customer=own.customer, on=TODAY)
+    group.refresh_from_db()
+    assert (group.name, group.email, group.accounts.count(), group.mandates.count()) == ("—", "", 0, 0)
+    assert (group.statements.get().delivery.email, list(audit())) == ("", [])
+
+
+def text_of(pdf):
+    return " ".join(page.extract_text() for page in PdfReader(BytesIO(pdf)).pages)

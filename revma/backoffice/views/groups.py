@@ -32,7 +32,7 @@ from revma.payments.groups.mandates import mandate_of
 from revma.payments.groups.owing import Owing, owing_of
 from revma.payments.groups.reading import TABLE_HEADER, balances_by_group, rows_of, table_of
 from revma.payments.groups.statements import unbilled
-from revma.payments.models import Debit, GroupStatement, Receipt, Share, StatementRow
+from revma.payments.models import Debit, GroupMandate, GroupStatement, Receipt, Share, StatementRow
 
 LATEST = 12
 
@@ -67,11 +67,13 @@ def _with_remark(text: object, remark: object) -> str:
 @requires(Role.VIEWER)
 def listing(request: HttpRequest) -> HttpResponse:
     groups = AccountGroup.objects.select_related("payer").annotate(members=Count("accounts"))
-    page = page_of(request, groups.order_by("name", "pk"))
+    waiting = Exists(GroupMandate.objects.filter(group=OuterRef("pk"), confirmed_on=None, revoked_on=None))
+    page = page_of(request, groups.annotate(waiting=waiting).order_by("-waiting", "name", "pk"))
     balances = balances_by_group(page.rows)
     columns = (
         Column(_("Group"), lambda group: link(group.name, url("group", group.pk))),
         Column(_("Payer"), lambda group: group.payer.name, "minor"),
+        Column("", lambda group: pill(_("mandate waiting for the bank"), "warn") if group.waiting else "", "minor"),
         Column(_("Supplies"), lambda group: formats.number(group.members), "figure"),
         Column(_("Balance"), lambda group: formats.euros(balances[group.pk]), "figure"),
     )
@@ -115,9 +117,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "count": len(members),
         **{name: sum(getattr(each, name) for each in owing.values()) for name in ("balance", "to_pay", "disputed")},
         "overdue": sum(debt.unpaid for each in owing.values() for debt in each.asked if debt.due_on < on),
-        "members": _members(request, group, members, owing, bool(mandate), on),
+        "members": _members(group, members, owing, bool(mandate), on),
         "statements": Table(
-            _STATEMENTS, group.statements.select_related("delivery").order_by("-pk")[:LATEST], _("No statement yet.")
+            _STATEMENTS,
+            page_of(request, group.statements.select_related("delivery").order_by("-pk"), LATEST),
+            _("No statement yet."),
         ),
         "receipts": _receipts(request, group),
         "debits": _debits(group),
@@ -125,9 +129,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "backoffice/group.html", context)
 
 
-def _members(
-    request: HttpRequest, group: AccountGroup, members: list[Account], owing: dict[int, Owing], debited: bool, on: date
-) -> Table:
+def _members(group: AccountGroup, members: list[Account], owing: dict[int, Owing], debited: bool, on: date) -> Table:
     waiting = {each.pk for each in unbilled(group)}
     covered = set(Mandate.objects.filter(cover__by__group=group, revoked_on=None).values_list("account", flat=True))
 
@@ -147,7 +149,7 @@ def _members(
         Column(_("Balance"), lambda account: formats.euros(owing[account.pk].balance), "figure"),
         Column(_("To pay"), lambda account: formats.euros(owing[account.pk].to_pay), "figure"),
     )
-    return Table(columns, page_of(request, members), _("The group has no accounts. Add them under “Actions”."))
+    return Table(columns, members, _("The group has no accounts. Add them under “Actions”."))
 
 
 def _delivery(statement: GroupStatement) -> str:
@@ -270,7 +272,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponse:
         "summary": list(paper.summary_of(rows)),
         "notes": [paper.how_to_pay(found), *paper.notes_on(rows)],
         "supplies": Table(by_supply, rows),
-        "entries": Table(entries, [(row, each) for row in rows for each in row.entries], _("None.")),
+        "entries": Table(entries, [(row, each) for row in rows for each in row.entries], _("Nothing to list.")),
     }
     return render(request, "backoffice/group_statement.html", context)
 

@@ -1,16 +1,17 @@
 """Moving a payment that is on the wrong account."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Annotated, Any
 
 from django.db import transaction
+from django.db.models import Model
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
+from revma.billing.codes import named_by, rf_prefixes
 from revma.contracts.accounts import lock_accounts
 from revma.contracts.models import Account
-from revma.core.arguments import BusinessDay, Cents, Reason, record_of
+from revma.core.arguments import BusinessDay, Cents, Reason, Record, record_of
 from revma.core.counters import take_turn
 from revma.core.declaring import action
 from revma.core.events import record
@@ -26,7 +27,19 @@ from revma.payments.bank.returns import settle_returns
 from revma.payments.models import Allocation, Debit, InstalmentPlan, Receipt, Share
 from revma.pricing.money import euros
 
-_TO = replace(record_of(Account), label=_l("Supply number of the right account"))
+
+def _find(text: str) -> Model:
+    """A supply number names its present customer, and a payment often belongs to the one before."""
+    coded = text[:2].upper() == "RF" and Account.objects.filter(pk=named_by(text, rf_prefixes())[0] or 0).first()
+    return coded or record_of(Account).read(text)
+
+
+_TO = Record(
+    _l("Supply number of the right account"),
+    Account,
+    _find,
+    help=_l("For an earlier customer of that supply, give the payment code (RF) of their account."),
+)
 
 
 def _whose(to: Account, **_others: Any) -> list[str]:

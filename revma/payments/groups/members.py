@@ -1,5 +1,6 @@
 """Making a group, and who is in it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -37,9 +38,9 @@ def groups_named(text: str) -> QuerySet[AccountGroup]:
     text, groups = identifiers.in_latin(text.strip()[:60]), AccountGroup.objects
     if not (text.isascii() and text.isprintable()):
         return groups.none()
-    if text.startswith("RF"):
+    if re.match("RF[0-9]", text):
         return groups.filter(pk=named_by(text, rf_prefixes())[1] or 0)
-    if text.startswith("ST"):
+    if re.match("ST[0-9]", text):
         return groups.filter(statements__number=text)
     return groups.filter(mandates__reference=text) if text.startswith("G0") else groups.none()
 

@@ -133,21 +133,21 @@ def _claims(group_id: int, amount: int, day: date) -> Iterator[_Claim]:
                 sums[pk, first_id] += debt.unpaid
         return (_Claim(*key, total) for key, total in sums.items())
 
-    unpaid = {pk: unpaid_in(own) for pk, own in movements.items()}
-    debited = _debited(group_id, amount, day)
-    yield from (claim for claim in in_order(unpaid) if claim.debt in debited)
+    yield from _debited(group_id, amount, day)
     # The last statement still asked for the debts of an account that has left since.
     asked = owing_of({pk: own for pk, own in movements.items() if pk in members or not left[pk].taken_off}, day)
     yield from in_order({pk: each.asked for pk, each in asked.items()})
-    yield from in_order(unpaid)
+    yield from in_order({pk: unpaid_in(own) for pk, own in movements.items()})
 
 
-def _debited(group_id: int, amount: int, day: date) -> set[int]:
+def _debited(group_id: int, amount: int, day: date) -> Iterator[_Claim]:
     """The bills of an unanswered debit of just this amount. A bank's export gives its money only the group's code."""
     sent = Debit.objects.filter(part_of__mandate__group=group_id, state=Debit.State.SENT)
     sums = sent.filter(day__range=(day - _NEAR, day + _NEAR)).values("part_of").annotate(total=Sum("amount"))
     alike = [each["part_of"] for each in sums.filter(total=amount)]
-    return set(sent.filter(part_of__in=alike).values_list("bill__entry", flat=True))
+    return map(
+        _Claim._make, sent.filter(part_of__in=alike[:1]).values_list("mandate__account", "bill__entry", "amount")
+    )
 
 
 def _as_credit(group_id: int, amount: int) -> Iterator[tuple[int, int]]:
