@@ -7,7 +7,6 @@ from pypdf import PdfReader
 
 from revma.billing.cancelling import cancel_and_rebill
 from revma.cases.handling import dispute_bill
-from revma.contracts.deaths import record_death
 from revma.contracts.identifiers import group_code
 from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.models import Supplier
@@ -23,6 +22,7 @@ from revma.ledger.balances import position_of
 from revma.metering.readings import record_reading
 from revma.payments.arrears.plans import agree_plan
 from revma.payments.bank.queue import assign_line_to_group, put_line_back
+from revma.payments.deaths import record_death
 from revma.payments.debits.collecting import collect_debits, present_again
 from revma.payments.debits.pain008 import write_pain008
 from revma.payments.groups.mandates import confirm_group_mandate, mandate_of, request_group_mandate

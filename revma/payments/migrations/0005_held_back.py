@@ -4,26 +4,29 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('billing', '0008_languages_of_issued_bills'),
-        ('contracts', '0006_words_of_accounts'),
-        ('ledger', '0004_payments_by_reference'),
-        ('payments', '0004_groups'),
+        ("billing", "0008_languages_of_issued_bills"),
+        ("contracts", "0006_words_of_accounts"),
+        ("ledger", "0004_payments_by_reference"),
+        ("payments", "0004_groups"),
     ]
 
     operations = [
         migrations.RemoveConstraint(
-            model_name='debit',
-            name='bill_collected_once',
+            model_name="debit",
+            name="bill_collected_once",
         ),
         migrations.AddField(
-            model_name='debit',
-            name='held_back',
-            field=models.BigIntegerField(db_default=0, verbose_name='left out as disputed (cents)'),
+            model_name="debit",
+            name="held_back",
+            field=models.BigIntegerField(db_default=0, verbose_name="left out as disputed (cents)"),
         ),
         migrations.AddConstraint(
-            model_name='debit',
-            constraint=models.UniqueConstraint(condition=models.Q(('state__in', ['sent', 'collected'])), fields=('bill', 'held_back'), name='bill_collected_once'),
+            model_name="debit",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("state__in", ["sent", "collected"])),
+                fields=("bill", "held_back"),
+                name="bill_collected_once",
+            ),
         ),
     ]
