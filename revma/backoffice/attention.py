@@ -22,7 +22,7 @@ from revma.grid.models import GridRequest, State
 from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
-from revma.payments.models import BankLine, Debit, InstalmentPlan, Reminder
+from revma.payments.models import BankLine, Debit, GroupMandate, InstalmentPlan, Reminder
 from revma.pricing.period import Period
 
 ENDING_WITHIN = timedelta(days=31)
@@ -154,6 +154,11 @@ CHECKS = [
     Check(_("Applications to decide or start"), lambda on: open_applications().count(), "staff:applications", "warn"),
     Check(_("Refused e-mail addresses"), lambda on: refused_in_use().count(), "staff:refused-addresses", "warn"),
     Check(_("Mandates waiting for the bank"), lambda on: requested_mandates().count(), "staff:mandates"),
+    Check(
+        _("Groups' mandates waiting for the bank"),
+        lambda on: GroupMandate.objects.filter(confirmed_on=None, revoked_on=None).count(),
+        "staff:groups",
+    ),
     Check(_("Contracts ending within a month"), lambda on: ending_contracts(on).count(), "staff:ending"),
     Check(_("Bills with a ΤΕΑ correction to come"), lambda on: PendingCorrection.objects.count(), "staff:corrections"),
     Check(_("Bills and notices to print"), lambda on: waiting_to_print(), "staff:printing", role=Role.OPERATOR),

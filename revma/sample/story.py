@@ -47,6 +47,7 @@ from revma.sample.cases import open_cases
 from revma.sample.changes import change_lives, needs_reading
 from revma.sample.customers import know_customers
 from revma.sample.grid import switch_three_homes
+from revma.sample.groups import pay_as_a_group
 from revma.sample.mail import add_mail_examples
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
@@ -64,6 +65,7 @@ WITH_GAS, PAYS_LATE, SOCIAL, HOURLY_CLASS = 2, 4, 6, 13
 CHANGES_TARIFF, MOVES_OUT, NEW_METER, MISREAD = 9, 10, 11, 14
 STOPS_PAYING, PAYMENT_RETURNED, READS_BACKWARDS, USES_TOO_MUCH, AWAITS_LAST_READING = 17, 18, 19, 22, 25
 PAYS_IN_INSTALMENTS = 23
+GROUPED = (27, 33, 34, 38)
 
 UNMATCHED = ((84_20, "ΡΕΥΜΑ ΣΠΙΤΙΟΥ"), (250_00, "ΔΥΟ ΛΟΓΑΡΙΑΣΜΟΙ ΡΕΥΜΑΤΟΣ"), (1_200_00, "ΕΝΟΙΚΙΟ ΑΠΟΘΗΚΗΣ"))
 
@@ -230,6 +232,8 @@ class Story:
         if number == 5:
             adjust_balance(account=self.accounts[1], amount=-1000, reason="Πίστωση καλής θέλησης", on=issued_on)
         debited = self._collect(month) if number == MONTHS - 2 else set()
+        if number >= MONTHS - 3:
+            debited |= pay_as_a_group((self.accounts[each] for each in GROUPED), issued_on, self.today)
         for each, account in self.accounts.items():
             if account.pk not in debited and (bill := account.bills.live().filter(cut_off=month.last_day).first()):
                 self._settle(each, number, bill)

@@ -48,6 +48,7 @@ from revma.payments.debits.failures import fail_debit
 from revma.payments.models import BankLine, Collection, ReminderStep
 from revma.pricing.period import DAY
 from revma.sample.supplier import found_made_up_supplier
+from tests.backoffice.groups import grow_group
 from tests.backoffice.office import (
     IBAN,
     JANUARY_END,
@@ -69,6 +70,7 @@ BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", 
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
 BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event"}
 DOWNLOADS = {"grid-table"}
+DOWNLOADS |= {"group-statement-pdf", "group-statement-table"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 
 
@@ -97,6 +99,7 @@ class Book:
         terminate_account(account=open_account(**named), last_day=JANUARY_END)
         request_mandate(account=open_account(**named), iban=IBAN, on=day)
         self.grow_debts(named)
+        self.group_keys = grow_group(AWKWARD)
         refused_and_sent(AWKWARD, **named)
         dispatch(plan_run(through=day, on=day))
         studies.dispatch(start_study(scenario=make_scenario(on=TODAY, tea_percent=Decimal(20)), on=TODAY))
@@ -141,6 +144,7 @@ class Book:
         keys["erase"] = self.former.pk
         keys |= {each.name: self.account.customer_id for each in urls.urlpatterns if "customer" in each.name}
         keys |= dict.fromkeys(("change-contact", "remove-contact"), self.account.customer.contacts.latest("pk").pk)
+        keys |= self.group_keys | {"assign-line-to-group": keys["assign-line"]}
         given = {"number": self.account.bills.earliest("pk").number, "key": self.upload.id, "kind": "intervals"}
         given |= {"code": "home-index", "name": "revenue"}
         yield from ((name, url("report", name)) for name in REPORTS)

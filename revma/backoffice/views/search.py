@@ -9,6 +9,7 @@ from revma.backoffice.listing import Column, Table, account_columns, link, pill,
 from revma.billing.search import MOST_RESULTS, bill_numbered, search, spellings_of
 from revma.contracts.models import Account
 from revma.core.clock import today
+from revma.payments.groups.members import groups_named
 from revma.payments.models import BankLine
 
 SUGGESTED = 8
@@ -20,6 +21,8 @@ def results(request: HttpRequest) -> HttpResponse:
     text, on = request.GET.get("q", "").strip(), today()
     if bill := bill_numbered(text):
         return redirect(url("bill", bill.number))
+    if group := groups_named(text).first():
+        return redirect(url("group", group.pk))
     accounts = search(text)
     if len(accounts) == 1:
         return redirect(url("account", accounts[0].pk))
@@ -36,6 +39,8 @@ def results(request: HttpRequest) -> HttpResponse:
     more = _("These are the first matches. Add a word or a number to narrow them.")
     context = {"title": _("Search"), "table": Table(columns, accounts, empty), "query": text}
     context["links"] = _leads(request, text, accounts)
+    if len({each.group_id for each in accounts}) == 1 and (group := accounts[0].group):
+        context["links"].append((_("Group: %(name)s") % {"name": group}, url("group", group.pk)))
     return render(request, "backoffice/list.html", context | {"intro": more if len(accounts) == MOST_RESULTS else ""})
 
 

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from revma.contracts.identifiers import payment_code
+from revma.contracts.identifiers import group_code, payment_code
 from revma.contracts.models import Account, Notice, Supplier
 from revma.contracts.notices import in_euros, long_date, write_notice
 from revma.payments.arrears.debtors import Debtor, debtors_among, owing_pages
@@ -50,6 +50,9 @@ def _remind(account: Account, debtor: Debtor, step: ReminderStep, on: date, rf_p
     )
     with translation.override(account.language):
         subject, text = _letter(reminder, debtor, payment_code(rf_prefix, account.pk))
+        if account.group_id:  # the group's code alone would share the money among all its debts
+            also = _("You may instead pay all of your group's statement, with the code %(code)s.")
+            text += "\n\n" + also % {"code": group_code(rf_prefix, account.group_id)}
         key = f"reminder:{account.pk}:{on}"
         written = write_notice(account=account, kind=Notice.Kind.REMINDER, key=key, on=on, subject=subject, text=text)
     return reminder if written else None
