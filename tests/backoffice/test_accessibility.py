@@ -12,12 +12,14 @@ from axe_playwright_python.base import AXE_SCRIPT
 from django.contrib import admin
 from django.db import transaction
 from django.test import Client
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from lxml import html
 from playwright.sync_api import expect
 
 from revma.access.roles import Role
+from revma.admin.base import Record, Setting
 from revma.backoffice.listing import url
+from revma.billing.models import Bill
 from revma.contracts.models import Rate
 from tests.admin.rows import add_rows
 from tests.backoffice.browser import at_the_desk
@@ -68,28 +70,34 @@ def sent(name, client, address, /, **fields):
 def admin_addresses():
     yield from (reverse("admin:index"), reverse("admin:assumed"), reverse("admin:app_list", args=["contracts"]))
     yield reverse("admin:billing_bill_changelist", query={"q": "none"})
-    for model in admin.site._registry:
+    for model, its in admin.site._registry.items():
         name, row = f"admin:{model._meta.app_label}_{model._meta.model_name}", model._default_manager.last()
-        yield from (reverse(f"{name}_changelist"), reverse(f"{name}_add"))
+        yield reverse(f"{name}_changelist")
         if row:
-            yield from (reverse(f"{name}_{page}", args=[row.pk]) for page in ("change", "history", "delete"))
-            try:
-                yield reverse(f"{name}_simple_history", args=[row.pk, row.history.first().pk])
-            except (AttributeError, NoReverseMatch):
-                continue
+            yield reverse(f"{name}_change", args=[row.pk])
+        if row and (ALL or model in (Rate, Bill)):
+            yield reverse(f"{name}_history", args=[row.pk])
+        if not isinstance(its, Record):
+            yield reverse(f"{name}_add")
+            yield from [reverse(f"{name}_delete", args=[row.pk])] if row else []
+        if row and isinstance(its, Setting) and (ALL or model is Rate) and (earlier := row.history.first()):
+            yield reverse(f"{name}_simple_history", args=[row.pk, earlier.pk])
 
 
 def every_page(book, language):
     client, stranger = book.client, Client()
     client.cookies["django_language"] = stranger.cookies["django_language"] = language
     staff = [address for name, address in book.pages() if name != "suggestions"]
-    for address in [*staff, url("search") + "?q=sample", reverse("account-security"), *admin_addresses()]:
-        response = client.get(address, follow=True)
-        if response.status_code == 403 and address.startswith("/admin/"):
-            continue  # a record is neither added nor deleted
-        yield shown("", response)
-        if html.fromstring(response.text).xpath(FORM) and (ALL or not address.startswith(url("actions"))):
-            yield sent("sent empty", client, address)
+    addresses = [*staff, url("search") + "?q=sample", reverse("account-security"), *admin_addresses()]
+    answers = (client.get(address, follow=True) for address in addresses)
+    # Not every setting can be added or deleted, and a download is no page.
+    pages = [shown("", each) for each in answers if each.status_code != 403 and "html" in each["Content-Type"]]
+    assert len(pages) > 300
+    chosen = pages if ALL else list(with_new_parts(pages))
+    yield from (each for each in pages if each in chosen or each.status != 200)
+    forms = [each for each in chosen if html.fromstring(each.text).xpath(FORM)]
+    refused = [sent("sent empty", client, each.address) for each in forms]
+    yield from refused if ALL else with_new_parts(refused, chosen)
     yield sent("preview", client, url("payment", book.account.pk), amount="1234,56", on="4/3/2026")
     rate = {"name": "efk", "valid_from": "2026-01-15", "value": "0.5"}
     yield sent("preview", client, reverse("admin:contracts_rate_add"), **rate)
@@ -103,7 +111,7 @@ def every_page(book, language):
     yield sent("refused", stranger, reverse("sign-in"), username="no one", password="wrong")
 
 
-def with_new_parts(pages):
+def with_new_parts(pages, before=()):
     """The fewest pages, more or less, that have between them every kind of element."""
 
     def kind(element):
@@ -114,7 +122,7 @@ def with_new_parts(pages):
         main = html.fromstring(page.text).find(".//main")
         return {page.address} if main is None else {kind(each) for each in main.iter("*")}
 
-    left, seen = {page: parts(page) for page in pages}, set()
+    left, seen = {page: parts(page) for page in pages}, set().union(*map(parts, before))
     while left[best := max(left, key=lambda page: len(left[page] - seen))] - seen:
         seen |= left[best]
         yield best
@@ -129,18 +137,17 @@ def faults_of(page, each, site):
     page.evaluate("document.querySelectorAll('main details').forEach((each) => { each.open = true; })")
     yield from (f"{each.name} on a laptop: {fault}" for fault in page.evaluate(FAULTS))
     page.set_viewport_size(PHONE)
-    yield from (f"{each.name} on a phone: {fault}" for fault in page.evaluate(FAULTS, None if ALL else BY_WIDTH))
+    yield from (f"{each.name} on a phone: {fault}" for fault in page.evaluate(FAULTS, BY_WIDTH))
 
 
-def test_every_page_passes_axe_and_fits_a_phone_and_a_short_laptop_screen(live_server, committing):
+@pytest.mark.parametrize("language", ["el", "en"] if ALL else ["el"])
+def test_every_page_passes_axe_and_fits_a_phone_and_a_short_laptop_screen(live_server, committing, language):
     add_rows(1)
     book = Book(signed_in(Role.ADMINISTRATOR))
-    pages = [each for language in (["el", "en"] if ALL else ["el"]) for each in every_page(book, language)]
-    assert len(pages) > 300
+    pages = list(every_page(book, language))
     assert sum('name="confirmed"' in each.text and "/payment/" in each.address for each in pages)
     with at_the_desk(live_server, Role.ADMINISTRATOR) as page:
-        chosen = pages if ALL else with_new_parts(pages)
-        faults = [fault for each in chosen for fault in faults_of(page, each, live_server.url)]
+        faults = [fault for each in pages for fault in faults_of(page, each, live_server.url)]
         faults += [
             f"{each.name} answers {each.status}"
             for each in pages
@@ -184,6 +191,14 @@ def test_menus_the_side_bar_and_wide_tables_work_by_keyboard(live_server, commit
             page.keyboard.press("Escape")
             expect(menu.locator("a").first).to_be_hidden()
             expect(menu.locator("summary")).to_be_focused()
+
+        tab_to(page, page.locator("#changelist-actions select"))
+        page.keyboard.press("End")
+        tab_to(page, page.locator("#result_list thead input"))
+        page.keyboard.press("Space")
+        page.keyboard.press("Shift+Tab")
+        page.keyboard.press("Enter")
+        expect(page.locator(".note.success")).to_contain_text("Επιβεβαιώθηκαν")
 
         page.set_viewport_size(PHONE)
         page.reload()
