@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import ngettext, pgettext
 
 from revma.billing.models import Bill, BillLine
 from revma.billing.wording import without_double_minus
@@ -24,6 +24,7 @@ from revma.pricing.facts import Kind
 from revma.pricing.lines import Code
 from revma.pricing.money import divide
 
+_NETTING = (Code.ESTIMATE_SUPPLY, Code.ESTIMATE_REGULATED)
 _ABOUT_THE_SAME = 2
 """In percent. Last year's figure is shared out from bills of other periods, so it is not exact."""
 
@@ -42,7 +43,7 @@ def contents(bill: Bill) -> dict[str, Any]:
         "tariffs": tariffs_of(bill),
         "contract": _contract(bill, lines),
         "payment": _payment(bill),
-        "notes": notes_of(bill, lines),
+        "notes": notes_of(bill, [line for line in lines if line.code not in _NETTING]),  # `netted` tells of those
         "groups": groups_of(bill, lines, without_double_minus),
         "netted": _netted(lines) if not cancelling else "",
         "total": amount(bill.total),
@@ -99,8 +100,8 @@ def _contract(bill: Bill, lines: Sequence[BillLine]) -> list[tuple[str, str]]:
     points = points_until(bill)
     return _filled(
         end,
-        (_("Connection"), f"{facts.site.category}, {number(facts.site.kva.normalize())} kVA"),
-        (_("Guarantee held"), money(facts.carried.guarantee_held + moved)),
+        (pgettext("on a bill", "Connection"), f"{facts.site.category}, {number(facts.site.kva.normalize())} kVA"),
+        (pgettext("on a bill", "Guarantee held"), money(facts.carried.guarantee_held + moved)),
         (_("ELIN UP points earned"), number(points) if points else ""),
     )
 
@@ -109,16 +110,17 @@ def _payment(bill: Bill) -> dict[str, Any]:
     payment, code = payment_of(bill), bill.payment_code
     debited = bill.facts.conduct.mandate and bill.total > 0
     if paid_by_group(bill):
-        how, due = _("Paid with your group"), (_("Due on"), short_date(bill.due_on)) if bill.total > 0 else None
+        how, due = _("Paid with your group"), _("Due on")
     elif not payment.due_on:
-        how, due = "", None
+        how, due = "", ""
     elif debited:
-        how, due = _("Paid by direct debit"), (_("Due on"), payment.due_on)
+        how, due = _("Paid by direct debit"), _("Due on")
     else:
-        how, due = _("How to pay"), (_("Pay by"), payment.due_on)
+        how, due = _("How to pay"), _("Pay by")
     return payment._asdict() | {
         "how": how,
-        "due": due,
+        # What is left from earlier bills is due on their dates, not on this one's.
+        "due": (due, short_date(bill.due_on)) if due and bill.total > 0 else None,
         "code": (_("Payment code (RF)"), in_fours(code)) if payment.due_on else None,
         # A code to scan beside a direct debit would invite paying twice.
         "qr": qr_code(code) if payment.due_on and (not debited or bill.balance_before > 0) else None,
@@ -126,7 +128,7 @@ def _payment(bill: Bill) -> dict[str, Any]:
 
 
 def _netted(lines: Sequence[BillLine]) -> str:
-    netted = -sum(line.amount for line in lines if line.code in (Code.ESTIMATE_SUPPLY, Code.ESTIMATE_REGULATED))
+    netted = -sum(line.amount for line in lines if line.code in _NETTING)
     message = _("After taking off %(amount)s, and its VAT, that estimated bills had charged.")
     return message % {"amount": money(netted)} if netted > 0 else ""
 
@@ -134,7 +136,9 @@ def _netted(lines: Sequence[BillLine]) -> str:
 def _use(bill: Bill) -> dict[str, Any]:
     uses, now = use_until(bill), Use(bill.period, bill.wh, bill.kind == Kind.ESTIMATED)
     before = use_a_year_before(bill, uses)
-    compared = [(_("This bill"), now), (_("A year ago"), before)] if before else []
+    compared = (
+        [(pgettext("on a bill", "This year"), now), (pgettext("on a bill", "Last year"), before)] if before else []
+    )
     longest = max(now.wh, before.wh if before else 0) or 1
     return {
         "title": _("Your estimated use") if now.estimated else _("Your use"),
@@ -186,6 +190,7 @@ def _price(bill: Bill, lines: Sequence[BillLine]) -> dict[str, str]:
     return {
         "title": title,
         "figure": number(price.per_kwh),
+        "unit": "€/kWh *" if bill.provisional else "€/kWh",
         "note": includes + " " + _("It leaves out ΕΡΤ, municipal charges and the guarantee."),
         "working": working % (parts | {"kwh": energy(price.wh), "price": number(price.per_kwh)}),
     }

@@ -21,5 +21,6 @@ def bill_pdf(bill: Bill, language: str | None = None) -> bytes:
 
 def bill_data(bill: Bill, language: str | None = None) -> dict[str, Any]:
     language, layout = "en" if (language or bill.language).startswith("en") else "el", bill.stationery.layout
-    with translation.override(language):
+    # Each layout has its own copy of the Greek, as a dialect, so that rewording the catalogues changes no bill.
+    with translation.override(f"el-bill{layout}" if language == "el" else language):
         return {"layout": layout, "language": language, **_CONTENTS[layout](bill)}

@@ -1,13 +1,12 @@
 """What a bill must tell every customer: whom to call, how to complain, their rights, and the fuel mix."""
 
-from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from revma.billing.labels import SOURCES
 from revma.billing.models import Bill
-from revma.documents.figures import number, one_line
+from revma.documents.figures import one_line, trimmed
 
 
 def contacts_of(bill: Bill) -> list[dict[str, str]]:
@@ -51,14 +50,10 @@ def fuel_mix_of(bill: Bill) -> dict[str, Any]:
     return {
         "title": _("Where our electricity came from in %(year)s") % mix,
         "shares": [
-            {"source": source, "name": str(name), "part": share, "percent": f"{_plain(share, 2)}%"}
+            {"source": source, "name": str(name), "part": share, "percent": f"{trimmed(share, 2)}%"}
             for source, name in SOURCES.items()
             if (share := mix["shares"].get(source))
         ],
-        "note": _("Emissions: %(grams)s g of CO₂ per kWh.") % {"grams": _plain(mix["co2"], 3)},
+        "note": _("Emissions: %(grams)s g of CO₂ per kWh.") % {"grams": trimmed(mix["co2"], 3)},
         "warning": _("These figures are made up.") if mix["made_up"] else "",
     }
-
-
-def _plain(value: int, places: int) -> str:
-    return number(Decimal(value).scaleb(-places).normalize())

@@ -16,6 +16,11 @@ def number(value: Decimal | int) -> str:
     return f"{Decimal(value):,f}".translate(_GREEK if (get_language() or "").startswith("el") else _ENGLISH)
 
 
+def trimmed(value: int, places: int) -> str:
+    """A whole number of hundredths, say, with no zeros after the last figure that counts."""
+    return number(Decimal(value).scaleb(-places).normalize())
+
+
 def amount(cents: int) -> str:
     return number(euros(cents))
 

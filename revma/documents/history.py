@@ -44,7 +44,7 @@ def use_until(bill: Bill) -> list[Use]:
 
 
 def use_a_year_before(bill: Bill, uses: Sequence[Use]) -> Use | None:
-    """On as many days from the same date, if bills cover three quarters of them. Each is spread evenly over its days."""
+    """On as many days from the same date, if bills cover three quarters of them. Use is spread evenly over days."""
     start = bill.first_day.replace(day=28) if (bill.first_day.month, bill.first_day.day) == (2, 29) else bill.first_day
     start = start.replace(year=start.year - 1)
     days = Period(start, start + timedelta(bill.period.days))

@@ -18,13 +18,13 @@
   set text(8.5pt)
   panel(grid(
     columns: (1fr,) + (auto,) * data.contract.len(),
-    column-gutter: 6mm,
+    column-gutter: 5mm,
     ..terms.map(((name, value)) => text(7.5pt, muted, name) + linebreak() + value),
   ))
 })
 
 #let payment(data) = block(above: 5mm, radius: 5pt, clip: true, breakable: false, grid(
-  columns: (62mm, 1fr, auto),
+  columns: (62mm, 1fr, if data.qr == none { 0mm } else { 25mm + 10pt }),
   fill: (x, _) => if x == 0 { brand } else { tint },
   align: horizon,
   grid.cell(inset: 13pt, {
@@ -69,7 +69,7 @@
   )
   set text(7.5pt)
   grid(
-    columns: (auto, 1fr, auto),
+    columns: (16mm, 1fr, 21mm),
     gutter: 5pt,
     align: (left + horizon, horizon, right + horizon),
     ..data.bars.map(row).flatten(),
@@ -79,7 +79,7 @@
 #let price(data) = {
   section(data.title)
   if data.figure == "" { data.note } else {
-    headline(data.figure, "€/kWh")
+    headline(data.figure, data.unit)
     small(data.note)
   }
 }
@@ -105,7 +105,7 @@
   section(data.words.summary)
   let (before, after) = data.balance
   table(
-    columns: (1fr, auto),
+    columns: (1fr, 24mm),
     align: (left, right),
     inset: (x: 0pt, y: 3.8pt),
     ..data.groups.map(group => (group.name, group.amount)).flatten(),
@@ -147,13 +147,13 @@
   let band(name, amount) = (table.cell(colspan: 2, fill: tint, bold(name)), table.cell(fill: tint, bold(amount)))
   let row(line) = (
     if line.provisional { text(warning, wrapping(line.name)) } else { wrapping(line.name) },
-    text(8pt, if line.provisional { warning } else { muted }, line.working),
+    text(7.5pt, if line.provisional { warning } else { muted }, line.working),
     line.amount,
   )
   // As a header, a group's name is never left alone at the foot of a page.
   let rows(group) = (table.header(repeat: false, ..band(group.name, group.amount)), group.lines.map(row))
   table(
-    columns: (68mm, 1fr, auto),
+    columns: (62mm, 1fr, 21mm),
     align: (left, left, right),
     ..data.groups.map(rows).flatten(),
     table.hline(stroke: 0.8pt + brand),
@@ -219,19 +219,20 @@
   )
   masthead(data.supplier, data.title, data.issued)
   // Nothing else may show in the envelope's window.
-  grid(columns: (1fr, 86mm), block(height: 37mm, addressee(data.name, data.address)), particulars(data))
+  grid(columns: (1fr, 86mm), block(height: 35mm, addressee(data.name, data.address)), particulars(data))
   payment(data.payment)
   if data.notes != () { notes(data.notes) }
   if data.use != none {
-    v(1fr)
-    block(above: 5mm, breakable: false, halves(use(data.use), price(data.price)))
-    v(1fr)
-    block(above: 5mm, breakable: false, halves(chart(data.use.chart), summary(data)))
-    v(1fr)
+    let gap = v(4mm) + v(1fr)
+    gap
+    block(breakable: false, halves(use(data.use), price(data.price)))
+    gap
+    block(breakable: false, halves(chart(data.use.chart), summary(data)))
+    gap
     contract(data)
     contacts(data.contacts)
     // Many notes can push the foot of page one onto page two. The arithmetic then follows it there.
-    if data.notes.map(note => calc.ceil(note.clusters().len() / 100)).sum(default: 0) <= 4 { pagebreak() }
+    if data.notes.map(note => calc.ceil(note.clusters().len() / 100)).sum(default: 0) <= 2 { pagebreak() }
   } else {
     block(above: 7mm, breakable: false, halves(summary(data), contacts(data.contacts, columns: 1fr)))
     if data.contract != () { contract(data) }
@@ -239,5 +240,5 @@
   if data.readings != none { readings(data.words.readings, data.readings) }
   if data.groups != () { charges(data) }
   if data.mix != none { block(above: 7mm, breakable: false, halves(mix(data.mix), rights(data.rights))) }
-  if data.daily != none { daily(data.daily) }
+  if data.daily != none { pagebreak(weak: true) + daily(data.daily) }
 }
