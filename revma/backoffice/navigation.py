@@ -44,6 +44,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
             Entry(_("Bills"), "staff:bills"),
             Entry(_("Corrections"), "staff:corrections"),
             Entry(_("Printing"), "staff:printing", Role.OPERATOR),
+            Entry(_("Logo and fuel mix"), "staff:stationery", Role.OPERATOR),
         ],
     ),
     (
