@@ -10,9 +10,7 @@ def refused_in_use() -> QuerySet[RefusedAddress]:
     """Those that an open account or a group still has, so that a new address needs no clearing."""
     same = Q(email__iexact=OuterRef("email"))
     account = Account.objects.filter(same, pk=OuterRef("account_id")).exclude(standing__closed=True)
-    return RefusedAddress.objects.filter(
-        Exists(account) | Q(Exists(AccountGroup.objects.filter(same)), account_id=None)
-    )
+    return RefusedAddress.objects.filter(Exists(account) | Exists(AccountGroup.objects.filter(same)))
 
 
 def with_accounts(marks: QuerySet[RefusedAddress]) -> QuerySet[RefusedAddress]:

@@ -95,6 +95,9 @@ def test_an_answer_that_drips_or_never_ends_is_cut_off(receiver, settings):
     settings.REVMA_WEBHOOK_TIMEOUT, began = 0.5, time.monotonic()
     receiver.answer = lambda payload: chain([b"HTTP/1.1 200 OK\r\nX: "], repeat(b"x", 3000))
     assert post(receiver.url) == (None, "timeout")
+    settings.REVMA_WEBHOOK_TIMEOUT = 1
+    receiver.answer = lambda payload: chain([b"HTTP/1.1 200 OK\r\n\r\n"], repeat(b"x", 3000))
+    assert post(receiver.url) == (200, "")
     settings.REVMA_WEBHOOK_TIMEOUT = 30
     receiver.answer = lambda payload: chain([b"HTTP/1.1 200 OK\r\n\r\n"], repeat(b"x" * 10_000, 3000))
     assert post(receiver.url) == (200, "")

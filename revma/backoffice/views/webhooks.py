@@ -94,9 +94,9 @@ def _events(line: Attempt | Message) -> str:
     if isinstance(line, Attempt) and line.events > 1:
         what = gettext("%(count)s events") % {"count": formats.number(line.events)}
         return format_html(
-            '{} <small class="remark">{}–{} {}</small>', what, line.position, line.last_position, line.kind
+            '{} <small class="remark">#{} – #{} {}</small>', what, line.position, line.last_position, line.kind
         )
-    return format_html('{} <small class="remark">{}</small>', line.kind, line.position or "")
+    return format_html('{} <small class="remark">{}</small>', line.kind, f"#{line.position}" if line.position else "")
 
 
 @requires(Role.ADMINISTRATOR)
@@ -121,6 +121,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     )
     owed = (events, Column(_("Tries"), lambda each: each.tries, "figure"), Column(_("Next try"), next_try), button)
     attempts = webhook.attempts.filter(~Q(fault="") if only_failed else Q()).order_by("-pk")
+    failed = webhook.messages.exclude(position=None).order_by("pk")
     slugs = [slug for slug in _FORMS if slug != "pause" or not webhook.paused]
     context = {
         "webhook": webhook,
@@ -128,8 +129,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "kinds": _kinds(webhook),
         "now": timezone.now(),
         "unsent": Event.objects.filter(webhook.unsent)[:_MOST_COUNTED].count(),
-        "owed_count": webhook.messages.count(),
-        "owed": Table(owed, webhook.messages.order_by("pk")[:_OWED_SHOWN]),
+        "owed_count": failed.count(),
+        "owed": Table(owed, failed[:_OWED_SHOWN]),
         "log": Table(log, page_of(request, attempts), _("Nothing is in the log.")),
         "only_failed": only_failed,
         "menu": [(all_actions()[_FORMS[slug]].title, url(f"{slug}-webhook", pk)) for slug in slugs],
