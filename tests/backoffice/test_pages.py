@@ -210,6 +210,7 @@ def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline
 
 
 def test_no_page_fails_on_an_empty_book_or_an_odd_address(operator):
+    administrator = signed_in(Role.ADMINISTRATOR)
     odd = [
         {},
         {"page": "9" * 30, "to": "x", "run": "9" * 30, "cause": "\0"},
@@ -217,12 +218,9 @@ def test_no_page_fails_on_an_empty_book_or_an_odd_address(operator):
         {"page": "²", "q": "\0", "to": "1/1/2000"},
     ]
     for route in urls.urlpatterns:
-        if not route.pattern.regex.groupindex and route.name not in (
-            *BUTTONS,
-            "do-erase_customer",
-            "do-set_approval_limit",
-        ):
-            assert {operator.get(url(route.name), query).status_code for query in odd} == {200}, route.name
+        if not route.pattern.regex.groupindex and route.name not in BUTTONS:
+            staff = administrator if route.callback.required_role == Role.ADMINISTRATOR else operator
+            assert {staff.get(url(route.name), query).status_code for query in odd} == {200}, route.name
     missing = ("account", "run", "notice", "bill", "study", "collection", "assign-line", "sheet", "report")
     assert {operator.get(url(name, 10**22)).status_code for name in missing} == {404}
 
