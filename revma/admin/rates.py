@@ -63,11 +63,6 @@ class RateAdmin(Assumable, Priced):
     def with_unit(self, rate: Rate) -> str:
         return rate_value(rate)
 
-    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
-        if rate := context.get("original"):
-            context["heading"] = RATE_NAMES.get(rate.name)
-        return super().render_change_form(request, context, *args, **kwargs)
-
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "name":
             kwargs["choices"] = [("", "–"), *((code, rate_name(code)) for code, _label in db_field.choices)]

@@ -62,5 +62,5 @@ def assumed_values() -> list[str]:
     versions = [version for version in TariffVersion.objects.filter(confirmed=False) if version.terms.assumed]
     return [
         *(f"tariff {version}: {', '.join(version.terms.assumed)}" for version in versions),
-        *(f"rate {rate}" for rate in Rate.objects.filter(assumed=True)),
+        *(f"rate {rate.in_codes}" for rate in Rate.objects.filter(assumed=True)),
     ]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from revma.contracts.models.accounts import CLASSES
+from revma.contracts.rate_names import RATE_NAMES
 from revma.core.refusals import Refused
 from revma.core.wording import translated
 from revma.pricing import tariff as tariff_file
@@ -135,7 +136,8 @@ class Rate(models.Model):
         ]
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.name, self.customer_class, f"{self.valid_from}: {self.value}", self.unit]))
+        named = [str(RATE_NAMES.get(self.name, self.name)), self.get_customer_class_display(), str(self.valid_from)]
+        return f"{', '.join(filter(None, named))}: {self.value} {self.unit}".strip()
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.clean()  # one unreadable value would stop every bill
@@ -148,6 +150,11 @@ class Rate(models.Model):
                 KINDS[self.name][0](self.value)
             except ValueError as error:
                 raise ValidationError({"value": translated(error.args[0])}) from None
+
+    @property
+    def in_codes(self) -> str:
+        """As `check --deploy` prints it."""
+        return " ".join(filter(None, [self.name, self.customer_class, f"{self.valid_from}: {self.value}", self.unit]))
 
     @property
     def unit(self) -> str:
