@@ -147,6 +147,9 @@ def test_every_page_passes_axe_and_fits_a_phone_and_a_short_laptop_screen(live_s
     pages = list(every_page(book, language))
     assert sum('name="confirmed"' in each.text and "/payment/" in each.address for each in pages)
     with at_the_desk(live_server, Role.ADMINISTRATOR) as page:
+        # The copies carry this client's token, with which a contract's form asks for its quote.
+        token = book.client.cookies["csrftoken"].value
+        page.context.add_cookies([{"name": "csrftoken", "value": token, "url": live_server.url}])
         faults = [fault for each in pages for fault in faults_of(page, each, live_server.url)]
         faults += [
             f"{each.name} answers {each.status}"
