@@ -55,7 +55,7 @@ class Performed:
 
     def remarks(self, dry_run: bool) -> Iterator[str]:
         """What a command prints after the outcome."""
-        yield from (*self.doubts, *self.warnings, *self.preview.sentences)
+        yield from dict.fromkeys((*self.doubts, *self.warnings, *self.preview.sentences))
         if dry_run:
             yield "It would wait for approval. " * self.waits + "Dry run: nothing was stored."
 

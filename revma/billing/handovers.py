@@ -73,7 +73,7 @@ _NEWCOMER = Group(
                 ("mobile", CONTACT["mobile"], 30),
             )
         },
-        "language": CONTACT["language"],
+        "language": retyped(CONTACT["language"], optional=False, default=lambda: "el"),
     },
     Newcomer,
 )

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts import history, identifiers
 from revma.contracts.arguments import CONTACT, DETAILS, OPENING, vat_at_stake
-from revma.contracts.customers import amend_customer, forwarding_warning, lock_customer
+from revma.contracts.customers import amend_customer, forwarding_warning
 from revma.contracts.details import CONNECTION_FIELDS as CONNECTION_FIELDS
 from revma.contracts.details import PREMISES_FIELDS as PREMISES_FIELDS
 from revma.contracts.details import SITE_COLUMNS as SITE_COLUMNS
@@ -104,7 +104,6 @@ def has_left(account: Account, on: date) -> bool:
 def rename_customer(*, customer: Customer, name: Annotated[str, Text(_l("Name"), 200)], on: BusinessDay) -> None:
     if not name.strip():
         raise Refused(_("A name is needed."), field="name")
-    lock_customer(customer)
     if name.strip() == customer.name:
         return
     customer.name = name.strip()
@@ -160,6 +159,8 @@ def amend_account(
 def _forward(account: Account, address: str, on: date) -> list[str]:
     if address in (account.supply.address, account.customer.address):  # a program may send every field back
         return []
+    if account.customer.erased_on:
+        return [_("This customer has been erased, so the address is not kept.")]
     amend_customer(customer=account.customer, postal_address=address, on=on)
     message = _("The customer has left this supply, so that is now their postal address. The supply keeps its own.")
     return list(filter(None, [message, forwarding_warning(account.customer)]))

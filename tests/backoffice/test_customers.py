@@ -56,7 +56,9 @@ def test_a_customers_page_has_every_account_with_its_balance(operator):
     first = billed_account()
     second, _anothers = open_account(tax_id=first.customer.tax_id), open_account()
     first.customer.groups.create(name="Made-up shops")
+    add_contact(customer=first.customer, name="Made up", on=TODAY)
     page = operator.get(url("customer", first.customer_id))
+    assert page.text.count("A contact was added") == 1
     assert [row[0] for row in cells(page)] == [first.supply.number, second.supply.number]
     assert page.context["balance"] == first.bills.get().total
     assert "Made-up shops" in page.text
@@ -257,5 +259,6 @@ def test_the_new_details_are_exported_and_erased(prices):
     assert held() == [False] * 6
     tenant = open_account(supply=account.supply.number, start=date(2026, 2, 1), address=f"{FLAT}Α")
     assert (search("Deigmatos 1"), search("fevgontos"), search(wrong)) == ([tenant], [], [])
+    assert "not kept" in amend_account(account=account, address=ELSEWHERE, on=TODAY)[0]
     with pytest.raises(Refused, match="erased"):
-        amend_account(account=account, address=ELSEWHERE, on=TODAY)
+        amend_customer(customer=customer, postal_address=ELSEWHERE, on=TODAY)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Subquery
+from django.db.models import Exists, F, OuterRef, Q, Subquery
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -16,13 +16,14 @@ from revma.backoffice.customer_forms import OF_A_CONTACT, OF_A_CUSTOMER, Custome
 from revma.backoffice.dossier import state_of
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
-from revma.backoffice.timeline import happenings
+from revma.backoffice.timeline import Happening, happenings
 from revma.backoffice.views import actions
 from revma.contracts.identities import bills_to_reissue
 from revma.contracts.models import Account, Contact, Contract, Customer, Mandate
 from revma.core.clock import today
 from revma.core.models import Event
 from revma.ledger.balances import positions
+from revma.pricing.settlement import Position
 
 EVENTS_SHOWN = 12
 
@@ -55,9 +56,6 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     owed = dict(positions(customer.accounts.all(), on))
     details = list(customer.accounts.order_by("pk").values_list("pk", "supply__number", "email", "mobile"))
     supplies = {pk: supply for pk, supply, _email, _mobile in details}
-    events = list(
-        Event.objects.filter(account_id__in=customer.accounts.values("pk")).order_by("-on", "-pk")[:EVENTS_SHOWN]
-    )
     context = {
         "accounts": _accounts(request, customer, owed),
         "balance": sum(each.balance for each in owed.values()),
@@ -70,14 +68,25 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "contacts": customer.contacts.order_by("pk"),
         "groups": customer.groups.order_by("name"),
         "former": customer.former_identities.exclude(tax_id=customer.tax_id or "").order_by("pk"),
-        "timeline": [
-            (each, supplies[event.account_id]) for event, each in zip(events, happenings(events), strict=True)
-        ],
+        "timeline": _timeline(customer, supplies),
     }
     return render(request, "backoffice/customer.html", heading(request, customer) | context)
 
 
-def _accounts(request: HttpRequest, customer: Customer, owed: dict[int, Any]) -> Table:
+def _timeline(customer: Customer, supplies: dict[int, str]) -> list[tuple[Happening, str]]:
+    """Each with its supply. What concerns the customer is recorded on every account, and is shown once."""
+    theirs = (Q(kind__startswith="customer.") | Q(kind__startswith="contact.")) & ~Q(kind="customer.merged")
+    events = Event.objects.filter(
+        ~theirs | Q(account_id=min(supplies, default=0)), account_id__in=customer.accounts.values("pk")
+    )
+    latest = list(events.order_by("-on", "-pk")[:EVENTS_SHOWN])
+    return [
+        (each, "" if event.kind.startswith(("customer.", "contact.")) else supplies[event.account_id or 0])
+        for event, each in zip(latest, happenings(latest), strict=True)
+    ]
+
+
+def _accounts(request: HttpRequest, customer: Customer, owed: dict[int, Position]) -> Table:
     """Those that go on come first."""
     on, own = today(), {"account": OuterRef("pk")}
     contract = Contract.objects.filter(**own).exclude(start__gt=on).order_by(F("start").desc(nulls_last=True), "-pk")
