@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
@@ -57,7 +57,7 @@ def _asked(kind: Kind) -> GridRequestQuerySet:
     return GridRequest.objects.filter(kind=kind).exclude(state=State.DROPPED)
 
 
-def successors(supply: int | OuterRef, last_day: date | OuterRef) -> QuerySet[Account]:
+def successors(supply: Any, last_day: date | OuterRef) -> QuerySet[Account]:
     """Those of ours who are supplied at the meter after this day, or have applied to be."""
     applied = Q(contracts__state__in=[Contract.State.APPLIED, Contract.State.ACCEPTED])
     return Account.objects.filter(applied | Q(start__gt=last_day), supply=supply)
