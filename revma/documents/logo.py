@@ -30,12 +30,12 @@ _FILE = File(_l("Logo"), 2_000_000, help=_l("PNG, JPEG or SVG, of up to 2 MB. In
     changes=[Stationery],
 )
 @transaction.atomic
-def set_logo(*, file: Annotated[Upload, _FILE]) -> None:
+def set_logo(*, upload: Annotated[Upload, _FILE]) -> None:
     """It is drawn once, at the size at which it prints, and only that drawing is kept."""
     try:
-        png = fitted_png(file.content, _WIDTH_MM, _HEIGHT_MM)
+        png = fitted_png(upload.content, _WIDTH_MM, _HEIGHT_MM)
     except ValueError as error:
-        raise Refused(f"{file.name}: {error}", field="file") from None
+        raise Refused(f"{upload.name}: {error}", field="upload") from None
     logo = Logo.objects.get_or_create(digest=hashlib.sha256(png).hexdigest(), defaults={"png": png})[0]
     Stationery.objects.update_or_create(pk=1, defaults={"logo": logo})
 

@@ -13,6 +13,6 @@ _SHARES = {"solar": 22_00, "wind": 24_00, "hydro": 8_00, "natural_gas": 37_00, "
 
 
 def make_up_stationery(first_day: date, today: date) -> None:
-    set_logo(file=Upload("made-up-logo.svg", LOGO))
+    set_logo(upload=Upload("made-up-logo.svg", LOGO))
     for year in range(first_day.year - 1, today.year):
         set_fuel_mix(year=year, shares=_SHARES, co2=250_000, made_up=True, on=today)

@@ -55,7 +55,7 @@ def test_a_layout_that_bills_were_sent_in_never_changes(layout, monkeypatch, tmp
 
 
 def change_everything(account):
-    set_logo(file=Upload("new.svg", LOGO.replace(b"#0f4c5c", b"red")))
+    set_logo(upload=Upload("new.svg", LOGO.replace(b"#0f4c5c", b"red")))
     set_fuel_mix(year=2025, shares={"oil": 100_00}, co2=700_000, on=MARCH_END)
     set_fault_line(phone="11500")
     Supplier.objects.update(name="New supplier", phone="210 111 1111")

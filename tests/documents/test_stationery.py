@@ -47,7 +47,7 @@ def has_picture(pdf):
 
 @pytest.mark.parametrize("content", [PNG, jpeg(), LOGO], ids=["png", "jpeg", "svg"])
 def test_a_logo_is_kept_at_the_size_that_it_prints(content):
-    set_logo(file=Upload("logo", content))
+    set_logo(upload=Upload("logo", content))
     width, height = struct.unpack(">II", bytes(Stationery.get().logo.png)[16:24])
     assert width <= 662
     assert 150 <= height <= 154
@@ -72,14 +72,14 @@ def test_a_logo_is_kept_at_the_size_that_it_prints(content):
 )
 def test_a_logo_that_would_not_print_is_refused(content, reason):
     with pytest.raises(Refused, match=f"^mine: .*{reason}"):
-        set_logo(file=Upload("mine", content))
+        set_logo(upload=Upload("mine", content))
     assert not has_logo()
 
 
 @pytest.mark.usefixtures("office")
 def test_bills_and_letters_carry_the_logo_until_it_is_removed():
     account = open_account(email="customer@example.invalid")
-    set_logo(file=Upload("logo.png", PNG))
+    set_logo(upload=Upload("logo.png", PNG))
     assert has_logo()
     bill = issue(account)
     write_notice(account=open_account(), kind=Notice.Kind.REMINDER, key="k", on=MARCH_END, subject="Made up", text="")

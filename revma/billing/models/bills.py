@@ -49,9 +49,8 @@ class Copied(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
     stationery: int | None = None
     """A cancelling document has its bill's prices, but the layout and letterhead of this later `PriceList`."""
 
-    def stored(self) -> str | None:
-        text = msgspec.json.encode(self).decode()
-        return None if text == "{}" else text
+    def stored(self) -> str:
+        return msgspec.json.encode(self).decode()
 
 
 class BillQuerySet(models.QuerySet["Bill"]):
