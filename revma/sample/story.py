@@ -148,7 +148,7 @@ class Story:
             if month_number != (0 if number <= 26 else 1 + (number - 27) % 7):
                 continue
             start = month.start + timedelta(number % 3 * 6)
-            application = made_up_application(number, start, self.random)
+            application = replace(made_up_application(number, start, self.random), meter_number=f"DEMO{1000 + number}")
             if number == SOCIAL:
                 application = replace(application, site=replace(application.site, social="B", vulnerable=True))
             if number == HOURLY_CLASS:
