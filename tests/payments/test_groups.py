@@ -252,6 +252,7 @@ def test_one_debit_collects_a_statement_and_its_return_and_repetition_reach_ever
     again = collect_debits(on=d("2026-03-03"))
     assert transactions(again) == [(mandate.reference, str(euros(total)))]
     assert {each.sequence for each in again.debits.all()} == {"RCUR"}
+    record_group_payment(group=group, amount=total, on=d("2026-03-05"), reference="S")  # before the bank's file
     load(transfer(total, ref="S", day="2026-03-05", mandate=mandate.reference))
     assert (balances(shops), again.debits.filter(state="collected").count()) == ([0, 0, 0], 3)
 

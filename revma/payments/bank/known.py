@@ -73,7 +73,8 @@ class Known:
         self.months: set[Period] = set()
         self.any_stored = self.any_entered = False
         self.shares: dict[int, dict[int, int]] = {}
-        """For a payment that `entered` gives and that is one of a receipt's: them all, with their accounts."""
+        """For a receipt, which `entered` gives as minus its id: its payments, with their accounts."""
+        self._claimed_with: dict[int, list[int]] = {}
 
     def close(self) -> None:
         self.store.close()
@@ -171,7 +172,8 @@ class Known:
             ).fetchone()
             # A batch's reference is that of all its payments, so the account must agree too.
             if found := found or (None if shared else self.store.execute(query, values).fetchone()):
-                self.store.execute("DELETE FROM entered WHERE id = ?", found[:1])
+                claimed = (found[0], *self._claimed_with.get(found[0], ()))
+                self.store.executemany("DELETE FROM entered WHERE id = ?", zip(claimed))
                 return found[0], found[1]
         return None
 
@@ -206,8 +208,9 @@ class Known:
         payments = Entry.objects.filter(
             kind=Entry.Kind.PAYMENT, day__gte=month.start, day__lt=month.stop, allocation=None, reversals=None
         ).exclude(reference="")
-        single = payments.filter(share=None).values_list("pk", "account_id", "day", "amount", "reference").iterator()
-        rows = chain(single, self._receipts(payments, month))
+        # Shares are there singly too, since a group's direct debit is matched bill by bill.
+        single = payments.values_list("pk", "account_id", "day", "amount", "reference").iterator()
+        rows = chain(self._receipts(payments, month), single)
         added = self.store.executemany(
             "INSERT INTO entered VALUES (?, ?, ?, ?, ?)",
             ((pk, account, day.toordinal(), -amount, reference) for pk, account, day, amount, reference in rows),
@@ -218,11 +221,12 @@ class Known:
     def _receipts(self, unreported: QuerySet[Entry], month: Period) -> Iterator[tuple[int, int, date, int, str]]:
         """Each as one payment, under every name that the bank may give it: its accounts, and minus its group's id."""
         receipts = Receipt.objects.filter(day__gte=month.start, day__lt=month.stop, shares__entry__in=unreported)
-        for receipt in receipts.distinct():
+        for receipt in receipts.exclude(shares__entry__allocation__isnull=False).distinct():
             shares = list(receipt.shares.values_list("entry", "entry__account", "moved", "entry__reversals"))
             standing = {pk: account for pk, account, moved, _reversal in shares if not moved}
             if any(reversal and not moved for _pk, _account, moved, reversal in shares):
                 continue
-            self.shares[first := min(standing)] = standing
+            self.shares[whole := -receipt.pk] = standing
+            self._claimed_with |= {whole: list(standing)} | {pk: [whole] for pk in standing}
             names = {account for _pk, account, *_rest in shares} | ({-receipt.group_id} if receipt.group_id else set())
-            yield from ((first, name, receipt.day, -receipt.amount, receipt.reference) for name in names)
+            yield from ((whole, name, receipt.day, -receipt.amount, receipt.reference) for name in names)
