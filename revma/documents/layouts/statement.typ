@@ -44,7 +44,10 @@
   section(data.title)
   set text(8pt)
   set table.cell(breakable: false)
-  let rows(each) = each.entries.enumerate().map(((at, cells)) => (if at == 0 { each.supply } else { "" }, ..cells.map(wrapping)))
+  let rows(each) = (
+    table.cell(rowspan: each.entries.len(), breakable: each.entries.len() > 12, each.supply),
+    each.entries.flatten().map(wrapping),
+  )
   table(
     columns: (auto, auto, 1fr, auto, auto, auto),
     align: (left,) * 4 + (right,) * 2,
