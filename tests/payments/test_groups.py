@@ -21,6 +21,7 @@ from revma.ledger.actions import adjust_balance, record_payment
 from revma.ledger.balances import position_of
 from revma.metering.readings import record_reading
 from revma.payments.arrears.plans import agree_plan
+from revma.payments.arrears.reminders import write_reminders
 from revma.payments.bank.queue import assign_line_to_group, put_line_back
 from revma.payments.deaths import record_death
 from revma.payments.debits.collecting import collect_debits, present_again
@@ -38,6 +39,7 @@ from revma.payments.groups.sharing import record_group_payment, reverse_group_pa
 from revma.payments.groups.statements import issue_statement, write_statements
 from revma.payments.models import BankLine, Debit, GroupDebit, GroupStatement, StatementRow
 from revma.pricing.money import euros
+from tests.actions.doors import api_client
 from tests.backoffice.office import TODAY, former_account
 from tests.billing.running import d, steady_prices
 from tests.commands import command
@@ -354,3 +356,19 @@ def test_payers_death_ends_the_mandate_and_erasure_waits_for_other_customers_to_
 
 def text_of(pdf):
     return " ".join(page.extract_text() for page in PdfReader(BytesIO(pdf)).pages)
+
+
+def test_api_shows_a_group_its_statement_and_its_payment_and_a_reminder_names_its_code(group, shops):
+    bills, api = billed(shops), api_client()
+    statement = issue_statement(group=group, on=ISSUED)
+    record_group_payment(group=group, amount=bills[0].total + 100, on=ISSUED)
+    (shown,) = api.get(f"/api/v1/groups?account={shops[1].pk}").json()["results"]
+    assert (shown["payment_code"], shown["balance"]) == (code(group), str(euros(sum(balances(shops)))))
+    accounts = api.get(f"/api/v1/group-statements/{statement.pk}").json()["accounts"]
+    assert [(each["to_pay"], each["entries"][0]["reference"]) for each in accounts] == [
+        (str(euros(each.total)), each.number) for each in bills
+    ]
+    (paid,) = api.get(f"/api/v1/group-payments?group={group.pk}").json()["results"]
+    assert [each["amount"] for each in paid["shares"]] == [str(euros(-bills[0].total)), "-1.00"]
+    write_reminders(on=d("2026-03-20"))
+    assert all(each in shops[2].notices.get().body for each in (rf(shops[2]), code(group)))

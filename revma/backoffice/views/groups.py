@@ -138,7 +138,7 @@ def _members(group: AccountGroup, members: list[Account], owing: dict[int, Owing
         return _with_remark(link(account.supply.number, url("account", account.pk)), whose + account.supply.address)
 
     def state(account: Account) -> str:
-        pills = [state_of(account, on)]
+        pills: list[tuple[formats.Text, str]] = [state_of(account, on)]
         pills += [(_("not billed yet"), "warn")] * (account.pk in waiting)
         pills += [(_("outside the group's debit"), "warn")] * (debited and account.pk not in covered)
         return format_html_join(" ", "{}", ((pill(*each),) for each in pills))

@@ -40,6 +40,7 @@ _TO = Record(
     _find,
     help=_l("For an earlier customer of that supply, give the payment code (RF) of their account."),
 )
+_Target = Annotated[Account, _TO]
 
 
 def _whose(to: Account, **_others: Any) -> list[str]:
@@ -71,7 +72,7 @@ def _left_to_do(moved: Entry, to: Account, **_given: Any) -> Iterator[str]:
 def move_payment(
     *,
     entry: Payment,
-    to: Annotated[Account, _TO],
+    to: _Target,
     reason: Reason,
     on: BusinessDay,
     amount: Annotated[int | None, Cents(_l("Amount"), positive=True, help=_l("Empty: all of the payment."))] = None,

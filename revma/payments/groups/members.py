@@ -31,6 +31,7 @@ _NAME = Text(_l("Name of the group"), 200, personal=True)
 _EMAIL = Text(_l("E-mail"), 254, help=_l("Without one, statements are printed."), personal=True)
 _LANGUAGE = Choice(_l("Language of statements"), LANGUAGES)
 _PAYER = Record(_l("Payer's ΑΦΜ"), Customer, lambda text: FINDERS[Customer].read(text))
+_Payer = Annotated[Customer, _PAYER]
 
 
 def groups_named(text: str) -> QuerySet[AccountGroup]:
@@ -73,7 +74,7 @@ FINDERS[AccountGroup] = Record(_l("Group"), AccountGroup, find_group, help=_l("I
 def make_group(
     *,
     name: Annotated[str, _NAME],
-    payer: Annotated[Customer, _PAYER],
+    payer: _Payer,
     on: BusinessDay,
     email: Annotated[str, _EMAIL] = "",
     language: Annotated[str, _LANGUAGE] = "el",

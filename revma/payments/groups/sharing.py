@@ -30,6 +30,7 @@ from revma.pricing.money import euros
 from revma.pricing.settlement import Debt
 
 _NEAR = timedelta(3)
+_Payment = Annotated[Receipt, Record(_l("Payment"), Receipt)]
 
 
 class _Claim(NamedTuple):
@@ -82,9 +83,7 @@ def record_group_payment(
     limit=Limit(Subject.REVERSALS, lambda receipt, **_others: receipt.amount),
 )
 @transaction.atomic
-def reverse_group_payment(
-    *, receipt: Annotated[Receipt, Record(_l("Payment"), Receipt)], reason: Reason, on: PastDay
-) -> None:
+def reverse_group_payment(*, receipt: _Payment, reason: Reason, on: PastDay) -> None:
     take_turn("import")
     if not (shares := list(Entry.objects.filter(share__receipt=receipt, reversals=None).order_by("account", "pk"))):
         raise Refused(_("This payment has already been reversed."))
