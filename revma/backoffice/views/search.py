@@ -38,9 +38,9 @@ def results(request: HttpRequest) -> HttpResponse:
     )
     more = _("These are the first matches. Add a word or a number to narrow them.")
     context = {"title": _("Search"), "table": Table(columns, accounts, empty), "query": text}
-    context["links"] = _leads(request, text, accounts)
+    context["links"] = links = _leads(request, text, accounts)
     if len({each.group_id for each in accounts}) == 1 and (group := accounts[0].group):
-        context["links"].append((_("Group: %(name)s") % {"name": group}, url("group", group.pk)))
+        links.append((_("Group: %(name)s") % {"name": group}, url("group", group.pk)))
     return render(request, "backoffice/list.html", context | {"intro": more if len(accounts) == MOST_RESULTS else ""})
 
 
