@@ -200,7 +200,8 @@ def take_over(
     take_turn("opening accounts")
     lock_accounts(customer.accounts.values_list("pk", flat=True))
     lock_customer(customer)
-    handovers, told, last_day = [], [], first_day - DAY
+    handovers, last_day = [], first_day - DAY
+    told: list[str] = []
     for account in _chosen(customer, supplies, last_day):
         try:
             _end(account, last_day)

@@ -1,7 +1,7 @@
 """The one search box: whatever a caller can read out finds their accounts, by index alone."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 from django.db.models import Q, QuerySet
@@ -128,9 +128,10 @@ def _by_reference(text: str) -> list[Account]:
 
 
 def _references(text: str) -> Iterator[Q]:
-    readers = {
+    readers: dict[str, Callable[[str], str]] = {
         "supply__meter_number": identifiers.meter_number,
         "mandates__iban": identifiers.iban,
+        "group__mandates__iban": identifiers.iban,
         "customer__former_identities__tax_id": identifiers.tax_id,
     }
     if _PHONE.fullmatch(text):
@@ -138,8 +139,6 @@ def _references(text: str) -> Iterator[Q]:
     for column, read in readers.items():
         with suppress(ValueError):
             yield Q(**{column: read(text)})
-    with suppress(ValueError):
-        yield Q(group__mandates__iban=identifiers.iban(text))
     spellings = spellings_of(text)
     yield Q(entries__kind="payment", entries__reference__in=spellings)
     yield from (Q(**{f"{path}__in": spellings}) for path in _REFERENCES)

@@ -104,7 +104,11 @@ def _what_merging_does(customer: Customer, double: Customer, **_others: Any) -> 
 )
 @transaction.atomic
 def merge_customers(
-    *, customer: Customer, double: Annotated[Customer, _DOUBLE], keep_gas: _KeepGas = False, on: BusinessDay
+    *,
+    customer: Customer,
+    double: Annotated[Customer, _DOUBLE],  # type: ignore[valid-type]
+    keep_gas: _KeepGas = False,
+    on: BusinessDay,
 ) -> list[str]:
     """The double is deleted, and its id leads to the customer, who takes those of its details that they lack."""
     if double.pk == customer.pk:
