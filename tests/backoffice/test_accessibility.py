@@ -96,7 +96,8 @@ def every_page(book, language):
     chosen = pages if ALL else list(with_new_parts(pages))
     yield from (each for each in pages if each in chosen or each.status != 200)
     forms = [each for each in chosen if html.fromstring(each.text).xpath(FORM)]
-    refused = [sent("sent empty", client, each.address) for each in forms]
+    # A form that needs nothing is accepted, and leads elsewhere.
+    refused = [back for each in forms if (back := sent("sent empty", client, each.address)).address == each.address]
     yield from refused if ALL else with_new_parts(refused, chosen)
     yield sent("preview", client, url("payment", book.account.pk), amount="1234,56", on="4/3/2026")
     rate = {"name": "efk", "valid_from": "2026-01-15", "value": "0.5"}
