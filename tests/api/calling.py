@@ -42,6 +42,7 @@ from revma.pricing.facts import Counts
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
+from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry
 from tests.webhooks.rows import add_mail_and_webhook
@@ -193,6 +194,7 @@ def add_one_of_everything(account):
     plan_run(through=JANUARY.last_day, on=ISSUED, dry_run=True)
     publish_tea(month=date(2025, 1, 1), eur_per_mwh=euros(10_000 + number), on=day)
     raise_alert(f"made up {number}", "An alert")
+    refused_and_sent("Made up")
     add_mail_and_webhook(bill, day)
 
     record_payment(account=account, amount=1000, on=day)
