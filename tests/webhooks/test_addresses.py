@@ -68,7 +68,12 @@ def test_what_is_not_a_plain_url_is_refused():
 
 def test_a_silent_resolver_is_not_waited_for(monkeypatch):
     answered = threading.Event()
-    monkeypatch.setattr(addresses, "_resolve", lambda host: answered.wait(20) and PUBLIC)
+
+    def late(host):
+        answered.wait(5)
+        return PUBLIC
+
+    monkeypatch.setattr(addresses, "_resolve", late)
     assert allowed_addresses(target_of("https://hooks.test/"), 0.01) == []
     answered.set()
 
