@@ -11,7 +11,7 @@ from revma.contracts.models import Supplier
 
 
 def rf_prefixes() -> set[str]:
-    """The history lacks the code that an installation began with, and any set without `save`. Bills keep theirs."""
+    """The history lacks a code that a script set without `save`, but the bills issued under it have kept it."""
     return {
         Supplier.get().rf_prefix,
         *Supplier.history.order_by().values_list("rf_prefix", flat=True).distinct(),

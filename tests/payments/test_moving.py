@@ -91,7 +91,7 @@ def test_what_cannot_be_moved_is_refused(account):
 
 def test_codes_given_out_still_match_after_the_organisation_code_changes(account, load):
     steady_prices()
-    Supplier.objects.update(rf_prefix="000000")  # as an installation begins, which leaves no history
+    Supplier.objects.update(rf_prefix="055550")  # which leaves no history
     codes = [issue(account).payment_code]
     for prefix in ("111110", "222220"):
         supplier = Supplier.get()
