@@ -42,6 +42,7 @@ from revma.pricing.facts import Counts
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
+from tests.cases.rows import add_cases
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry
@@ -196,6 +197,8 @@ def add_one_of_everything(account):
     raise_alert(f"made up {number}", "An alert")
     refused_and_sent("Made up")
     add_mail_and_webhook(bill, day)
+    add_cases(bill, day)
+    account.customer.contacts.create(name="Made up")
 
     record_payment(account=account, amount=1000, on=day)
     record_reading(account=account, day=day, day_wh=0)

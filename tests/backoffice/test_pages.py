@@ -23,6 +23,7 @@ from revma.billing.holds import bill_account
 from revma.billing.models import PendingCorrection, Run
 from revma.billing.runs import plan_run
 from revma.billing.tasks import dispatch
+from revma.cases.filing import add_note
 from revma.contracts.lifecycle import terminate_account
 from revma.contracts.mandates import request_mandate
 from revma.contracts.models import Notice
@@ -60,6 +61,7 @@ from tests.backoffice.office import (
     send,
     signed_in,
 )
+from tests.cases.rows import add_cases
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
@@ -69,8 +71,7 @@ AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
 BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event"}
-DOWNLOADS = {"grid-table"}
-DOWNLOADS |= {"group-statement-pdf", "group-statement-table"}
+DOWNLOADS = {"attachment", "grid-table", "group-statement-pdf", "group-statement-table"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 
 
@@ -101,6 +102,8 @@ class Book:
         self.grow_debts(named)
         self.group_keys = grow_group(AWKWARD)
         refused_and_sent(AWKWARD, **named)
+        self.case_keys = add_cases(billed_account(**named).bills.get(), TODAY, AWKWARD)
+        add_note(text=AWKWARD, account=account)
         dispatch(plan_run(through=day, on=day))
         studies.dispatch(start_study(scenario=make_scenario(on=TODAY, tea_percent=Decimal(20)), on=TODAY))
         record_origin_guarantees(year=2025, kind="free", count=1, reference=f"{AWKWARD} {day}", on=day)
@@ -144,7 +147,7 @@ class Book:
         keys["erase"] = self.former.pk
         keys |= {each.name: self.account.customer_id for each in urls.urlpatterns if "customer" in each.name}
         keys |= dict.fromkeys(("change-contact", "remove-contact"), self.account.customer.contacts.latest("pk").pk)
-        keys |= self.group_keys | {"assign-line-to-group": keys["assign-line"]}
+        keys |= self.group_keys | self.case_keys | {"assign-line-to-group": keys["assign-line"]}
         given = {"number": self.account.bills.earliest("pk").number, "key": self.upload.id, "kind": "intervals"}
         given |= {"code": "home-index", "name": "revenue"}
         yield from ((name, url("report", name)) for name in REPORTS)
@@ -205,7 +208,7 @@ def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline
         "run",
         "notice",
         *("arrears", "plans", "write-offs", "disconnections", "spared", "collection", "failed-debits", "bank-done"),
-        *("split", "aged-debt", "origin", "study", "erase", "changed", "best-tariff"),
+        *("split", "aged-debt", "origin", "study", "erase", "changed", "case", "cases", "account-cases", "best-tariff"),
     } <= naming
 
 
