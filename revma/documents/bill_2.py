@@ -117,6 +117,9 @@ def _payment(bill: Bill) -> dict[str, Any]:
         how, due = _("Paid by direct debit"), _("Due on")
     else:
         how, due = _("How to pay"), _("Pay by")
+    if payment.due_on and bill.balance_before > 0 and bill.total > 0:
+        disputed = _("So too any amount that you have objected to, until we answer.")
+        payment = payment._replace(note=f"{payment.note} {disputed}")
     return payment._asdict() | {
         "how": how,
         # What is left from earlier bills is due on their dates, not on this one's.
