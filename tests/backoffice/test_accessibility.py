@@ -117,7 +117,8 @@ def with_new_parts(pages, before=()):
 
     def kind(element):
         own = [name for name in element.classes if not name.startswith(("field-", "column-"))]
-        return element.tag, element.get("type"), element.get("aria-invalid"), *own[:2]
+        length = len(element.text_content()) // 15 if element.tag == "button" else 0
+        return element.tag, length, element.get("type"), element.get("aria-invalid"), *own[:2]
 
     def parts(page):
         main = html.fromstring(page.text).find(".//main")
