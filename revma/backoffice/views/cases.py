@@ -106,8 +106,9 @@ def _form(model: type[Model], name: str) -> Callable[..., HttpResponse]:
     @requires(action.role)
     def view(request: HttpRequest, pk: int) -> HttpResponse:
         record = get_object_or_404(model, pk=pk)
-        given = dict.fromkeys(action.arguments.keys() & {"account", "customer", "case"})
-        form = DeclaredForm(request, name, _page_of(record), **given | {str(model._meta.model_name): record})
+        given: dict[str, Any] = dict.fromkeys(action.arguments.keys() & {"account", "customer", "case"})
+        given[str(model._meta.model_name)] = record
+        form = DeclaredForm(request, name, _page_of(record), **given)
         if name == "amend_case":
             form.initial.update({field: getattr(record, field) for field in ("owner", "deadline")})
         return form_page(form, cancel=_page_of(record), subject=record)
