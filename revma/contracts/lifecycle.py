@@ -77,7 +77,7 @@ def apply_for_contract(*, application: Application) -> Contract:
     Role.CLERK,
     Scope.CONTRACTS,
     "contracts/{contract}/accept",
-    about=_l("Supply starts once the network operator confirms the first day."),
+    about=_l("Supply starts once the grid operator confirms the first day."),
     done=_l("The application is accepted."),
 )
 @transaction.atomic

@@ -84,7 +84,7 @@ _READ_BY = Flag(
     _l("Read by"),
     initial="operator",
     answers=(
-        ("operator", _l("The network operator: it is certified, and the next bill clears on it")),
+        ("operator", _l("The grid operator: it is certified, and the next bill clears on it")),
         ("customer", _l("The customer: it is recorded, and clears nothing")),
     ),
 )

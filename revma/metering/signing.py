@@ -94,7 +94,7 @@ def sign_up(
     Role.CLERK,
     Scope.CONTRACTS,
     "contracts/{contract}/start",
-    about=_l("The network operator has confirmed the first day. The contract's term runs from it."),
+    about=_l("The grid operator has confirmed the first day. The contract's term runs from it."),
     done=_l("Supply starts on %(start)s."),
     called="start_supply",
 )

@@ -153,7 +153,7 @@ def test_no_search_reads_a_whole_table(account):
             cursor.execute(f"{'EXPLAIN' if postgres else 'EXPLAIN QUERY PLAN'} {query['sql']}")
             steps += [row[-1] for row in cursor.fetchall()]
     scans = [step for step in steps if re.search(r"Seq Scan|^SCAN (?!counted|CONSTANT)", step)]
-    assert [step for step in scans if "payments_groupmandate" not in step] == []  # few rows, and only for an IBAN
+    assert scans == []
     assert any("nameword_word" in step for step in steps)
 
 

@@ -17,7 +17,8 @@ from revma.backoffice.dossier import state_of
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
 from revma.backoffice.timeline import Happening, happenings
-from revma.backoffice.views import actions
+from revma.backoffice.views import actions, cases
+from revma.cases.models import Case
 from revma.contracts.identities import bills_to_reissue
 from revma.contracts.models import Account, Contact, Contract, Customer, Mandate
 from revma.core.clock import today
@@ -65,6 +66,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "since": customer.accounts.exclude(start=None).order_by("start").values_list("start", flat=True).first(),
         "emails": list(dict.fromkeys(email for _pk, _supply, email, _mobile in details if email)),
         "mobiles": list(dict.fromkeys(mobile for _pk, _supply, _email, mobile in details if mobile)),
+        "cases": Table(cases.COLUMNS, Case.objects.filter(account__customer=customer).order_by("-pk")[:EVENTS_SHOWN]),
         "contacts": customer.contacts.order_by("pk"),
         "groups": customer.groups.order_by("name"),
         "former": customer.former_identities.exclude(tax_id=customer.tax_id or "").order_by("pk"),

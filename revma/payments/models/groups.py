@@ -31,7 +31,7 @@ class GroupMandate(models.Model):
 
     group = models.ForeignKey(AccountGroup, models.PROTECT, related_name="mandates")
     reference = models.CharField(_("mandate reference"), max_length=35, unique=True)
-    iban = models.CharField(_("IBAN"), max_length=34)
+    iban = models.CharField(_("IBAN"), max_length=34, db_index=True)
     requested_on = models.DateField(_("requested on"))
     confirmed_on = models.DateField(_("confirmed on"), null=True)
     revoked_on = models.DateField(_("revoked on"), null=True)
