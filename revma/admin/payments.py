@@ -103,4 +103,5 @@ class DebitAdmin(Record):
     search_fields = ("end_to_end", "bill__number", "mandate__reference")
     search_help_text = _("A whole end-to-end id, bill number or mandate reference")
     sum = money("amount", _("amount"))
+    hidden = ("part",)
     disputed = money("held_back", _("disputed"))

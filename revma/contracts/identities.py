@@ -114,6 +114,8 @@ def merge_customers(
     if double.pk == customer.pk:
         raise Refused(_("Give another customer than this one."), field="double")
     accounts = _lock(customer, double)
+    if bool(customer.died_on) != bool(double.died_on):
+        raise Refused(_("Only one of the two is recorded as having died. Record the death for both, or take it back."))
     record_for(double, "customer.merged", on)
     told = list(_match_gas(accounts, double.tax_id or "", customer.tax_id or "", keep_gas))
     double.name_words.all().delete()
@@ -121,7 +123,7 @@ def merge_customers(
     for link in Customer._meta.get_fields(include_hidden=True):
         if isinstance(link, ForeignObjectRel) and not link.many_to_many:
             link.field.model._base_manager.filter(**{link.field.name: double}).update(**{link.field.name: customer})
-    for name in ("address", "tax_office", "died_on"):
+    for name in ("address", "tax_office"):
         setattr(customer, name, getattr(customer, name) or getattr(double, name))
     customer.save()
     customer.former_identities.create(tax_id=double.tax_id or "", merged_id=double.pk)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _l
 from revma.contracts.lifecycle import terminate_account, withdraw_contract, withdraw_from_change
 from revma.contracts.mandates import revoke_mandate
 from revma.contracts.models import Account, Contract, Notice
-from revma.contracts.notices import long_date, write_notice
+from revma.contracts.notices import in_euros, long_date, write_notice
 from revma.contracts.withdrawal import check_right
 from revma.core.arguments import BusinessDay, Day
 from revma.core.clock import today
@@ -26,14 +26,23 @@ from revma.grid.models import GridRequest, Kind, State
 from revma.grid.queue import cease_if_needed, close, lock_queue
 from revma.ledger.balances import position_of
 from revma.metering.ending import move_end
+from revma.payments.models import Debit
 from revma.pricing.money import euros
 from revma.pricing.period import DAY
 
 _SAID_HELP = _l("This day counts, not the day that it is entered. For a letter, the day that it was sent.")
 
 
+def _debits_sent(account: Account) -> Iterator[str]:
+    text = _("A direct debit of %(amount)s € has already gone to the bank, and is still collected on %(day)s.")
+    for debit in Debit.objects.filter(mandate__account=account, state=Debit.State.SENT).order_by("pk"):
+        yield text % {"amount": in_euros(debit.amount), "day": long_date(debit.day)}
+
+
 def _still_to_do(_result: None, contract: Contract, on: date, **_others: object) -> Iterator[str]:
     account = Account.objects.get(pk=contract.account_id)
+    if contract.start == account.start:
+        yield from _debits_sent(account)
     if account.grid_requests.to_send().exists():
         yield _("The grid operator knows only once the next table is sent.")
     if contract.start and not account.standing.closed:
@@ -125,7 +134,7 @@ def _confirm(account: Account, contract: Contract, is_change: bool, said_on: dat
     else:
         rest = [_("Our supply will not start, and anything that you have paid will be returned.")]
     if not is_change and account.mandates.exists():
-        rest.append(_("Your direct debit has ended."))
+        rest += [_("Your direct debit has ended."), *_debits_sent(account)]
     write_notice(
         account=account,
         kind=Notice.Kind.WITHDRAWAL,

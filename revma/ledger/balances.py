@@ -22,7 +22,9 @@ def movements_of(account_ids: Sequence[int]) -> dict[int, list[Movement]]:
     )
     for account_id, pk, day, amount, due_on, kind, reference, settles, reverses in rows:
         bill = reference if kind == "bill" else ""
-        found[account_id].append(Movement(pk, day, amount, due_on, bill, settles, reverses))
+        found[account_id].append(
+            Movement(pk, day, amount, due_on, bill, settles, reverses, is_payment=kind == "payment")
+        )
     # Read after the entries, so that a bill reissued in between is in neither, or passed over here.
     if cancelled := [pk for pk, own in found.items() if any(each.reverses for each in own)]:
         _link_reissued(found, cancelled)

@@ -33,6 +33,7 @@ class Movement(Struct, frozen=True, gc=False):
     begins: tuple[int, int] | None = None
     """A cancelled bill of which it bills only the first days, and how much of what that had asked it takes over."""
     split_from: int | None = None
+    is_payment: bool = False
 
     @property
     def first_id(self) -> int:

@@ -215,7 +215,7 @@ class _GroupForm(DeclaredForm):
         if "customer" in self.fields:
             self.initial["customer"] = group.payer.tax_id
         if self.action.name == "amend_group":
-            self.initial.update(name=group.name, payer=group.payer.tax_id, email=group.email, language=group.language)
+            self.initial.update(name=group.name, email=group.email, language=group.language)
 
     def values(self) -> dict[str, Any]:
         # The form shows the address as it stands, so an empty box takes it away.

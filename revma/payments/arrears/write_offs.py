@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
+from revma.cases.disputes import with_disputed
 from revma.contracts.accounts import lock_account, lock_accounts
 from revma.contracts.models import Account
 from revma.core.arguments import BusinessDay, Cents, Reason, Record
@@ -28,7 +29,7 @@ _WriteOff = Annotated[Entry, Record(_l("Write-off"), Entry)]
 
 def _overdue(account: Account, on: date) -> int:
     """Both on its date and after everything since, so that a backdated write-off cannot forgive what is paid."""
-    movements = movements_of([account.pk])[account.pk]
+    movements = with_disputed(movements_of([account.pk]), on)[account.pk]
     return min(
         sum(debt.unpaid for debt in Position(movements, day).debts if debt.due_on < on) for day in (on, date.max)
     )

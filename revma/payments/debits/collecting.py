@@ -40,7 +40,7 @@ DAYS_AHEAD = 7
 MOST_DAYS_AHEAD = 14
 """The scheme takes no debit earlier than this."""
 COLUMNS = ("collection_id", "block", "end_to_end", "bill_id", "mandate_id", "amount", "day", "sequence")
-_STORED = (*COLUMNS, "part_of_id", "held_back")
+_STORED = (*COLUMNS, "part_of_id", "held_back", "part")
 
 
 @action(
@@ -176,6 +176,7 @@ def _debit(collection: Collection, due: Due, day: date, sequence: str, part_of: 
         sequence=sequence,
         part_of=part_of,
         held_back=due.held_back,
+        part=due.part,
     )
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from revma.billing.models import Bill
-from revma.cases.disputes import held_among
+from revma.cases.disputes import is_held
 from revma.contracts.models import Mandate
 from revma.payments.models import Debit, InstalmentPlan
 from revma.pricing.settlement import Movement, Position
@@ -21,6 +21,18 @@ class Due(NamedTuple):
     amount: int
     attempt: int
     held_back: int
+    part: int
+
+
+class _Attempt(NamedTuple):
+    state: str
+    may_repeat: bool
+    amount: int
+    held_back: int
+
+    @property
+    def stands(self) -> bool:
+        return self.state in (Debit.State.SENT, Debit.State.COLLECTED)
 
 
 def planned_through(account_ids: Sequence[int]) -> dict[int, date]:
@@ -39,24 +51,44 @@ def due_bills(
     """In order of their due dates. `announced` has, by a bill's entry, a day that takes the place of its own."""
     by_account = {mandate.account_id: mandate for mandate in mandates}
     ids = [pk for pk in movements if pk in by_account]
-    unpaid = Counter[int]()
-    for debt in (debt for pk in ids for debt in Position(movements[pk], date.max).debts):
-        if debt.movement.bill and debt.unpaid and announced.get(debt.movement.first_id, debt.due_on) <= through:
-            unpaid[debt.movement.first_id] += debt.unpaid
+    unpaid, but_for_disputes = Counter[int](), Counter[int]()
+    for own in (movements[pk] for pk in ids):
+        unpaid.update(_unpaid(own, through, announced))
+        if any(map(is_held, own)):
+            but_for_disputes.update(_unpaid([each for each in own if not is_held(each)], through, announced))
     planned, attempts = planned_through(ids), defaultdict(list)
-    held, left_out = held_among(each for pk in ids for each in movements[pk]), {}
     debits = Debit.objects.filter(mandate__account__in=ids).order_by("pk")
-    for bill_id, state, may_repeat, held_back in debits.values_list("bill", "state", "may_repeat", "held_back"):
-        if stands := state in (Debit.State.SENT, Debit.State.COLLECTED):
-            left_out[bill_id] = held_back
-        attempts[bill_id].append(may_repeat or stands)
+    for bill_id, *attempt in debits.values_list("bill", *_Attempt._fields):
+        attempts[bill_id].append(_Attempt(*attempt))
     # A debt is that of the bill which first asked for it, so its attempts still count once the bill is reissued.
     bills = Bill.objects.filter(entry__in=unpaid, issued_on__lte=on).order_by("due_on", "pk")
     for pk, number, account_id, entry_id, due_on in bills.values_list("pk", "number", "account", "entry", "due_on"):
-        mandate = by_account[account_id]
-        # A bill that has been debited is debited again only for what a dispute kept out, and has since let go.
-        amount = min(unpaid[entry_id], left_out[pk] - held[entry_id]) if pk in left_out else unpaid[entry_id]
+        mandate, held, earlier = (
+            by_account[account_id],
+            max(but_for_disputes[entry_id] - unpaid[entry_id], 0),
+            attempts[pk],
+        )
         covered = (mandate.confirmed_on or date.min) <= due_on > planned.get(account_id, date.min)
-        if covered and amount > 0 and all(attempts[pk]):
-            day = announced.get(entry_id, due_on)
-            yield Due(pk, entry_id, number, mandate, day, amount, len(attempts[pk]) + 1, held[entry_id])
+        if covered and (amount := _allowed(unpaid[entry_id], held, earlier)) > 0:
+            part = len(earlier) if any(each.stands for each in earlier) else 0
+            yield Due(
+                pk, entry_id, number, mandate, announced.get(entry_id, due_on), amount, len(earlier) + 1, held, part
+            )
+
+
+def _unpaid(movements: list[Movement], through: date, announced: Mapping[int, date]) -> Counter[int]:
+    unpaid = Counter[int]()
+    for debt in Position(movements, date.max).debts:
+        if debt.movement.bill and debt.unpaid and announced.get(debt.movement.first_id, debt.due_on) <= through:
+            unpaid[debt.movement.first_id] += debt.unpaid
+    return unpaid
+
+
+def _allowed(unpaid: int, held: int, earlier: list[_Attempt]) -> int:
+    """A bill is debited once, or in parts if a dispute held some of it back."""
+    if not all(each.stands or each.may_repeat for each in earlier):
+        return 0
+    if not (taken := sum(each.amount for each in earlier if each.stands)):
+        return unpaid
+    whole = max((each.amount + each.held_back for each in earlier if each.held_back), default=0)
+    return min(unpaid, whole - taken - held)

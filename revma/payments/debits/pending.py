@@ -14,16 +14,19 @@ def with_pending_debits(
 ) -> dict[int, list[Movement]]:
     """An old debit still counts while its bill is unpaid or cancelled, since its money may yet be reported."""
     debits = Debit.objects.filter(mandate__account__in=list(movements), state=Debit.State.SENT)
-    for pk, account_id, entry_id, amount, day in debits.values_list(
-        "pk", "mandate__account", "bill__entry", "amount", "day"
+    for pk, account_id, entry_id, amount, day, held_back in debits.values_list(
+        "pk", "mandate__account", "bill__entry", "amount", "day", "held_back"
     ):
         own = movements[account_id]
-        if day + ANSWER_TIME < on and (only_recent or _is_paid(own, entry_id)):
+        if day + ANSWER_TIME < on and (only_recent or _is_paid(own, entry_id, amount if held_back else None)):
             continue
         own.append(Movement(-pk, min(day, on), -amount, settles=entry_id))
     return movements
 
 
-def _is_paid(movements: list[Movement], entry_id: int) -> bool:
-    unpaid = [debt.unpaid for debt in Position(movements, date.max).debts if debt.movement.first_id == entry_id]
-    return bool(unpaid) and not any(unpaid)
+def _is_paid(movements: list[Movement], entry_id: int, part: int | None) -> bool:
+    """A debit for only a `part` of its bill leaves the rest unpaid."""
+    debts = [debt for debt in Position(movements, date.max).debts if debt.movement.first_id == entry_id]
+    if part and sum(debt.movement.amount - debt.unpaid for debt in debts) >= part:
+        return True
+    return bool(debts) and not any(debt.unpaid for debt in debts)

@@ -127,7 +127,7 @@ def end_mandate(mandate: GroupMandate, on: date, reason: str) -> None:
         raise Refused(_("The mandate dates from %(day)s, so it cannot end earlier.") % {"day": since}, field="on")
     mandate.revoked_on, mandate.revoked_because = on, reason[:200]
     mandate.save(update_fields=["revoked_on", "revoked_because"])
-    record("group.mandate_revoked", None, on, group=mandate.group_id, mandate=mandate.reference, reason=reason)
+    record("group.mandate_revoked", None, on, group=mandate.group_id, mandate=mandate.reference)
     uncover(Mandate.objects.filter(cover__by=mandate), on, reason)
 
 

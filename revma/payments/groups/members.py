@@ -91,18 +91,13 @@ def amend_group(
     group: AccountGroup,
     on: BusinessDay,
     name: Annotated[str | None, _NAME] = None,
-    payer: Annotated[Customer | None, _PAYER] = None,
     email: Annotated[str | None, _EMAIL] = None,
     language: Annotated[str | None, replace(_LANGUAGE, optional=True)] = None,
 ) -> None:
     take_turn("import")
     group.refresh_from_db()
-    given = {"name": name, "payer": payer, "email": email, "language": language}
+    given = {"name": name, "email": email, "language": language}
     changes = {field: new for field, new in given.items() if new is not None and new != getattr(group, field)}
-    if "payer" in changes and (group.mandates.exists() or group.statements.exists()):
-        raise Refused(
-            _("The group has had a mandate or a statement. For another payer, make a new group."), field="payer"
-        )
     for field, new in changes.items():
         setattr(group, field, new)
     if changes:

@@ -74,6 +74,7 @@ class Debit(models.Model):
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
     held_back = models.BigIntegerField(_("left out as disputed (cents)"), db_default=0)
+    part = models.PositiveSmallIntegerField(db_default=0, help_text="0, unless another debit of the bill stands.")
     part_of = models.ForeignKey(
         GroupDebit,
         models.PROTECT,
@@ -89,7 +90,7 @@ class Debit(models.Model):
         indexes = [models.Index(fields=["part_of"], condition=models.Q(part_of__isnull=False), name="debit_part_of")]
         constraints = [
             models.UniqueConstraint(
-                fields=["bill", "held_back"],
+                fields=["bill", "part"],
                 condition=models.Q(state__in=["sent", "collected"]),
                 name="bill_collected_once",
             )
