@@ -52,6 +52,12 @@ class SupplierForm(forms.ModelForm):  # type: ignore[type-arg]
     bic = Identifier(_("BIC"), _bic)
     creditor_id = Identifier(_("SEPA creditor identifier"), _creditor_id)
 
+    class Meta:
+        error_messages = {
+            "series": {"invalid": _("Give one to five Latin capitals. A Greek Α only looks like one.")},
+            "rf_prefix": {"invalid": _("Give six digits.")},
+        }
+
 
 @admin.register(Supplier)
 class SupplierAdmin(Setting):
@@ -66,6 +72,9 @@ class SupplierAdmin(Setting):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:
+        return redirect("staff:home") if "checklist" in request.GET else super().response_post_save_change(request, obj)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return redirect("admin:contracts_supplier_change", Supplier.get().pk)

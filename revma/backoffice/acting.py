@@ -93,7 +93,7 @@ def _billed(outcome: Outcome, page: str) -> Done:
         return Done(_("The account is held. %(reason)s") % {"reason": reason}, page, messages.WARNING)
     if outcome.waiting:
         return Done(_("The final bill waits for the last day's reading."), page, messages.WARNING)
-    return Done(_("There is nothing to bill yet."), page, messages.INFO)
+    return Done(_("There is nothing to bill yet, or that day already has its bill."), page, messages.INFO)
 
 
 class DeclaredForm(ActionForm):

@@ -34,19 +34,20 @@ class Step(NamedTuple):
 def checklist(on: date) -> list[Step]:
     """Empty once every step is done."""
     supplier = Supplier.get()
-    steps = [_details(supplier)]
     first_bill = Bill.objects.order_by("pk").values_list("issued_on", flat=True).first()
-    if not first_bill or on <= first_bill + _SETTLING_IN:
-        steps += _optional(supplier)
+    established = bool(first_bill and on > first_bill + _SETTLING_IN)
+    steps = [_details(supplier, established), *(() if established else _optional(supplier))]
     return [] if all(each.done for each in steps) else steps
 
 
-def _details(supplier: Supplier) -> Step:
+def _details(supplier: Supplier, established: bool) -> Step:
     why = _(
         "Every bill carries your name and details. Until they are real, billing goes on but scheduled mail is held."
     )
-    address = reverse("admin:contracts_supplier_change", args=[supplier.pk])
+    address = reverse("admin:contracts_supplier_change", args=[supplier.pk]) + "?checklist"
     lacking = why_not_to_mail()
+    if not (lacking or established or supplier.phone or supplier.email):
+        lacking = _("Bills give your phone or e-mail for complaints, so enter one.")
     return Step(_("Supplier"), not lacking, f"{why} {lacking}", _("Enter your details"), address)
 
 
@@ -64,7 +65,7 @@ def _optional(supplier: Supplier) -> Iterator[Step]:
         bool(supplier.iban and supplier.creditor_id),
         _("No direct debit can be collected without your IBAN and your SEPA creditor identifier."),
         _("Enter the bank details"),
-        reverse("admin:contracts_supplier_change", args=[supplier.pk]) + "#id_iban",
+        reverse("admin:contracts_supplier_change", args=[supplier.pk]) + "?checklist#id_iban",
     )
     untried = _("A mail server is set. Send yourself a message, to see that bills will get through.")
     unset = _(

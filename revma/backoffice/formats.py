@@ -77,7 +77,7 @@ def prose(message: object) -> str:
         return piece[0]
 
     pieces = (
-        r"“[^”]*”|«[^»]*»|\b(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)\b"
+        r"“[^”]*”|«[^»]*»|(?<![\w-])(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)(?![\w-]|\.\w)"
         r"|(?<![\d,.])(?P<euros>-?\d+\.\d\d)(?P<unit> €| EUR)"
     )
     return re.sub(pieces, rewritten, str(message))

@@ -21,6 +21,7 @@ from revma.contracts.details import LEVY_FIELDS, PREMISES_FIELDS
 from revma.contracts.models import Contract, Mandate
 from revma.documents.figures import in_fours
 from revma.ledger.models import Entry
+from revma.metering.ending import next_customer
 from revma.payments.arrears.plans import plannable
 from revma.pricing.holds import Cause
 
@@ -132,6 +133,12 @@ _CONTRACT = [
         "move-end",
         "move_end",
         lambda its: its.account.last_day and not its.account.customer.erased_on,
+        initial=lambda its: {"last_day": its.account.last_day},
+    ),
+    Design(
+        "move-handover",
+        "move_handover",
+        lambda its: next_customer(its.account),
         initial=lambda its: {"last_day": its.account.last_day},
     ),
 ]

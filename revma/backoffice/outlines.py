@@ -12,6 +12,7 @@ OUTLINES = {
     "contract.renewed": _("The term ran out, and the contract was renewed"),
     "account.amended": _("Details changed"),
     "account.end_moved": _("The last day of supply moved"),
+    "account.start_moved": _("The first day of supply moved"),
     "account.end_undone": _("The end of supply was undone"),
     "details.changed": _("Details changed"),
     "details.withdrawn": _("A change was taken back"),

@@ -40,6 +40,7 @@ WORDINGS = {
     "account.terminated": Wording(_("Last day of supply"), "warn"),
     "account.amended": Wording(_("Details changed: %(fields)s")),
     "account.end_moved": Wording(_("The last day of supply moved from %(was)s to %(last_day)s"), "warn"),
+    "account.start_moved": Wording(_("The first day of supply moved from %(was)s to %(first_day)s"), "warn"),
     "account.end_undone": Wording(_("The end of supply on %(was)s was undone"), "good"),
     "account.gas_corrected": Wording(_("The days of the gas contract were corrected"), "warn"),
     "details.changed": Wording(_("From this day, new details: %(fields)s")),

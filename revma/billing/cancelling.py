@@ -172,7 +172,9 @@ def _cancel(bill: Bill, reason: str, on: date, basis: PriceList) -> Bill:
     # It names the customer and the meter as its bill did, but goes where, and in the language that, post now goes.
     account = bill.account
     postal = "" if account.postal_address == bill.address else account.postal_address
-    particulars = replace(bill.particulars, language=account.language, postal_address=postal, stationery=basis.pk)
+    particulars = replace(
+        bill.particulars, language=account.language, postal_address=postal, disputed=0, stationery=basis.pk
+    )
     cancellation = Bill.objects.create(
         **copied
         | number._asdict()

@@ -1,11 +1,13 @@
 """Storing priced bills, with all that goes with them, in the caller's transaction."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import msgspec
 from django.db.models import Q
+from msgspec.structs import replace
 
 from revma.billing.books import amounts_by_book
 from revma.billing.corrections import revalue, write_quotes
@@ -40,6 +42,9 @@ LINE_COLUMNS = (
 )
 LIVE_COLUMNS = ("bill_id", "account_id", "cut_off", "charged", "quotes", "estimate_from")
 
+HELD_BACK: list[Callable[[Sequence[int], date], Mapping[int, int]]] = []
+"""Packages above add to it. Each says how much of these accounts' debts a bill must not ask for on a day."""
+
 _encode = msgspec.json.Encoder().encode
 
 
@@ -58,7 +63,10 @@ def store_bills(
     insert_rows(LiveBill, LIVE_COLUMNS, [_live_row(pk, *draft, through) for pk, draft in numbered])
     insert_rows(Delivery, ("bill_id", "email"), [(pk, account.addressee.email) for pk, (account, _) in numbered])
     _record_corrections(numbered)
-    rows = [_bill_row(*draft, on, basis.supplier["rf_prefix"]) for draft in drafts]
+    held = Counter[int]()
+    for ask in HELD_BACK:
+        held.update(ask([account.id for account, _ in drafts if account.balance > 0], on))
+    rows = [_bill_row(account, bill, on, basis.supplier["rf_prefix"], held[account.id]) for account, bill in drafts]
     settled = {
         each.id: settled_after(bill, each.facts.settled) for each, bill in drafts if bill.claims or each.facts.settled
     }
@@ -114,7 +122,7 @@ def tariff_of(facts: BillFacts) -> str:
     return next((each for each in facts.contracts if last_day in each.period), facts.contracts[0]).tariff
 
 
-def _bill_row(account: Loaded, bill: PricedBill, on: date, rf_prefix: str) -> tuple[Any, ...]:
+def _bill_row(account: Loaded, bill: PricedBill, on: date, rf_prefix: str, held: int) -> tuple[Any, ...]:
     facts, usage, to = bill.facts, bill.facts.usage, account.addressee
     code = group_code(rf_prefix, to.group_id) if to.group_id else payment_code(rf_prefix, account.id)
     return (
@@ -124,7 +132,7 @@ def _bill_row(account: Loaded, bill: PricedBill, on: date, rf_prefix: str) -> tu
         bool(usage.curve and usage.curve.estimated_days),
         *(tariff_of(facts), to.supply, to.name, to.tax_id, to.address, code),
         _encode(facts).decode(),
-        to.copied.stored(),
+        (replace(to.copied, disputed=max(min(held, account.balance + bill.total), 0)) if held else to.copied).stored(),
     )
 
 

@@ -195,13 +195,11 @@ def _close(case: Case, outcome: str, answer: str, on: date, rebilled: int | None
     if outcome not in Outcome.values or not answer.strip():
         raise Refused(_("This is required."), field="outcome" if answer.strip() else "answer")
     case.closed_on, case.outcome, case.answer, case.released_on = on, outcome, answer.strip(), on
-    pay_by = None
-    if held_by(case, on) and outcome != Outcome.WITHDRAWN:
-        pay_by = next_working_day(on + timedelta(settings.REVMA_DAYS_TO_PAY_AFTER_DISPUTE))
-        case.released_on = pay_by + DAY
+    if left := 0 if outcome == Outcome.WITHDRAWN else held_by(case, on):
+        case.released_on = next_working_day(on + timedelta(settings.REVMA_DAYS_TO_PAY_AFTER_DISPUTE)) + DAY
     case.save()
     record("case.closed", case.account_id, on, case=case.pk, outcome=outcome)
-    letters.answer(case, on, pay_by, rebilled)
+    letters.answer(case, on, left, rebilled)
     return case
 
 

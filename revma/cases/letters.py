@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from revma.cases.models import Case
 from revma.contracts.models import Notice
 from revma.contracts.notices import in_euros, long_date, write_notice
+from revma.pricing.period import DAY
 
 
 def _write(case: Case, step: str, on: date, paragraphs: Callable[[], Iterator[str]]) -> None:
@@ -42,8 +43,8 @@ def postpone(case: Case, on: date) -> None:
     _write(case, str(case.deadline), on, paragraphs)
 
 
-def answer(case: Case, on: date, pay_by: date | None, rebilled: int | None) -> None:
-    """`rebilled` is how much less the new bills ask."""
+def answer(case: Case, on: date, left: int, rebilled: int | None) -> None:
+    """`left` is what is still owed of the disputed amount, and `rebilled` how much less the new bills ask."""
 
     def paragraphs() -> Iterator[str]:
         yield _("Our answer to your case")
@@ -54,10 +55,9 @@ def answer(case: Case, on: date, pay_by: date | None, rebilled: int | None) -> N
             if rebilled < 0:
                 text = _("We have issued your bills again. They come to %(amount)s € more.")
             yield text % {"amount": in_euros(abs(rebilled))}
-        if pay_by:
-            yield _("If you still owe any of the disputed amount, please pay it by %(day)s.") % {
-                "day": long_date(pay_by)
-            }
+        if left and case.released_on:
+            text = _("Of the disputed amount, %(amount)s € is owed. Unless you have paid it since, pay it by %(day)s.")
+            yield text % {"amount": in_euros(left), "day": long_date(case.released_on - DAY)}
         if case.outcome in (Case.Outcome.REJECTED, Case.Outcome.PARTLY_UPHELD):
             yield _("If you disagree, you can turn to the Consumer Ombudsman or to the regulator, ΡΑΑΕΥ.")
 

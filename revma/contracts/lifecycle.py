@@ -276,6 +276,25 @@ def change_last_day(*, account: Account, last_day: date | None, on: date) -> Non
         record("account.end_undone", account.pk, on, was=was)
 
 
+@transaction.atomic
+def change_first_day(*, account: Account, start: date, on: date) -> None:
+    """For a day that was entered wrongly, while nothing has been built on it. The term runs from the new one."""
+    take_turn("opening accounts")
+    _expect_supplied(account)
+    contract, *later = account.contracts.exclude(start=None).order_by("start")
+    if later or account.last_day or account.bills.exists() or account.changes.exists():
+        raise Refused(_("The new account has been billed, changed or ended, so its first day can no longer move."))
+    catalogue = current_catalogue()
+    check_eligibility(catalogue, contract.tariff_id, history_of(account).on(start), start)
+    check_supply_is_free(start, [other.supplied for other in account.supply.accounts.exclude(pk=account.pk)])
+    record("account.start_moved", account.pk, on, was=account.start, first_day=start)
+    contract.signed, contract.start, account.start = min(contract.signed, start), start, start
+    contract.last_day = last_day_of(catalogue.signed_for(contract.for_pricing).term_from(start))
+    contract.save()
+    account.save(update_fields=["start"])
+    write_standings([(account.pk, opening_carried(start), None)])
+
+
 def _end_on(account: Account, last_day: date, catalogue: Catalogue) -> None:
     if last_day < account.supplied.start:
         raise Refused(_("The account's first day is %(day)s.") % {"day": account.start}, field="last_day")

@@ -48,6 +48,7 @@ def contents(bill: Bill) -> dict[str, Any]:
         "netted": _netted(lines) if not cancelling else "",
         "total": amount(bill.total),
         "balance": [before, (_("Balance of this supply"), after[1]) if paid_by_group(bill) else after],
+        "disputed": (_("Disputed, not asked for here"), amount(-held)) if (held := bill.particulars.disputed) else (),
         "contacts": contacts_of(bill),
         "use": None if cancelling or not bill.period else _use(bill),
         "price": None if cancelling or not bill.period else _price(bill, lines),
@@ -117,9 +118,8 @@ def _payment(bill: Bill) -> dict[str, Any]:
         how, due = _("Paid by direct debit"), _("Due on")
     else:
         how, due = _("How to pay"), _("Pay by")
-    if payment.due_on and bill.balance_before > 0 and bill.total > 0:
-        disputed = _("So too any amount that you have objected to, until we answer.")
-        payment = payment._replace(note=f"{payment.note} {disputed}")
+    if payment.due_on and bill.facts.reissue and bill.due_on <= bill.issued_on:
+        payment = payment._replace(note=payment.note + " " + _("It keeps the due date of the bill that it replaces."))
     return payment._asdict() | {
         "how": how,
         # What is left from earlier bills is due on their dates, not on this one's.

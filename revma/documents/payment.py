@@ -28,7 +28,7 @@ def paid_by_group(bill: Bill) -> bool:
 
 
 def payment_of(bill: Bill) -> Payment:
-    balance = bill.balance_before + bill.total
+    balance = bill.balance_before + bill.total - bill.particulars.disputed
     if paid_by_group(bill):
         note = _("This bill is settled with your group's statement. Do not pay it separately.")
         return Payment(_("Total of this bill"), money(bill.total), "", note)
@@ -48,7 +48,7 @@ def payment_of(bill: Bill) -> Payment:
         notes = [_("This bill will be collected by direct debit from your bank account. You need not pay it yourself.")]
     else:
         notes = [_("Pay with the RF code at a bank or by e-banking. The QR code holds it too.")]
-    if bill.balance_before > 0 and bill.total > 0:
+    if bill.balance_before > bill.particulars.disputed and bill.total > 0:
         notes.append(_("The previous balance keeps its own due date; if you have paid it since, leave it out."))
     return Payment(_("Amount to pay"), money(balance), short_date(bill.due_on), " ".join(notes))
 

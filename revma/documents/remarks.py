@@ -47,7 +47,7 @@ def _tariff(tariff: Tariff) -> dict[str, str]:
 
 
 def balance_of(bill: Bill) -> list[tuple[str, str]]:
-    before, after = bill.balance_before, bill.balance_before + bill.total
+    before, after = bill.balance_before, bill.balance_before + bill.total - bill.particulars.disputed
     return [
         (_("Previous balance in your favour") if before < 0 else _("Previous balance"), amount(before)),
         (payment_of(bill).heading, amount(after)),

@@ -18,7 +18,7 @@ from revma.core.importing import Report
 from revma.core.refusals import Refused
 from revma.core.tally import Tally
 from revma.metering.models import Reading
-from revma.metering.readings import already_billed, counts_for, reading_event
+from revma.metering.readings import alert_next_customer, already_billed, counts_for, reading_event
 from revma.pricing.facts import Counts
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import watt_hours
@@ -90,4 +90,6 @@ def _store(readings: list[tuple[Account, date, Counts]], report: Report) -> None
     prefetch_related_objects([account for account, _day in replaced.values()], "standing")
     for account, day in replaced.values():
         if warning := already_billed(account, day):
+            report.note(warning)
+        if day == account.last_day and (warning := alert_next_customer(account.supply_id, day)):
             report.note(warning)

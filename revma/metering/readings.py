@@ -10,6 +10,7 @@ from msgspec.structs import astuple, replace
 
 from revma.contracts.accounts import lock_account
 from revma.contracts.details import history_of, site_of
+from revma.contracts.late import ask_for_rebill, rebill_asked
 from revma.contracts.models import Account
 from revma.contracts.premises import number_meter
 from revma.core.arguments import Day, Flag, Group, Text, WattHours, Whole
@@ -70,10 +71,27 @@ def already_billed(account: Account, day: date) -> str:
     return message % {"supply": account.supply.number, "day": day}
 
 
+def _counted_from(supply_id: int, day: date) -> Account | None:
+    """The next customer, if a bill of theirs began at this day's reading."""
+    begun = Account.objects.filter(supply=supply_id, start=day + DAY, opening_day_wh=None, interval_meter=False)
+    return begun.filter(standing__cleared_until__gt=day + DAY).first()
+
+
+def alert_next_customer(supply_id: int, day: date) -> str:
+    """For a certified reading that has been corrected. No later bill of theirs would settle the difference."""
+    if not (account := _counted_from(supply_id, day)):
+        return ""
+    cause = _("The next customer's first bill counted from the reading of %(day)s, which has been corrected.")
+    return ask_for_rebill(account, cause % {"day": day})
+
+
 def warning_for(account: Account, reading: Reading) -> str:
-    """`already_billed`, if this reading has taken the place of another."""
-    corrects = reading.certified and account.supply.readings.filter(day=reading.day, certified=True, replaced=True)
-    return already_billed(account, reading.day) if corrects else ""
+    """`already_billed`, if this reading has taken the place of another, and what that means for the next customer."""
+    if not (reading.certified and account.supply.readings.filter(day=reading.day, certified=True, replaced=True)):
+        return ""
+    following = _counted_from(account.supply_id, reading.day)
+    own = "" if following == account else already_billed(account, reading.day)
+    return " ".join(filter(None, [own, rebill_asked(following) if following else ""]))
 
 
 def reading_event(counts: Counts, certified: bool = True) -> dict[str, object]:
@@ -122,6 +140,8 @@ def record_reading(
         return earlier
     if earlier:
         Reading.objects.filter(pk=earlier.pk).update(replaced=True)
+        if certified:
+            alert_next_customer(account.supply_id, day)
     record("reading.corrected" if earlier else "reading.recorded", account.pk, day, **reading_event(counts, certified))
     return account.supply.readings.create(
         day=day,

@@ -8,6 +8,7 @@ from hypothesis import given, strategies
 
 from revma.backoffice import formats
 from revma.backoffice.fields import DayField, NumberField
+from revma.backoffice.formats import prose
 from revma.core.arguments import Cents, Number, WattHours
 
 LANGUAGES = pytest.mark.parametrize("language", ["el", "en"])
@@ -68,6 +69,10 @@ def test_the_day_comes_first_in_both_languages(language, typed):
 def test_a_day_that_does_not_exist_is_refused(typed):
     with pytest.raises(ValidationError):
         DayField("").clean(typed)
+
+
+def test_a_date_inside_a_files_name_is_left_as_it_is():
+    assert prose("grid-2026-12-24-4, 2026-12-20.jpg, 2026-12-20.") == "grid-2026-12-24-4, 2026-12-20.jpg, 20/12/2026."
 
 
 def test_greek_pages_write_numbers_and_the_domains_messages_the_greek_way():

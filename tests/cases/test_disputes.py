@@ -10,6 +10,7 @@ from revma.cases.disputes import disputed_of
 from revma.cases.handling import amend_case, close_case, dispute_bill, open_complaint, uphold_and_rebill
 from revma.contracts.models import Account
 from revma.core.refusals import Refused
+from revma.documents.bills import bill_pdf
 from revma.jobs.audit import audit
 from revma.ledger.actions import record_payment, reverse_payment
 from revma.payments.arrears.debtors import debtors_among
@@ -20,6 +21,7 @@ from revma.payments.arrears.reminders import write_reminders
 from revma.payments.debits.collecting import collect_debits
 from tests.backoffice.office import billed_account, debited_account
 from tests.billing.running import d, last_bill, read, steady_prices
+from tests.documents.billed import text_of
 
 pytestmark = pytest.mark.django_db
 
@@ -62,6 +64,15 @@ def test_only_the_rest_is_chased_and_paying_the_next_bill_does_not_go_to_the_dis
     assert chased(account, "2026-03-01") == rest
     record_payment(account=account, amount=rest + february(account).total, on=d("2026-03-05"))
     assert (chased(account, "2026-05-01"), held(account, "2026-05-01")) == (0, 60_00)
+
+
+def test_the_next_bill_shows_the_disputed_amount_and_leaves_it_out_for_ever():
+    account = in_english(billed_account())
+    case, second = dispute(account), february(account)
+    reject(case, "2026-03-05")
+    to_pay = (case.bill.total + second.total - 60_00) / 100
+    assert f"Disputed, not asked for here −60.00 Amount to pay {to_pay:.2f}" in text_of(bill_pdf(second))
+    assert "Of the disputed amount, 60.00 € is owed" in account.notices.latest("pk").body
 
 
 def test_a_dispute_over_a_paid_bill_holds_nothing_back_unless_the_payment_is_returned():

@@ -19,7 +19,7 @@ from revma.ledger.models import Book
 from revma.ledger.posting import NewEntry, charged, post_one
 from revma.payments.arrears.disconnection import disconnection_list, spared_list
 from revma.payments.arrears.interest import charge_interest, set_interest_rate
-from revma.payments.arrears.plans import agree_plan, cancel_plan, review_plans, schedule
+from revma.payments.arrears.plans import agree_plan, cancel_plan, left_of, review_plans, schedule
 from revma.payments.arrears.reminders import write_reminders
 from revma.payments.arrears.steps import install_steps
 from revma.payments.arrears.write_offs import reinstate_debt, write_off
@@ -75,7 +75,8 @@ def test_a_down_payment_is_held_to_like_an_instalment():
     for account in (kept, broken):
         agree_plan(account=account, instalments=3, first_due=day("04-01"), down_payment=100_00, on=day("03-02"))
     assert "2 March 2026: 100.00 €\n1 April 2026: 300.00 €" in kept.notices.get().body
-    pay(kept, 100_00, "03-07")
+    pay(kept, 130_00, "03-07")
+    assert left_of(kept.plans.get().instalments.all()[1], day("03-07")) == 270_00
     review_plans(on=day("03-20"))
     assert [each.plans.get().state for each in (kept, broken)] == ["kept", "broken"]
     with pytest.raises(Refused, match="must leave something"):

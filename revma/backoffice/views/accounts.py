@@ -40,6 +40,7 @@ from revma.core.models import Event
 from revma.ledger.balances import statement_of
 from revma.ledger.models import Entry
 from revma.metering.models import Reading
+from revma.payments.arrears.plans import left_of
 from revma.payments.models import Debit
 from revma.pricing.money import euros
 from revma.pricing.period import Period
@@ -68,6 +69,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     dossier = Dossier(pk, today())
     account = dossier.account
     events = page_of(request, Event.objects.filter(account_id=pk).order_by("-on", "-pk"), EVENTS_SHOWN)
+    instalment = dossier.plan and next_instalment(dossier.plan, dossier.on)
     related = Account.objects.filter(Q(customer=account.customer_id) | Q(supply=account.supply_id)).exclude(pk=pk)
     context = {
         "charts": list(filter(None, [monthly_use(account), account.interval_meter and daily_use(account)])),
@@ -76,7 +78,8 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "timeline": happenings(events.rows),
         "prices": price_summary(dossier.terms),
         "corrections": account.pending_corrections.select_related("bill").order_by("pk"),
-        "instalment": dossier.plan and next_instalment(dossier.plan, dossier.on),
+        "instalment": instalment,
+        "instalment_left": instalment and left_of(instalment, dossier.on),
         "last_debit": Debit.objects.filter(mandate__account=account).order_by("pk").last(),
         "related": related.select_related("customer", "supply").order_by("-pk")[:RELATED_SHOWN],
     }

@@ -58,7 +58,8 @@ def overdue(request: HttpRequest) -> HttpResponse:
     def offer(row: Behind) -> str:
         return "" if row.planned or row.disputed >= row.overdue else action_button(request, "plan", row.account.pk)
 
-    columns = (*account_columns(), SINCE, OVERDUE, Column(_("Stage"), _stage), Column("", offer, "buttons minor"))
+    held = Column(_("Not to be chased"), lambda row: formats.euros(row.disputed) if row.disputed else "", "figure")
+    columns = (*account_columns(), SINCE, OVERDUE, held, Column(_("Stage"), _stage), Column("", offer, "buttons minor"))
     return list_page(request, TITLE, columns, overdue_accounts(today()), empty=_("Nothing is overdue."), tabs=TABS)
 
 
@@ -118,7 +119,7 @@ def disconnections(request: HttpRequest) -> HttpResponse:
         Column(_("Address"), lambda row: row.account.supply.address, "minor"),
         SINCE,
         Column(_("Warned on"), lambda row: formats.day(row.warned_on), "tight"),
-        OVERDUE,
+        OVERDUE._replace(title=_("Overdue, not disputed")),
         Column("", request_or_button, "buttons"),
     )
     download = (_("Download the list"), f"{url('export', 'disconnections')}?on={on}")

@@ -48,6 +48,8 @@ class Copied(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):
     meter_number: str = ""
     stationery: int | None = None
     """A cancelling document has its bill's prices, but the layout and letterhead of this later `PriceList`."""
+    disputed: int = 0
+    """How much of the previous balance was not to be asked for."""
 
     def stored(self) -> str:
         return msgspec.json.encode(self).decode()

@@ -138,6 +138,14 @@ def cancel_plan(*, plan: InstalmentPlan, reason: Reason, on: BusinessDay) -> Non
         raise Refused(_("This plan has already ended."))
 
 
+def left_of(instalment: Instalment, on: date) -> int:
+    """What is still to be paid by its day, for the plan to be kept up to it."""
+    plan = instalment.plan
+    debts = Position(with_disputed(movements_of([plan.account_id]), on)[plan.account_id], on).debts
+    later = sum(each.amount for each in plan.instalments.all() if each.due_on > instalment.due_on)
+    return max(sum(debt.unpaid for debt in debts if debt.due_on <= plan.covers_due_by) - later, 0)
+
+
 def review_plans(*, on: date) -> int:
     """End the plans that are completed or broken, each on the day that it happened. Says how many."""
     ended = 0

@@ -4,36 +4,41 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('billing', '0008_languages_of_issued_bills'),
-        ('contracts', '0006_words_of_accounts'),
-        ('ledger', '0004_payments_by_reference'),
-        ('payments', '0004_groups'),
+        ("billing", "0008_languages_of_issued_bills"),
+        ("contracts", "0006_words_of_accounts"),
+        ("ledger", "0004_payments_by_reference"),
+        ("payments", "0004_groups"),
     ]
 
     operations = [
         migrations.RemoveConstraint(
-            model_name='debit',
-            name='bill_collected_once',
+            model_name="debit",
+            name="bill_collected_once",
         ),
         migrations.AddField(
-            model_name='debit',
-            name='held_back',
-            field=models.BigIntegerField(db_default=0, verbose_name='left out as disputed (cents)'),
+            model_name="debit",
+            name="held_back",
+            field=models.BigIntegerField(db_default=0, verbose_name="left out as disputed (cents)"),
         ),
         migrations.AddField(
-            model_name='debit',
-            name='part',
-            field=models.PositiveSmallIntegerField(db_default=0, help_text='0, unless another debit of the bill stands.'),
+            model_name="debit",
+            name="part",
+            field=models.PositiveSmallIntegerField(
+                db_default=0, help_text="0, unless another debit of the bill stands."
+            ),
         ),
         migrations.AlterField(
-            model_name='groupmandate',
-            name='iban',
-            field=models.CharField(db_index=True, max_length=34, verbose_name='IBAN'),
+            model_name="groupmandate",
+            name="iban",
+            field=models.CharField(db_index=True, max_length=34, verbose_name="IBAN"),
         ),
         migrations.AddConstraint(
-            model_name='debit',
-            constraint=models.UniqueConstraint(condition=models.Q(('state__in', ['sent', 'collected'])), fields=('bill', 'part'), name='bill_collected_once'),
+            model_name="debit",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("state__in", ["sent", "collected"])),
+                fields=("bill", "part"),
+                name="bill_collected_once",
+            ),
         ),
     ]

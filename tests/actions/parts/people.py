@@ -1,6 +1,7 @@
 from datetime import date
 
 from revma.contracts.contacts import add_contact
+from revma.contracts.lifecycle import terminate_account
 from revma.payments.deaths import record_death
 from tests.backoffice.office import billed_account
 from tests.making import made_up_tax_id, open_account
@@ -12,7 +13,11 @@ def arguments():
     record_death(customer=dead, died_on=day, on=day)
     newcomer = {"name": "Made-up newcomer", "tax_id": made_up_tax_id(7001), "email": "new@example.invalid"}
     heir = {"write_to": "Made-up heir", "postal_address": "Made-up street 2"}
+    left = open_account()
+    terminate_account(account=left, last_day=date(2026, 2, 10))
+    open_account(supply=left.supply.number, start=date(2026, 2, 11))
     return {
+        "move_handover": {"account": left, "last_day": "2026-02-15"},
         "amend_customer": theirs | {"postal_address": "Made-up street 1", "tax_office": "Made up"},
         "amend_supply": {"account": account, "address": "Made-up street 3", "meter_number": "m 123"},
         "add_contact": theirs | {"name": "Made up too", "role": "accountant", "phone": "210 0000000"},

@@ -112,6 +112,7 @@
     table.hline(stroke: hairline),
     bold(data.words.total), bold(data.total),
     ..before,
+    ..data.disputed,
     table.hline(stroke: 0.8pt + brand),
     ..after.map(bold.with(brand)),
   )
