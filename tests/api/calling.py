@@ -37,6 +37,9 @@ from revma.payments.arrears.plans import agree_plan
 from revma.payments.bank.importing import load_bank
 from revma.payments.bank.queue import assign_line
 from revma.payments.debits.collecting import collect_debits
+from revma.payments.groups.members import add_to_group, make_group
+from revma.payments.groups.sharing import record_group_payment
+from revma.payments.groups.statements import issue_statement
 from revma.payments.models import BankLine
 from revma.pricing.facts import Counts
 from revma.pricing.money import euros
@@ -198,6 +201,10 @@ def add_one_of_everything(account):
     refused_and_sent("Made up")
     add_mail_and_webhook(bill, day)
     add_cases(bill, day)
+    shop = billed_account()
+    group = make_group(name="Made up", payer=shop.customer, on=day)
+    add_to_group(group=group, account=shop, on=day)
+    record_group_payment(group=group, amount=100, on=day), issue_statement(group=group, on=day)
     account.customer.contacts.create(name="Made up")
 
     record_payment(account=account, amount=1000, on=day)

@@ -50,7 +50,7 @@ def test_no_number_in_an_answer_is_a_float():
 def test_the_manual_names_every_route():
     manual = "".join((Path(__file__).parents[2] / "docs" / page).read_text() for page in ("api.md", "actions.md"))
     paths = {re.sub(r"<\w+:(\w+)>", r"{\1}", each.path) for each in OPERATIONS if not each.path.startswith("imports/")}
-    assert paths - set(re.findall(r"`(?:[A-Z]+ )?([a-z{}/-]+)`", manual)) == set()
+    assert paths - set(re.findall(r"`(?:[A-Z]+ )?([a-z_{}/-]+)`", manual)) == set()
 
 
 @pytest.fixture
