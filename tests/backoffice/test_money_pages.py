@@ -110,7 +110,7 @@ def test_a_refused_debit_shows_on_the_account_and_can_be_presented_again(operato
 def test_a_clerk_agrees_and_cancels_a_plan_but_writes_nothing_off():
     clerk, account = signed_in(Role.CLERK), billed_account()
     assert "Cancel the plan" in send(clerk, url("plan", account.pk), instalments=3, first_due="1/4/2026").text
-    assert cells(clerk.get(url("arrears")))[0][4] == "keeping a plan"
+    assert cells(clerk.get(url("arrears")))[0][5] == "keeping a plan"
     send(clerk, url("cancel-plan", account.pk), reason="Asked for it")
     assert InstalmentPlan.objects.get().state == "cancelled"
     assert send(clerk, url("write-off", account.pk), amount="1", reason="No").status_code == 403
