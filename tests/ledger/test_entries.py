@@ -188,7 +188,7 @@ def test_movements_link_a_cancelled_bill_to_those_that_take_its_place(account):
     found = balances.movements_of([account.pk, untouched.account_id])
     assert sorted(found[account.pk], key=lambda each: each.id) == [
         Movement(old.pk, JAN, 100, FEB, "OLD"),
-        Movement(paid, FEB, -100, settles=old.pk),
+        Movement(paid, FEB, -100, settles=old.pk, is_payment=True),
         Movement(undone.pk, MAR, -100, reverses=old.pk),
         Movement(first.pk, MAR, 40, FEB, "ONE", is_increase=True, begins=(old.pk, 40)),
         Movement(second.pk, MAR, 60, FEB, "TWO", replaces=(old.pk,)),
