@@ -114,6 +114,7 @@ class Stack(Installation):
         return self.execute(name, *service["command"], *on_loopback)
 
 
+@pytest.mark.long
 def test_the_services_become_healthy_and_bill_a_book(tmp_path, postgres):
     if not shutil.which("redis-server"):
         pytest.skip("Redis is not installed")

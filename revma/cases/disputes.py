@@ -20,8 +20,8 @@ _NO_ENTRY = -(2**53)
 def disputes_of(account_ids: Collection[int]) -> dict[int, list[Case]]:
     """Closed ones too, by account."""
     found = defaultdict(list)
-    disputes = Case.objects.filter(account__in=account_ids, amount__gt=0).select_related("bill").defer("bill__inputs")
-    for case in disputes.order_by("pk"):
+    disputes = Case.objects.filter(account__in=account_ids, amount__gt=0).order_by("pk")
+    for case in disputes.prefetch_related("bill") if account_ids else ():
         found[case.account_id].append(case)
     return found
 
@@ -35,7 +35,9 @@ def with_disputed(movements: dict[int, list[Movement]], on: date) -> dict[int, l
 
 def disputed_of(account_ids: Sequence[int], on: date) -> dict[int, int]:
     """What is held back on the day, for the accounts that have any."""
-    movements = movements_of(list(disputes_of(account_ids)))
+    if not (disputing := list(disputes_of(account_ids))):
+        return {}
+    movements = movements_of(disputing)
     held = {pk: -sum(each.amount for each in own if is_held(each)) for pk, own in with_disputed(movements, on).items()}
     return {pk: amount for pk, amount in held.items() if amount}
 

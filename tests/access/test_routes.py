@@ -83,6 +83,7 @@ def test_a_user_without_a_role_is_refused_everywhere(closed):
 
 
 @pytest.mark.parametrize("role", Role, ids=lambda role: role.group)
+@pytest.mark.sqlite_suffices
 def test_a_role_reaches_its_own_pages_and_no_others(role, closed):
     client = client_of(user_with(role))
     for path in closed:

@@ -60,6 +60,7 @@ def outcome(door, caller, action, good):
         )
 
 
+@pytest.mark.long
 def test_every_action_takes_and_refuses_the_same_at_every_door(tmp_path, settings, subtests):
     settings.REVMA_API_REQUESTS_A_MINUTE = settings.REVMA_REQUESTS_A_MINUTE = 100_000
     examples, doors = good_arguments(tmp_path), Doors(tmp_path)

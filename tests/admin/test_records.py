@@ -63,6 +63,7 @@ def test_every_page_opens_and_keeps_markup_as_text(administrator):
         assert "<img src=x" not in response.text and not re.search(r"\((cents|Wh)\)", response.text), path
 
 
+@pytest.mark.sqlite_suffices
 def test_no_list_makes_more_queries_for_more_rows(administrator):
     add_rows(1)
     lists = [url(model, "changelist") for model in admin.site._registry]
@@ -135,6 +136,7 @@ def test_an_operator_clears_an_alert_and_is_named_for_it(operator):
     assert operator.user.logentry_set.get().change_message == "Cleared."
 
 
+@pytest.mark.sqlite_suffices
 def test_chromium_reports_no_violation_of_the_content_security_policy(live_server, monkeypatch):
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):

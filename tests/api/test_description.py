@@ -101,6 +101,7 @@ def aim(case, operation, values, random):
 
 
 @pytest.mark.usefixtures("market", "in_february")
+@pytest.mark.long
 def test_schemathesis_finds_no_server_error_and_no_departure(in_process, subtests):
     schema = schemathesis.openapi.from_dict(openapi(), config=schemathesis.Config.from_dict(CONFIG))
     schema.app = in_process
@@ -131,6 +132,7 @@ def fuzz(cases, operation, values, headers):
     return statuses
 
 
+@pytest.mark.sqlite_suffices
 def test_the_page_works_under_the_sites_policy_without_other_hosts(live_server, monkeypatch):
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):

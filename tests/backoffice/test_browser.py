@@ -2,6 +2,7 @@
 
 import io
 
+import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -98,6 +99,7 @@ def money_and_questions(page, bank_file):
         expect(page.locator("h1")).to_have_text(section)
 
 
+@pytest.mark.sqlite_suffices
 def test_a_customer_is_signed_up_billed_paid_for_and_put_on_direct_debit(live_server, committing, tmp_path):
     bank_file = tmp_path / "bank.xml"
     bank_file.write_text(camt(entry("7.00", tx(text="For the light"))))

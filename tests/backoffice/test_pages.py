@@ -170,6 +170,7 @@ def book(prices):
     return Book(signed_in(Role.ADMINISTRATOR))
 
 
+@pytest.mark.sqlite_suffices
 def test_no_pages_query_count_grows_with_its_rows(book):
     def counts():
         found = {}
@@ -185,6 +186,7 @@ def test_no_pages_query_count_grows_with_its_rows(book):
 
 
 @pytest.mark.parametrize("language", ["el", "en"])
+@pytest.mark.sqlite_suffices
 def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline(book, language):
     book.client.cookies["django_language"], naming = language, set()
     for name, address in book.pages():

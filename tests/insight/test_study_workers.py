@@ -1,9 +1,12 @@
 import json
 
+import pytest
+
 from tests.faults.books import BILL
 from tests.servers import wait_until
 
 
+@pytest.mark.long
 def test_study_waits_for_a_real_worker_and_then_gives_the_direct_answer(install):
     revma = install("cluster")
     revma.run(*BILL, REDIS_URL="")

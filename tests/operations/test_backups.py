@@ -22,6 +22,7 @@ def assert_same_files(restored, original):
     assert stat.S_IMODE((restored.data / "secret-key").stat().st_mode) == 0o600
 
 
+@pytest.mark.long
 def test_a_backup_of_postgres_in_mid_batch_restores_to_sound_books_that_bill_on(install, undisturbed, tmp_path):
     revma, restored = install("postgres"), install("postgres", empty=True)
     keep_document(revma)
@@ -43,6 +44,7 @@ def test_a_backup_of_postgres_in_mid_batch_restores_to_sound_books_that_bill_on(
     assert not revma.count("pg_tables WHERE tablename = 'of_a_later_version'")
 
 
+@pytest.mark.long
 def test_a_dump_that_breaks_off_leaves_postgres_as_it_was(install, tmp_path):
     revma, backup = install("postgres"), tmp_path / "night"
     revma.run("backup", backup)

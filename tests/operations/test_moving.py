@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.faults.books import ACCOUNTS, BILL, assert_sound
 from tests.faults.harness import bills_in
 
@@ -8,6 +10,7 @@ EXPORTS = [("export_bills",), ("export_balances", "--on", "2026-03-01"), ("expor
 EVERY_ROW = ("dumpdata", "--all", "--format", "jsonl")
 
 
+@pytest.mark.long
 def test_everything_moves_to_postgres_and_billing_goes_on_as_it_would_have(install):
     old, new = install("sqlite"), install("postgres", empty=True)
     old.sql(r"UPDATE contracts_customer SET name = 'Tab' || char(9, 10) || '\N \ ''«Ώ»' WHERE id = 3")
@@ -36,6 +39,7 @@ def rows_in(dump):
     return sorted(json.dumps(json.loads(line), sort_keys=True) for line in dump.finish().output.split("\n")[:-1])
 
 
+@pytest.mark.long
 def test_a_move_that_cannot_be_whole_moves_nothing_and_can_be_tried_again(install):
     old, new = install("sqlite"), install("postgres", empty=True)
     move = ("move_to_postgres", old.sqlite_file)
