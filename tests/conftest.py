@@ -30,7 +30,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("django_db") or {"db", "transactional_db", "live_server"} & set(item.fixturenames):
             item.add_marker("database")
-        if item.nodeid.startswith(("tests/faults/", "tests/test_benchmarks.py")):
+        elif item.nodeid.startswith(("tests/faults/", "tests/test_benchmarks.py")):
             item.add_marker("long")
 
 
