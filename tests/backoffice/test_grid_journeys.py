@@ -81,6 +81,9 @@ def test_a_first_set_up_finishes_the_checklist(transactional_db, live_server, tm
         expect(steps).to_contain_text("scheduled mail is held")
         begin("Enter your details", 0)
         save(name="Made-up Energy", tax_id=made_up_tax_id(0), address="Made-up Street 1", rf_prefix="999990")
+        expect(steps).to_contain_text("phone or e-mail for complaints")
+        begin("Enter your details", 0)
+        save(phone="210 000 0000")
 
         begin("Add the logo", 1)
         page.locator("[type=file]").set_input_files(logo)
