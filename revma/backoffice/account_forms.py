@@ -64,6 +64,9 @@ class AccountForm(DeclaredForm):
         first = super().after(done)
         if done.waits or not self.cleaned_data.get("then_bill"):
             return first
+        return self._and_bill(first)
+
+    def _and_bill(self, first: Done) -> Done:
         second = do(self.request, "bill_now", url("account", self.account.pk), account=self.account)
         level = first.level if first.level == messages.WARNING else second.level
         return second._replace(message=f"{first.message} {second.message}", level=level)

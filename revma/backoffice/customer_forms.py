@@ -5,7 +5,6 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +13,7 @@ from revma.access.roles import Role, has_role
 from revma.actions.catalogue import all_actions
 from revma.actions.performing import Performed
 from revma.backoffice.account_forms import AccountForm, Design, RegisterForm
-from revma.backoffice.acting import DeclaredForm, do
+from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.forms import Section
 from revma.backoffice.listing import url
 from revma.backoffice.once import Done
@@ -121,9 +120,7 @@ class _MoveForm(RegisterForm):
         moved = super().after(done)
         if not self.cleaned_data.get("bill") or done.values["last_day"] > self.today:
             return moved
-        billed = do(self.request, "bill_now", moved.url, account=self.account)
-        level = moved.level if moved.level == messages.WARNING else billed.level
-        return Done(f"{moved.message} {billed.message}", moved.url, level)
+        return self._and_bill(moved)
 
 
 class _SupplyForm(AccountForm):

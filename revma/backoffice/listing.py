@@ -85,6 +85,10 @@ def link(text: object, address: str, style: str = "") -> str:
     return format_html('<a class="{}" href="{}">{}</a>', style, address, text)
 
 
+def with_remark(text: object, remark: object) -> str:
+    return format_html('{} <small class="remark">{}</small>', text, remark)
+
+
 def bill_link(number: str) -> str:
     return link(number, url("bill", number), "tight")
 

@@ -13,13 +13,14 @@ from revma.billing.earlier import first_day_reached, suspect_bills
 from revma.billing.loading import load_terms
 from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account
+from revma.contracts.notices import in_euros
 from revma.core.bulk import chunks, id_pages
 from revma.market.prices import market_on
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.corrections import restate
 from revma.pricing.holds import Held
 from revma.pricing.learning import catalogue_changed
-from revma.pricing.money import divide, euros
+from revma.pricing.money import divide
 
 MOST_PRICED = 2000
 """Accounts. Of more, so many are priced, evenly spread, and the figures are scaled up."""
@@ -42,7 +43,7 @@ class Impact(Struct, frozen=True):
         counts = {
             name: number_format(getattr(self, name), force_grouping=True) for name in ("bills", "closed", "unpriced")
         }
-        facts = counts | {"amount": number_format(euros(self.amount), 2, force_grouping=True)}
+        facts = counts | {"amount": in_euros(self.amount)}
         sentences = (
             _("Issued bills that this moves: %(bills)s, by %(amount)s € in all before VAT."),
             self.bills > self.closed and _("Each account's next clearing bill carries the difference."),

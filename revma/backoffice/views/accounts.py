@@ -24,7 +24,7 @@ from revma.backoffice.fields import DayField
 from revma.backoffice.fixes import fixes_for, last_reading_fixes
 from revma.backoffice.forms import form_page
 from revma.backoffice.history import described
-from revma.backoffice.listing import Column, Table, bill_link, link, list_page, page_of, pill, url
+from revma.backoffice.listing import Column, Table, bill_link, link, list_page, page_of, pill, url, with_remark
 from revma.backoffice.menu import offered
 from revma.backoffice.timeline import happenings
 from revma.backoffice.use import daily_use, monthly_use
@@ -152,7 +152,7 @@ def details(request: HttpRequest, pk: int) -> HttpResponse:
 
     def first_day(change: DetailChange) -> str:
         remark = "" if change.kind == DetailChange.Kind.DATED else change.get_kind_display()
-        return format_html('{} <small class="remark">{}</small>', formats.day(change.holds_from), remark)
+        return with_remark(formats.day(change.holds_from), remark)
 
     columns = (
         Column(_("Holds from"), first_day, "tight"),

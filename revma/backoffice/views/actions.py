@@ -19,7 +19,7 @@ from revma.actions.models import Act
 from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, link, list_page, pill, url
+from revma.backoffice.listing import Column, Table, link, list_page, pill, url, with_remark
 from revma.contracts.models import Account
 from revma.core.arguments import File, Pairs, Record
 from revma.core.declaring import Action
@@ -110,7 +110,7 @@ COLUMNS = (
     Column(_("Entered"), lambda act: formats.moment(act.at), "tight minor"),
     Column(_("Supply"), lambda act: link(act.supply, url("account", act.account_id)) if act.supply else "", "tight"),
     Column(_("Action"), _what),
-    Column(_("By"), lambda act: format_html('{} <small class="remark">{}</small>', act.by, act.get_door_display())),
+    Column(_("By"), lambda act: with_remark(act.by, act.get_door_display())),
     Column(_("Why"), lambda act: act.why, "minor"),
     Column("", _state, "figure"),
 )

@@ -9,7 +9,6 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from msgspec.structs import replace
@@ -24,7 +23,7 @@ from revma.backoffice.downloads import pdf_download, table_download
 from revma.backoffice.fields import DayField
 from revma.backoffice.formats import Text
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Page, Table, link, list_page, pill, url
+from revma.backoffice.listing import Column, Page, Table, link, list_page, pill, url, with_remark
 from revma.backoffice.once import Done
 from revma.billing.basis import catalogue_in
 from revma.billing.labels import GROUPS, KINDS
@@ -84,7 +83,7 @@ def _settlement(bill: Bill, live: bool, position: Position) -> str:
 
 
 def _number_over_kind(bill: Bill) -> str:
-    return format_html('{} <small class="remark">{}</small>', NUMBER.cell(bill), KIND.cell(bill))
+    return with_remark(NUMBER.cell(bill), KIND.cell(bill))
 
 
 def account_bills(dossier: Dossier, bills: Page | Iterable[Bill], *, narrow: bool = False) -> Table:

@@ -8,7 +8,6 @@ from django.db.models import Model
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path
-from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -18,7 +17,7 @@ from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, account_columns, link, list_page, pill, url
+from revma.backoffice.listing import Column, Table, account_columns, link, list_page, pill, url, with_remark
 from revma.backoffice.views.accounts import heading
 from revma.backoffice.views.lists import WITH_ACCOUNT
 from revma.cases.disputes import held_by
@@ -38,7 +37,7 @@ def _state(case: Case) -> str:
 
 
 def _subject(case: Case) -> str:
-    return format_html('{} <small class="remark">{}</small>', link(case, url("case", case.pk)), case.get_kind_display())
+    return with_remark(link(case, url("case", case.pk)), case.get_kind_display())
 
 
 COLUMNS = (

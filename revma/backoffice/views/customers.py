@@ -15,7 +15,7 @@ from revma.backoffice import formats
 from revma.backoffice.customer_forms import OF_A_CONTACT, OF_A_CUSTOMER, CustomerDesign
 from revma.backoffice.dossier import state_of
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
+from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url, with_remark
 from revma.backoffice.timeline import Happening, happenings
 from revma.backoffice.views import actions, cases
 from revma.cases.models import Case
@@ -99,11 +99,11 @@ def _accounts(request: HttpRequest, customer: Customer, owed: dict[int, Position
 
     def supply(account: Account) -> str:
         number = link(account.supply.number, url("account", account.pk))
-        return format_html('{} <small class="remark">{}</small>', number, account.supply.address)
+        return with_remark(number, account.supply.address)
 
     def terms(account: Any) -> str:
         remark = _("Direct debit") if account.debited else ""
-        return format_html('{} <small class="remark">{}</small>', account.tariff or "", remark)
+        return with_remark(account.tariff or "", remark)
 
     def balance(account: Account) -> str:
         position = owed[account.pk]

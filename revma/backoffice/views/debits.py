@@ -30,6 +30,7 @@ from revma.backoffice.listing import (
     page_of,
     pill,
     url,
+    with_remark,
 )
 from revma.backoffice.once import Done, press
 from revma.core.refusals import Refused
@@ -68,7 +69,7 @@ def _state(debit: Debit) -> str:
 
 def _bill(debit: Debit) -> str:
     together = debit.part_of_id and gettext("in the group's debit %(id)s") % {"id": debit.part_of_id}
-    return format_html('{} <small class="remark">{}</small>', bill_link(debit.bill.number), together or "")
+    return with_remark(bill_link(debit.bill.number), together or "")
 
 
 def debit_columns(request: HttpRequest) -> tuple[Column, ...]:

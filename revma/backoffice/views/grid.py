@@ -17,7 +17,7 @@ from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm, do
 from revma.backoffice.downloads import table_download
 from revma.backoffice.forms import Section, form_page
-from revma.backoffice.listing import Column, account_columns, link, list_page, name_of, pill, url
+from revma.backoffice.listing import Column, account_columns, link, list_page, name_of, pill, url, with_remark
 from revma.backoffice.once import press
 from revma.backoffice.views.lists import WITH_ACCOUNT, action_button
 from revma.core.clock import today
@@ -41,7 +41,7 @@ REQUESTS = GridRequest.objects.select_related(*WITH_ACCOUNT)
 def _what(each: GridRequest) -> str:
     words = gettext("last day %(day)s") if each.kind == Kind.CESSATION else gettext("first day %(day)s")
     remark = words % {"day": formats.day(each.wanted_on)} if each.wanted_on else each.reason
-    return format_html('{} <small class="remark">{}</small>', capfirst(str(each)), remark)
+    return with_remark(capfirst(str(each)), remark)
 
 
 def state_of(each: GridRequest, on: date, why_off: str = "") -> str:

@@ -8,7 +8,7 @@ from django.db.models import Count, Exists, OuterRef, Sum
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, has_role, requires
@@ -19,7 +19,7 @@ from revma.backoffice.acting import DeclaredForm, told
 from revma.backoffice.dossier import state_of
 from revma.backoffice.downloads import pdf_download, table_download
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, link, name_of, page_of, pill, url, with_bill_links
+from revma.backoffice.listing import Column, Table, link, name_of, page_of, pill, url, with_bill_links, with_remark
 from revma.backoffice.once import Done
 from revma.backoffice.views import debits
 from revma.contracts.identifiers import group_code
@@ -58,10 +58,6 @@ _STEPS = (
 
 def _requested(group: AccountGroup) -> object:
     return group.mandates.filter(confirmed_on=None, revoked_on=None).first()
-
-
-def _with_remark(text: object, remark: object) -> str:
-    return format_html('{} <small class="remark">{}</small>', text, remark)
 
 
 @requires(Role.VIEWER)
@@ -135,7 +131,7 @@ def _members(group: AccountGroup, members: list[Account], owing: dict[int, Owing
 
     def supply(account: Account) -> str:
         whose = "" if account.customer_id == group.payer_id else f"{name_of(account)} · "
-        return _with_remark(link(account.supply.number, url("account", account.pk)), whose + account.supply.address)
+        return with_remark(link(account.supply.number, url("account", account.pk)), whose + account.supply.address)
 
     def state(account: Account) -> str:
         pills: list[tuple[formats.Text, str]] = [state_of(account, on)]
@@ -193,7 +189,7 @@ def _debits(group: AccountGroup) -> Table:
         Column(_("Amount"), lambda each: formats.euros(each["total"]), "figure"),
         Column(
             _("State"),
-            lambda each: _with_remark(
+            lambda each: with_remark(
                 pill(Debit.State(each["state"]).label, debits.TONES.get(each["state"], "")),
                 debits.debit_reason(each["reason_code"]),
             ),
@@ -249,7 +245,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponse:
 
     def supply(row: StatementRow) -> str:
         remarks = " · ".join(filter(None, [row.address, *paper.remarks_on(row)]))
-        return _with_remark(link(row.supply, url("account", row.account_id)), remarks)
+        return with_remark(link(row.supply, url("account", row.account_id)), remarks)
 
     def figure(place: int) -> Callable[[StatementRow], str]:
         return lambda row: formats.euros(paper.figures_of(row)[place])

@@ -3,7 +3,6 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path, re_path
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -11,7 +10,7 @@ from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm, do
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, link, list_page, url
+from revma.backoffice.listing import Column, link, list_page, url, with_remark
 from revma.backoffice.once import press
 from revma.backoffice.pressing import press_button
 from revma.billing.models import Bill
@@ -43,7 +42,7 @@ def refused(request: HttpRequest, in_use: bool) -> HttpResponse:
 
     columns = (
         Column(_("Customer"), _whose),
-        Column(_("E-mail"), lambda mark: format_html('{} <small class="remark">{}</small>', mark.email, mark.answer)),
+        Column(_("E-mail"), lambda mark: with_remark(mark.email, mark.answer)),
         Column(_("Refused at"), lambda mark: formats.moment(mark.refused_at), "tight minor"),
         Column("", button, "buttons"),
     )

@@ -16,7 +16,7 @@ from revma.actions.performing import Performed
 from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm, do, told
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url
+from revma.backoffice.listing import Column, Table, link, list_page, page_of, pill, url, with_remark
 from revma.backoffice.once import Done, press
 from revma.backoffice.outlines import OUTLINES
 from revma.backoffice.pressing import press_button
@@ -51,7 +51,7 @@ def _kinds(webhook: Webhook) -> str:
 def listing(request: HttpRequest) -> HttpResponse:
     def named(webhook: Webhook) -> str:
         address = link(webhook, url("webhook", webhook.pk))
-        return format_html('{} <small class="remark">{}</small>', address, webhook.description)
+        return with_remark(address, webhook.description)
 
     return list_page(
         request,
@@ -96,7 +96,7 @@ def _events(line: Attempt | Message) -> str:
         return format_html(
             '{} <small class="remark">#{} – #{} {}</small>', what, line.position, line.last_position, line.kind
         )
-    return format_html('{} <small class="remark">{}</small>', line.kind, f"#{line.position}" if line.position else "")
+    return with_remark(line.kind, f"#{line.position}" if line.position else "")
 
 
 @requires(Role.ADMINISTRATOR)

@@ -47,8 +47,12 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
     """What a plan would be for, and the due date that it would reach ahead to for a bill with a large correction."""
     not_due = account.bills.live().filter(issued_on__lte=on, due_on__gte=on)
     reaches = max((bill.due_on for bill in not_due if offers_instalments(bill)), default=None)
-    debts = Position(with_disputed(movements_of([account.pk]), on)[account.pk], on).debts
-    return sum(debt.unpaid for debt in debts if debt.due_on <= (reaches or on - DAY)), reaches
+    return _undisputed(account.pk, reaches or on - DAY, on), reaches
+
+
+def _undisputed(account_id: int, due_by: date, on: date) -> int:
+    debts = Position(with_disputed(movements_of([account_id]), on)[account_id], on).debts
+    return sum(debt.unpaid for debt in debts if debt.due_on <= due_by)
 
 
 def _terms(plan: InstalmentPlan) -> list[str]:
@@ -141,9 +145,8 @@ def cancel_plan(*, plan: InstalmentPlan, reason: Reason, on: BusinessDay) -> Non
 def left_of(instalment: Instalment, on: date) -> int:
     """What is still to be paid by its day, for the plan to be kept up to it."""
     plan = instalment.plan
-    debts = Position(with_disputed(movements_of([plan.account_id]), on)[plan.account_id], on).debts
     later = sum(each.amount for each in plan.instalments.all() if each.due_on > instalment.due_on)
-    return max(sum(debt.unpaid for debt in debts if debt.due_on <= plan.covers_due_by) - later, 0)
+    return max(_undisputed(plan.account_id, plan.covers_due_by, on) - later, 0)
 
 
 def review_plans(*, on: date) -> int:
