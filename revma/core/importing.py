@@ -1,8 +1,9 @@
 """What every import promises: all or nothing, every bad row named, a dry run, and no change the second time."""
 
 from argparse import ArgumentParser
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,22 @@ imported = Signal()
 
 
 @dataclass
+class Read:
+    """What the files hold, new or not, in figures that a person can check against them."""
+
+    days: set[date] = field(default_factory=set)
+    wh: int | None = None
+    cents: int | None = None
+
+    def add(self, days: Iterable[date] = (), *, wh: int | None = None, cents: int | None = None) -> None:
+        self.days.update(days)
+        if wh is not None:
+            self.wh = (self.wh or 0) + wh
+        if cents is not None:
+            self.cents = (self.cents or 0) + cents
+
+
+@dataclass
 class Report:
     """What an import did, or in a dry run would do."""
 
@@ -29,6 +46,7 @@ class Report:
     changed: int = 0
     unchanged: int = 0
     notes: list[str] = field(default_factory=list)
+    read: Read = field(default_factory=Read)
 
     def note(self, text: str) -> None:
         if len(self.notes) < MOST_NOTES:

@@ -12,6 +12,8 @@ class Book(models.TextChoices):
     CUSTOMERS = "customers", _("Owed by customers")
     BANK = "bank", _("Bank")
     SUSPENSE = "suspense", _("Money not yet assigned")
+    OWN_PAYMENTS = "own_payments", _("The supplier's own payments")
+    REFUNDS = "refunds", _("Refunds on their way")
     SUPPLY = "supply", _("Supply revenue")
     INTEREST = "interest", _("Interest on arrears")
     ADJUSTMENTS = "adjustments", _("Adjustments")

@@ -32,3 +32,6 @@ class Row:
 
     def refuse(self, column: str, message: str, /, **facts: object) -> None:
         self.problems.add(self.file, self.number, column, message, **facts)
+
+    def doubt(self, column: str, message: str, /, **facts: object) -> None:
+        self.problems.doubt(self.file, self.number, column, message, **facts)

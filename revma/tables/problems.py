@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from revma.pricing.holds import gettext_noop
 
 MOST_KEPT = 50_000
+_MOST_TOLD = 100
 ROW = gettext_noop("row %(number)s")
 COLUMN = gettext_noop("column %(name)s")
 
@@ -38,11 +39,28 @@ class Problems:
     def __init__(self) -> None:
         self.kept: list[Problem] = []
         self.count = 0
+        self.doubts: list[Problem] = []
+        """Values that can be read but can hardly be meant. They stop nothing until a person has seen them."""
+        self.doubt_count = 0
+        self.remarks: list[Problem] = []
+        """What was passed over, or read in a way that is worth telling."""
+        self.left_out: dict[str, list[str]] = {}
+        """By file, the headers of the columns that hold something and were not used."""
+        self.rows_read = 0
 
     def add(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
         self.count += 1
         if len(self.kept) < MOST_KEPT:
             self.kept.append(Problem(file, row, column, message, facts))
+
+    def doubt(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
+        self.doubt_count += 1
+        if len(self.doubts) < _MOST_TOLD:
+            self.doubts.append(Problem(file, row, column, message, facts))
+
+    def remark(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
+        if len(self.remarks) < _MOST_TOLD:
+            self.remarks.append(Problem(file, row, column, message, facts))
 
     def __bool__(self) -> bool:
         return self.count > 0
