@@ -19,7 +19,7 @@ from revma.core.arguments import Label, Text, Type
 from revma.core.command import RevmaCommand, add_action_flags, at_terminal, confirm
 from revma.core.declaring import Action, Values
 from revma.core.events import current_actor
-from revma.core.importing import run_import
+from revma.core.importing import add_strict_flag, run_from_command
 from revma.core.refusals import Refused
 
 
@@ -62,6 +62,7 @@ class ActionCommand(RevmaCommand):
             "--file", type=Path, help="a table with a column for each of these, and a row for each time"
         )
         parser.add_argument("--confirmed", action="store_true", help="take the file's doubtful rows too")
+        add_strict_flag(parser)
         add_action_flags(parser)
         parser._negative_number_matcher = re.compile(r"-\d[\d.,]*$")  # so that -20,50 is not taken for a flag
         self.parser = parser
@@ -71,24 +72,28 @@ class ActionCommand(RevmaCommand):
         if file:
             if texts:
                 self.parser.error("with --file, the file gives every argument")
-            bulk = Bulk(
-                self.action,
-                Caller(current_actor(), Act.Door.FILE, why),
-                dry_run,
-                options["confirmed"],
-                folder=file.parent,
-            )
-            report = run_import(bulk.load, [file], dry_run=dry_run, announce=False)
-            return self._print(f"Rows: {report}.", *report.notes, *["Dry run: nothing was stored."] * dry_run)
+            return self._take_file(file, dry_run, why, options["confirmed"], options["strict"])
         if missing := [each.key for each in self.action.arguments.values() if each.required and each.name not in texts]:
             self.parser.error(f"the following arguments are required: {', '.join(missing).upper()}")
         try:
-            done = act(self.action.name, read_values(self.action, texts, Path()), dry_run=dry_run, why=why)
+            values = read_values(self.action, texts, Path())
+            if options["strict"] and (doubts := doubts_about(self.action, values)):
+                raise Refused(" ".join(doubts))
+            done = act(self.action.name, values, dry_run=dry_run, why=why)
         except Refused as refusal:
             argument = self.action.arguments.get(refusal.field or "")
             raise Refused(f"{argument.key}: {refusal}") if argument else refusal from None
         self._print(*_told(done, dry_run), *done.remarks(dry_run))
         return None
+
+    def _take_file(self, file: Path, dry_run: bool, why: str, confirmed: bool, strict: bool) -> None:
+        by = Caller(current_actor(), Act.Door.FILE, why)
+        bulk = Bulk(self.action, by, dry_run, confirmed or strict or at_terminal(), folder=file.parent)
+        report = run_from_command(
+            self, bulk.load, [file], strict=strict, asks=not confirmed, dry_run=dry_run, announce=False
+        )
+        told = [*report.notes, *report.what_was_read(), *["Dry run: nothing was stored."] * dry_run]
+        self._print(f"Rows: {report}.", *told)
 
     def _print(self, *lines: str) -> None:
         self.stdout.write("\n".join(lines))

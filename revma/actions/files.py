@@ -41,13 +41,13 @@ class Bulk:
     by: Caller
     dry_run: bool
     confirmed: bool
-    """Whether a person has said that the doubtful rows are meant."""
+    """Whether a row that its action doubts is left to the report. If not, it is refused: it may be paying twice."""
     waiting: int = 0
     folder: Path | None = None
     """Where the files that its cells name are."""
 
     def load(self, paths: Sequence[Path], report: Report) -> None:
-        (path,), keys = paths, list(self._keys.values())
+        (path,), keys, self.waiting = paths, list(self._keys.values()), 0
         columns = [*(_column(each, keys) for each in self.action.arguments.values()), Column("why", cells.text(500))]
         if not (rows := list(read_table(path, columns, report.problems))):
             return
@@ -87,5 +87,7 @@ class Bulk:
             raise Refused(" ".join([*done.doubts, _("If it is meant, add --confirmed.")]))
         self.waiting += done.waits
         report.added += not done.waits
-        for text in (*done.doubts, *done.warnings):
+        for text in done.doubts:
+            row.doubt("", text)
+        for text in done.warnings:
             report.note(f"{row.file}, {row.number}: {text}")

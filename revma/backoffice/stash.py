@@ -5,6 +5,7 @@ import shutil
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
@@ -15,9 +16,10 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
-from revma.core.importing import BadFiles, Report, run_import
+from revma.core.importing import BadFiles, DoubtfulFiles, Report, run_import
 from revma.intake.kinds import KINDS
 from revma.payments.bank.importing import import_files
+from revma.tables.problems import Problem
 
 KEPT_SECONDS = 24 * 60 * 60
 LONGEST_NAME = 60
@@ -29,6 +31,15 @@ class BadRow(Struct, array_like=True):
     row: int | None
     column: str
     cause: str
+
+
+class Figures(Struct):
+    rows: int = 0
+    days: int = 0
+    first_day: date | None = None
+    last_day: date | None = None
+    kwh: str | None = None
+    euros: str | None = None
 
 
 class Upload(Struct):
@@ -46,6 +57,11 @@ class Upload(Struct):
     bad_rows: list[BadRow] = []
     bank_lines: list[dict[str, Any]] = []
     """The first new lines of each bank file, with what they match."""
+    read: Figures | None = None
+    left_out: dict[str, list[str]] = {}
+    doubts: list[BadRow] = []
+    doubt_count: int = 0
+    doubts_key: str = ""
 
     @property
     def folder(self) -> Path:
@@ -56,20 +72,29 @@ class Upload(Struct):
         """A folder each, so that files keep the names that messages and the exchange's versions go by."""
         return [self.folder / "files" / str(place) / name for place, name in enumerate(self.names)]
 
-    def run(self, *, dry_run: bool) -> None:
-        """Import the files, and note what came of it."""
-        self.added = self.changed = self.unchanged = self.problems = 0
-        self.notes, self.bad_rows, self.bank_lines = [], [], []
+    def run(self, *, dry_run: bool, meant: str = "") -> None:
+        """Import the files, and note what came of it. Doubtful values are stored only if `meant` is their key."""
+        self.problems, self.bad_rows, self.bank_lines = 0, [], []
         try:
-            report = run_import(self._load, self.paths, dry_run=dry_run)
+            report = run_import(self._load, self.paths, dry_run=dry_run, strict=True, meant=meant)
+            self.stored = not dry_run
+        except DoubtfulFiles as doubtful:
+            report = doubtful.report
         except BadFiles as bad:
-            self.problems = bad.count
-            self.bad_rows = [
-                BadRow(each.file, each.row, each.column, self.reworded(each.cause(_))) for each in bad.problems
-            ]
-        else:
-            self.added, self.changed, self.unchanged = report.added, report.changed, report.unchanged
-            self.notes, self.stored = report.notes, not dry_run
+            report, self.problems, self.bad_rows = Report(), bad.count, self._listed(bad.problems)
+        found = report.problems
+        self.added, self.changed, self.unchanged = report.added, report.changed, report.unchanged
+        self.notes = [*report.notes, *(self.reworded(each.describe(_)) for each in found.remarks)]
+        self.read = msgspec.convert(report.as_data()["read"], Figures)
+        self.left_out = {file: names for file, names in found.left_out.items() if names}
+        self.doubts, self.doubt_count, self.doubts_key = (
+            self._listed(found.doubts),
+            found.doubt_count,
+            report.doubts_key,
+        )
+
+    def _listed(self, problems: Sequence[Problem]) -> list[BadRow]:
+        return [BadRow(each.file, each.row, each.column, self.reworded(each.cause(_))) for each in problems]
 
     def _load(self, paths: Sequence[Path], report: Report) -> None:
         if self.kind == "bank":

@@ -12,7 +12,7 @@ from rest_framework import serializers
 from revma.api.errors import MOST_LISTED, Fault, nothing_stored
 from revma.api.fields import Flag, Input, OneOf, Text
 from revma.api.operations import FORM, Routes
-from revma.api.showing import Output
+from revma.api.showing import Figure, Output
 from revma.core.importing import BadFiles, Report, run_import
 from revma.core.scopes import Scope
 from revma.intake.kinds import KINDS, ImportKind, Option
@@ -36,16 +36,45 @@ SCOPES = {
 LONGEST_NAME_BYTES = 240
 
 
+class ImportFiguresOut(Output):
+    rows = serializers.IntegerField()
+    days = serializers.IntegerField(help_text="How many different days the rows are about.")
+    first_day = serializers.DateField(allow_null=True)
+    last_day = serializers.DateField(allow_null=True)
+    kwh = Figure(allow_null=True)
+    euros = Figure(allow_null=True)
+
+
+class LeftOutColumnsOut(Output):
+    file = serializers.CharField()
+    columns = serializers.ListField(child=serializers.CharField())
+
+
+class ImportRemarkOut(Output):
+    file = serializers.CharField()
+    row = serializers.IntegerField(
+        allow_null=True, help_text="As a spreadsheet numbers it. A list's items count from 1."
+    )
+    column = serializers.CharField(allow_null=True)
+    message = serializers.CharField()
+
+
 class ImportReportOut(Output):
     dry_run = serializers.BooleanField()
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
     unchanged = serializers.IntegerField()
     notes = serializers.ListField(child=serializers.CharField())
+    read = ImportFiguresOut(help_text="What was sent, new or not.")
+    left_out = LeftOutColumnsOut(many=True, help_text="Columns that hold something and were not used.")
+    remarks = ImportRemarkOut(many=True, help_text="What was passed over.")
+    doubts = ImportRemarkOut(many=True, help_text="The first 100 values that can hardly be meant, but were taken.")
+    doubt_count = serializers.IntegerField()
 
 
 class TrialIn(Input):
     dry_run = Flag(default=False, help_text="Check and report, but store nothing.")
+    strict = Flag(default=False, help_text="Refuse everything if a value can hardly be meant.")
 
 
 class UploadIn(TrialIn):
@@ -55,7 +84,7 @@ class UploadIn(TrialIn):
 
 
 def reported(report: Report, dry_run: bool) -> dict[str, Any]:
-    return vars(report) | {"dry_run": dry_run}
+    return vars(report) | report.as_data() | {"dry_run": dry_run}
 
 
 @contextmanager
@@ -94,9 +123,9 @@ def _field(option: Option) -> "serializers.Field[Any, Any, Any, Any]":
 
 
 def _declare(kind: ImportKind) -> None:
-    def import_files(uploads: list[UploadedFile], dry_run: bool, **options: Any) -> dict[str, Any]:
+    def import_files(uploads: list[UploadedFile], dry_run: bool, strict: bool, **options: Any) -> dict[str, Any]:
         with _saved(uploads) as paths:
-            return reported(run_import(kind.loader(options), paths, dry_run=dry_run), dry_run)
+            return reported(run_import(kind.loader(options), paths, dry_run=dry_run, strict=strict), dry_run)
 
     name = kind.name.replace("-", "_")
     import_files.__name__ = f"import_{name}"

@@ -88,14 +88,14 @@ def list_intervals(account: Account, period: Period) -> dict[str, Any]:
 
 
 @routes.post("intervals", Scope.METERING, takes=BulkIntervalsIn, gives=ImportReportOut)
-def record_intervals(items: list[dict[str, Any]], dry_run: bool, **layout: Any) -> dict[str, Any]:
+def record_intervals(items: list[dict[str, Any]], dry_run: bool, strict: bool = False, **layout: Any) -> dict[str, Any]:
     """Record interval data in bulk.
 
     All or nothing: every bad item is named. A value replaces the one stored for its interval, estimate or not.
     """
     with rows_as_items("intervals"):
         report = intervals.store_intervals(
-            rows=items, layout=intervals.Layout(**layout), name="intervals", dry_run=dry_run
+            rows=items, layout=intervals.Layout(**layout), name="intervals", dry_run=dry_run, strict=strict
         )
     return reported(report, dry_run)
 

@@ -77,7 +77,7 @@ def list_readings(account: Account, **filters: Any) -> QuerySet[Reading]:
 
 
 @routes.post("readings", Scope.METERING, takes=BulkReadingsIn, gives=ImportReportOut)
-def record_readings(items: list[dict[str, Any]], dry_run: bool) -> dict[str, Any]:
+def record_readings(items: list[dict[str, Any]], dry_run: bool, strict: bool = False) -> dict[str, Any]:
     """Record certified readings in bulk.
 
     All or nothing: every bad item is named. Readings already stored change nothing.
@@ -88,7 +88,7 @@ def record_readings(items: list[dict[str, Any]], dry_run: bool) -> dict[str, Any
         store_readings(chunks(rows, ROWS_AT_A_TIME), report)
 
     with rows_as_items("readings", FIELD_OF):
-        return reported(run_import(load, (), dry_run=dry_run), dry_run)
+        return reported(run_import(load, (), dry_run=dry_run, strict=strict), dry_run)
 
 
 @routes.page("accounts/<int:account>/meter-changes", gives=MeterChangeOut)

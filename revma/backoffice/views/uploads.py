@@ -147,16 +147,17 @@ def checked(request: HttpRequest, key: UUID) -> HttpResponseBase:
     if "format" in request.GET:
         rows = ((each.file, each.row, each.column, each.cause) for each in upload.bad_rows)
         return table_download(request, "problems", ("file", "row", "column", "problem"), rows)
-    columns = (
+    place = (
         Column(_("File"), lambda bad: bad.file, "minor"),
         Column(_("Row"), lambda bad: bad.row or formats.NOTHING, "figure"),
         Column(_("Column"), lambda bad: bad.column, "tight"),
-        Column(_("Problem"), lambda bad: bad.cause),
     )
+    doubt = Column(_("Doubt"), lambda bad: formats.prose(bad.cause))
     context = {
         "upload": upload,
         "kind": KINDS[upload.kind],
-        "table": Table(columns, page_of(request, upload.bad_rows)),
+        "table": Table((*place, Column(_("Problem"), lambda bad: bad.cause)), page_of(request, upload.bad_rows)),
+        "doubts": Table((*place, doubt), upload.doubts),
         "bank_lines": Table(BANK_LINE, [] if upload.problems else upload.bank_lines),
         "first_rows": [] if upload.stored else _first_rows(upload.paths[0]),
         "has_holds": upload.stored and upload.kind != "bank" and Hold.objects.exists(),
@@ -174,10 +175,12 @@ def confirm(request: HttpRequest, key: UUID) -> HttpResponse:
     def store() -> Done:
         if upload.stored:
             raise Refused(gettext("These files have already been imported."))
-        upload.run(dry_run=False)
+        upload.run(dry_run=False, meant=request.POST.get("meant", ""))
         transaction.on_commit(upload.save)
         if upload.problems:
             return Done(gettext("Nothing was stored, because of the problems below."), page, messages.ERROR)
+        if not upload.stored:
+            return Done(gettext("Nothing was stored. Look at the doubtful values first."), page, messages.WARNING)
         return Done(gettext("The import is done."), page)
 
     return press(request, store, page)

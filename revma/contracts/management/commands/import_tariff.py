@@ -21,5 +21,6 @@ class Command(ImportCommand):
 
     def handle(self, **options: Any) -> None:
         if at_terminal() and not options["dry_run"]:
-            confirm("\n".join(run_import(self.loader(**options), options["paths"], dry_run=True).notes))
+            trial = run_import(self.loader(**options), options["paths"], dry_run=True, strict=options["strict"])
+            confirm("\n".join(trial.notes))
         super().handle(**options)
