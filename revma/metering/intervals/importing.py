@@ -52,7 +52,12 @@ def load_intervals(paths: Sequence[Path], report: Report, *, layout: Layout = PL
 
 
 def store_intervals(
-    *, rows: Iterable[Mapping[str, object]], layout: Layout = PLAIN, name: str = "rows", dry_run: bool = False
+    *,
+    rows: Iterable[Mapping[str, object]],
+    layout: Layout = PLAIN,
+    name: str = "rows",
+    dry_run: bool = False,
+    strict: bool = False,
 ) -> Report:
     """Import mappings of `supply`, `start`, `kwh` and perhaps `kvarh`. `BadFiles` numbers them from 1."""
     source = Source(name, layout)
@@ -60,7 +65,7 @@ def store_intervals(
     def load(paths: Sequence[Path], report: Report) -> None:
         _load([(source, record_rows(rows, source, report.problems))], report)
 
-    return run_import(load, (), dry_run=dry_run)
+    return run_import(load, (), dry_run=dry_run, strict=strict)
 
 
 def _load(sources: Iterable[tuple[Source, Iterator[Row]]], report: Report) -> None:

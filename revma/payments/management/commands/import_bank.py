@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from revma.core.importing import ImportCommand, Loader, Report, run_import
+from revma.core.importing import ImportCommand, Loader, Report
 from revma.payments.bank.importing import import_files, load_bank
 from revma.payments.bank.summary import Summary, as_json
 
@@ -27,8 +27,8 @@ class Command(ImportCommand):
         summaries: list[Summary] = []
 
         def load(paths: Sequence[Path], report: Report) -> None:
-            summaries.extend(import_files(paths, report))
+            summaries[:] = import_files(paths, report)  # it runs again after a question
 
-        report = run_import(load, paths, dry_run=dry_run)
-        result = {"dry_run": dry_run, **as_json(summaries), "notes": report.notes}
+        report = self.run(load, paths, dry_run=dry_run, **options)
+        result = {"dry_run": dry_run, **as_json(summaries), "notes": report.notes, **report.as_data()}
         self.stdout.write(json.dumps(result, ensure_ascii=False, indent=2))
