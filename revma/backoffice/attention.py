@@ -22,6 +22,7 @@ from revma.grid.models import GridRequest, State
 from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
+from revma.payments.debits.pending import ANSWER_TIME, unanswered
 from revma.payments.models import BankLine, Debit, GroupMandate, InstalmentPlan, Reminder
 from revma.pricing.period import Period
 
@@ -104,6 +105,12 @@ CHECKS = [
     Check(
         _("Direct debits that failed within a month"),
         lambda on: Debit.objects.filter(failed_on__gte=on - LATELY).count(),
+        "staff:failed-debits",
+        "warn",
+    ),
+    Check(
+        _("Direct debits of the last month that the bank has not answered"),
+        lambda on: unanswered(on).filter(state=Debit.State.SENT, day__gte=on - ANSWER_TIME - LATELY).count(),
         "staff:failed-debits",
         "warn",
     ),

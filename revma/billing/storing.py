@@ -21,6 +21,7 @@ from revma.core.bulk import among, insert_rows, reserve_ids
 from revma.core.events import record_many
 from revma.ledger.models import Succession
 from revma.ledger.posting import NewEntry, charged, write_entries, write_postings
+from revma.ledger.recoveries import restore_written_off
 from revma.pricing.bill import PricedBill
 from revma.pricing.carried import carry_forward, settled_after
 from revma.pricing.catalogue import Catalogue
@@ -102,6 +103,7 @@ def store_bills(
             succession.begun_by.append([entry, taken])
             succession.save(update_fields=["begun_by"])
     record_many(events)
+    restore_written_off((account.id for account, _ in drafts), on)
     TariffVersion.objects.filter(used, used=False).update(used=True)
     return ids
 

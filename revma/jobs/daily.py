@@ -18,6 +18,7 @@ from revma.core.alerts import clear_alert, raise_alert
 from revma.grid.queue import follow_the_book
 from revma.insight.advice import tariff_advice
 from revma.jobs.models import JobMark
+from revma.ledger.recoveries import restore_all_written_off
 from revma.loyalty.awards import award_points
 from revma.payments.arrears.interest import charge_interest
 from revma.payments.arrears.plans import review_plans
@@ -41,6 +42,7 @@ def run_daily(*, on: date) -> DayDone:
         "price-change notices": lambda: write_price_change_notices(on=on),
         "awards of points": lambda: award_points(on=on),
         "accounts rebilled on metered data": lambda: rebill_estimated_intervals(on=on),
+        "written-off debts restored": lambda: restore_all_written_off(on=on),
         "charges of interest": lambda: charge_interest(on=on),
         # Before reminders, which a broken plan no longer holds back.
         "instalment plans ended": lambda: review_plans(on=on),

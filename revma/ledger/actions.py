@@ -1,7 +1,8 @@
 """Money that staff record by hand: payments and their reversals, refunds and adjustments."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import Annotated
 
 from django.db import transaction
@@ -23,11 +24,14 @@ from revma.core.scopes import Scope
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post, post_one, undoing
+from revma.ledger.recoveries import restore_on_days, restore_written_off, still_to_restore
 from revma.pricing.bill import due_date
 from revma.pricing.money import euros
 
 LARGEST_AMOUNT = 100_000_000_00
 _DOUBLE_WITHIN = timedelta(days=3)
+POSTERS: list[Callable[[Sequence[NewEntry]], Sequence[int]]] = [post]
+"""The last one posts payments. `payments` adds its own, which knows the direct debits that await money."""
 Payment = Annotated[Entry, Record(_l("Payment"), Entry)]
 
 
@@ -46,12 +50,14 @@ def payment(
     return NewEntry(account_id, "payment", day, transfers, reference=reference, key=key, settles=settles)
 
 
-def post_payments(payments: Sequence[NewEntry]) -> Sequence[int]:
-    ids = post(payments)
+def post_payments(payments: Sequence[NewEntry], *, as_given: bool = False) -> Sequence[int]:
+    """Unless posted `as_given`, one that looks like a direct debit's money settles that debit's bill."""
+    ids = post(payments) if as_given else POSTERS[-1](payments)
     record_many(
         ("payment.recorded", each.account_id, each.day, {"entry": pk, "amount": euros(-each.transfers[0][2])})
         for pk, each in zip(ids, payments, strict=True)
     )
+    restore_on_days({each.account_id: each.day for each in sorted(payments, key=attrgetter("day"))})
     return ids
 
 
@@ -117,6 +123,7 @@ def reverse_payment(*, entry: Payment, reason: Reason, on: PastDay) -> Entry:
         NewEntry(entry.account_id, "reversal", on, undoing(entry), None, entry.reference, reason, reverses=entry.pk)
     )
     record("payment.reversed", entry.account_id, on, entry=entry.pk, amount=euros(reversal.amount), reason=reason)
+    restore_written_off([entry.account_id], on)
     return reversal
 
 
@@ -135,7 +142,7 @@ def refund_credit(*, account: Account, amount: Amount, on: PastDay, reference: R
     expect_positive(amount)
     lock_account(account)
     # Both on its date and after everything since, so that a refund dated in the past cannot pay a credit out twice.
-    credit = -max(balances_of([account.pk], day)[account.pk] for day in (on, date.max))
+    credit = -max(balances_of([account.pk], day)[account.pk] for day in (on, date.max)) - still_to_restore(account.pk)
     if amount > credit:
         message = _("The account is only %(credit)s € in credit.") % {"credit": euros(max(credit, 0))}
         raise Refused(message, field="amount")
@@ -171,6 +178,7 @@ def adjust_balance(
     transfers = charged({Book.ADJUSTMENTS.value: amount})
     entry = post_one(NewEntry(account.pk, "adjustment", on, transfers, due_on, reason=reason))
     record("balance.adjusted", account.pk, on, entry=entry.pk, amount=euros(amount), reason=reason)
+    restore_written_off([account.pk], on)
     return entry
 
 

@@ -21,6 +21,9 @@ def movements_of(account_ids: Sequence[int]) -> dict[int, list[Movement]]:
         "account_id", "pk", "day", "amount", "due_on", "kind", "reference", "settles_id", "reverses_id"
     )
     for account_id, pk, day, amount, due_on, kind, reference, settles, reverses in rows:
+        if kind == "recovery":
+            found[account_id].append(Movement(pk, day, amount, restores=settles))
+            continue
         bill = reference if kind == "bill" else ""
         found[account_id].append(
             Movement(pk, day, amount, due_on, bill, settles, reverses, is_payment=kind == "payment")

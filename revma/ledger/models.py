@@ -47,6 +47,7 @@ class Entry(Immutable):
         ADJUSTMENT = "adjustment", _("adjustment")
         INTEREST = "interest", _("interest")
         WRITE_OFF = "write_off", _("write-off")
+        RECOVERY = "recovery", _("written-off debt restored")
         TRANSFER = "transfer", _("transfer between books")
 
     account = models.ForeignKey(
@@ -76,6 +77,7 @@ class Entry(Immutable):
             # SQLite looks here for rows that await each new entry, and would otherwise read the whole table.
             models.Index(fields=["settles"], condition=models.Q(settles__isnull=False), name="entry_settles"),
             models.Index(fields=["reference"], condition=models.Q(kind="payment"), name="payment_by_reference"),
+            models.Index(fields=["account"], condition=models.Q(kind="write_off"), name="written_off"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["key"], condition=models.Q(key__isnull=False), name="entry_posted_once"),

@@ -11,6 +11,9 @@ class PaymentsConfig(FormerNames, AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
+        from revma.ledger.actions import POSTERS
         from revma.payments.arrears.steps import install_steps
+        from revma.payments.debits.pending import post_beside_debits
 
         post_migrate.connect(install_steps, sender=self)
+        POSTERS[1:] = [post_beside_debits]

@@ -4,8 +4,8 @@ Nothing is stored about it: it follows from the account's movements, so a paymen
 the same answer as if it had been known all along.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
@@ -34,6 +34,8 @@ class Movement(Struct, frozen=True, gc=False):
     """A cancelled bill of which it bills only the first days, and how much of what that had asked it takes over."""
     split_from: int | None = None
     is_payment: bool = False
+    restores: int | None = None
+    """The write-off that it makes smaller, because money or a lower bill has come for that debt after all."""
 
     @property
     def first_id(self) -> int:
@@ -54,11 +56,18 @@ def as_reissued(movements: Iterable[Movement], on: date) -> list[Movement]:
     """The movements up to a day, with each reissued bill in the place of those that it replaces.
 
     What they had asked keeps its id, day and due date, and so its payments and debits, under the new number.
+    A write-off is left with what has not been restored of it.
     """
     known = [each for each in movements if each.day <= on]
-    if not (reissued := [each for each in known if each.replaces or each.begins]):
+    if not (amending := [each for each in known if each.replaces or each.begins or each.restores]):
         return known
-    parts = {each.id: [each] for each in known}
+    parts, reissued = {each.id: [each] for each in known if not each.restores}, []
+    for each in amending:
+        if each.restores:
+            (written_off,) = parts[each.restores]
+            parts[each.restores] = [replace(written_off, amount=written_off.amount + each.amount)]
+        else:
+            reissued.append(each)
     for new in sorted(reissued, key=attrgetter("id")):
         asked = [part for old in new.replaces for part in parts.pop(old)]
         if new.begins:
@@ -84,6 +93,29 @@ def standing_on(movements: Sequence[Movement], on: date) -> list[Movement]:
     known = as_reissued(movements, on)
     undone = {each.reverses for each in known}
     return [each for each in known if not each.reverses and each.id not in undone]
+
+
+def restorable(movements: Sequence[Movement], write_offs: Collection[int]) -> dict[int, int]:
+    """How much of each write-off has proved needless, in all: what would have been the customer's credit since.
+
+    Money for later bills restores nothing, and later bills take nothing back.
+    """
+    live = standing_on([each for each in movements if not each.restores], date.max)
+    given_up = [each for each in live if each.id in write_offs]
+    # A direct debit's money is its own bill's, however late it comes.
+    asked_on = {each.first_id: each.day for each in live}
+    changes = Counter[date]()
+    for each in live:
+        changes[min(each.day, asked_on.get(each.settles or 0, date.max))] += each.amount
+    restored, balance = dict.fromkeys(write_offs, 0), 0
+    for day in sorted(changes):
+        balance += changes[day]
+        for each in sorted(given_up, key=attrgetter("day", "id")):
+            if each.day <= day and balance < 0:
+                amount = min(-balance, -each.amount - restored[each.id])
+                restored[each.id] += amount
+                balance += amount
+    return restored
 
 
 def _split(parts: list[Movement], taken: int, spare_id: int) -> tuple[list[Movement], list[Movement]]:

@@ -118,7 +118,7 @@ def test_a_bill_issued_again_is_not_collected_on_top_of_the_first_debit():
 def test_a_debit_settles_its_own_bill_not_an_older_debt(load):
     (debit,) = sent()
     adjust_balance(account=debit.bill.account, amount=500_00, reason="older", on=date(2026, 1, 5))
-    load(credit(debit), credit(debit, ref="ANOTHER"))
+    load(credit(debit), credit(debit, ref="ANOTHER").replace("BkToCstmrStmt>", "BkToCstmrAcctRpt>"))
     assert position_of(debit.bill.account, DUE).paid_on_time(debit.bill.number)
     assert (states(), balance(debit.bill.account), suspense()) == (["collected"], 500_00, 0)
 

@@ -245,7 +245,7 @@ def test_one_debit_collects_a_statement_and_its_return_and_repetition_reach_ever
 
     whole = GroupDebit.objects.get().end_to_end
     load(transfer(total, day="2026-02-24", e2e=whole, code=code(group)))
-    load(transfer(total, ref="another", day="2026-02-24", e2e=whole))
+    load(transfer(total, ref="another", day="2026-02-24", e2e=whole).replace("BkToCstmrStmt>", "BkToCstmrAcctRpt>"))
     assert (balances(shops), {each.state for each in Debit.objects.all()}) == ([0, 0, 0], {"collected"})
     load(transfer(-total - 300, ref="R", day="2026-02-27", e2e=whole, returned="MD06"))
     assert (sum(balances(shops)), suspense()) == (total, -300)

@@ -3,7 +3,8 @@
 from tempfile import TemporaryFile
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -33,10 +34,12 @@ from revma.backoffice.listing import (
     with_remark,
 )
 from revma.backoffice.once import Done, press
+from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.payments.debits.collecting import expect_not_withdrawn
 from revma.payments.debits.failures import ENDS_MANDATE
 from revma.payments.debits.pain008 import file_name, write_pain008
+from revma.payments.debits.pending import unanswered
 from revma.payments.models import Collection, Debit
 
 State = Debit.State
@@ -76,7 +79,7 @@ def debit_columns(request: HttpRequest) -> tuple[Column, ...]:
     may_act = has_role(request.user, Role.OPERATOR)
 
     def again(debit: Debit) -> str:
-        if not (may_act and debit.failed_on) or debit.may_repeat:
+        if not (may_act and (debit.failed_on or getattr(debit, "lost", False))) or debit.may_repeat:
             return ""
         context = {"address": url("present-again", debit.pk), "label": gettext("Present again")}
         return render_to_string("backoffice/parts/press.html", context, request)
@@ -92,6 +95,7 @@ def debit_columns(request: HttpRequest) -> tuple[Column, ...]:
 
 def _of_customers(request: HttpRequest, debits: QuerySet[Debit]) -> tuple[tuple[Column, ...], QuerySet[Debit]]:
     columns = (*account_columns(lambda debit: debit.bill.account), *debit_columns(request))
+    debits = debits.annotate(lost=Exists(unanswered(today()).filter(pk=OuterRef("pk"))))
     return columns, debits.select_related("bill__account__customer", "bill__account__supply").defer("bill__inputs")
 
 
@@ -127,8 +131,12 @@ def collections(request: HttpRequest) -> HttpResponse:
 
 @requires(Role.VIEWER)
 def failed(request: HttpRequest) -> HttpResponse:
-    columns, rows = _of_customers(request, Debit.objects.exclude(failed_on=None).order_by("-failed_on", "-pk"))
-    about = _("A bill that failed twice, or that the customer refused, waits until you let it be presented again.")
+    debits = Debit.objects.exclude(failed_on=None) | unanswered(today())
+    columns, rows = _of_customers(request, debits.order_by(Coalesce("failed_on", "day").desc(), "-pk"))
+    about = _(
+        "A bill that failed twice, or that the customer refused, waits until you let it be presented again. "
+        "So does one whose debit was never answered: ask the bank first, or import the missing statement."
+    )
     return list_page(request, TITLE, columns, rows, empty=_("No direct debit has failed."), about=about, tabs=TABS)
 
 

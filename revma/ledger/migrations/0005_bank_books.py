@@ -3,10 +3,32 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
+        ("contracts", "0006_words_of_accounts"),
         ("ledger", "0004_payments_by_reference"),
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="entry",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("opening", "opening balance"),
+                    ("bill", "bill"),
+                    ("cancellation", "cancellation"),
+                    ("payment", "payment"),
+                    ("reversal", "reversal"),
+                    ("refund", "refund"),
+                    ("adjustment", "adjustment"),
+                    ("interest", "interest"),
+                    ("write_off", "write-off"),
+                    ("recovery", "written-off debt restored"),
+                    ("transfer", "transfer between books"),
+                ],
+                max_length=12,
+                verbose_name="kind",
+            ),
+        ),
         migrations.AlterField(
             model_name="posting",
             name="credit",
@@ -72,5 +94,9 @@ class Migration(migrations.Migration):
                 max_length=20,
                 verbose_name="debit",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="entry",
+            index=models.Index(condition=models.Q(("kind", "write_off")), fields=["account"], name="written_off"),
         ),
     ]

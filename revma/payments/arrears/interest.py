@@ -14,6 +14,7 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
+from msgspec.structs import replace
 
 from revma.cases.disputes import as_if_paid, disputes_of
 from revma.cases.models import Case
@@ -98,7 +99,8 @@ def _charge(ids: list[int], month: Period, rates: Rates) -> int:
     kinds = dict(marked.values_list("pk", "kind"))
     owed = {}
     for pk, all_movements in movements.items():
-        own = standing_on(all_movements, month.last_day)
+        # What is restored of a write-off is owed anew, so the days for which it was given up bear nothing.
+        own = standing_on([replace(each, restores=None) for each in all_movements], month.last_day)
         if any(each.id in kinds and each.day >= day for each in standing_on(all_movements, date.max)):
             continue  # already charged, or written off since
         # A write-off closes the past: interest that had not been charged by then is given up with it.

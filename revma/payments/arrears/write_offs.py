@@ -21,6 +21,7 @@ from revma.ledger.actions import expect_positive, expect_reason
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post_one, undoing
+from revma.ledger.recoveries import restore_written_off
 from revma.pricing.money import euros
 from revma.pricing.settlement import Position
 
@@ -92,4 +93,5 @@ def reinstate_debt(*, entry: _WriteOff, reason: Reason, on: BusinessDay) -> Entr
         NewEntry(entry.account_id, "reversal", on, undoing(entry), reason=reason[:500], reverses=entry.pk)
     )
     record("debt.reinstated", entry.account_id, on, entry=entry.pk, amount=euros(undone.amount), reason=reason)
+    restore_written_off([entry.account_id], on)  # what had been restored of it is not owed twice
     return undone

@@ -1,15 +1,13 @@
 """A group's direct debit is one transaction at the bank. Here it becomes one for each bill, like any other debit."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from django.db.models import Sum
 from msgspec.structs import replace
 
 from revma.payments.bank.bookings import Detail
+from revma.payments.debits.pending import EARLY
 from revma.payments.models import Debit, GroupMandate
-
-_EARLY = timedelta(3)
-"""How long before its day a bank may report a debit."""
 
 
 class GroupDebits:
@@ -35,7 +33,7 @@ class GroupDebits:
         if detail.mandate not in self._mandates:
             return None
         debits = Debit.objects.filter(
-            part_of__mandate__reference=detail.mandate, state__in=["sent", "collected"], day__lte=day + _EARLY
+            part_of__mandate__reference=detail.mandate, state__in=["sent", "collected"], day__lte=day + EARLY
         )
         if detail.amount > 0:
             debits = debits.filter(payment=None)

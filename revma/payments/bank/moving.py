@@ -22,8 +22,10 @@ from revma.core.scopes import Scope
 from revma.ledger.actions import Payment, expect_positive, expect_reason, payment, post_payments
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, post, undoing
+from revma.ledger.recoveries import restore_written_off
 from revma.payments.bank.receipts import only_one
 from revma.payments.bank.returns import settle_returns
+from revma.payments.debits.pending import await_again
 from revma.payments.models import Allocation, Debit, InstalmentPlan, Receipt, Share
 from revma.pricing.money import euros
 
@@ -102,10 +104,12 @@ def move_payment(
         payments.append(payment(source.pk, rest, entry.day, entry.reference, settles=entry.settles_id, source=book))
     facts = {"entry": entry.pk, "amount": euros(amount), "value_date": entry.day}
     record("payment.reversed", source.pk, entry.day, entry=entry.pk, amount=euros(whole), reason=why)
+    await_again(Debit.objects.filter(mandate__account=source, payment=entry))
     ids = post_payments(payments)
     record("payment.moved_out", source.pk, on, **facts, supply=to.supply.number)
     record("payment.moved_in", to.pk, on, **facts, supply=source.supply.number)
     _hand_over(entry, ids)
+    restore_written_off([source.pk], entry.day)
     settle_returns()
     return Entry.objects.get(pk=ids[0])
 
@@ -115,7 +119,7 @@ def _expect_movable(entry: Entry, to: Account) -> Account:
         raise Refused(_("Only a payment can be moved."), field="entry")
     if entry.reversals.exists():
         raise Refused(_("This payment has been reversed or moved already."), field="entry")
-    if Debit.objects.filter(mandate__account=entry.account_id, payment=entry).exists():
+    if Debit.objects.filter(mandate__account=entry.account_id, payment=entry, presumed=False).exists():
         raise Refused(
             _("A direct debit was collected for this account's own bill, and cannot be moved."), field="entry"
         )

@@ -1,8 +1,9 @@
 """Money that the bank took back. A return whose payment is not known yet waits, and is tried after every import."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from revma.core.bulk import in_pages
@@ -10,7 +11,8 @@ from revma.ledger.actions import reverse_payment
 from revma.ledger.models import Entry
 from revma.payments.bank.receipts import only_one, whole_of
 from revma.payments.bank.suspense import hold, release
-from revma.payments.debits.failures import fail_debit
+from revma.payments.debits.failures import fail_debit, revive_debit
+from revma.payments.debits.pending import ANSWER_TIME, EARLY, mark_collected
 from revma.payments.models import Allocation, BankLine, Debit, Receipt
 
 State, Why = BankLine.State, BankLine.Why
@@ -26,15 +28,50 @@ def settle_returns() -> None:
 
 def _settle(line: BankLine) -> bool:
     if line.debit_id:
-        debit = Debit.objects.select_related("mandate", "payment").get(pk=line.debit_id)
-        fail_debit(debit, Debit.State.RETURNED, line.reason_code, line.entry.booked_on)
-        payment, why = debit.payment, Why.END_TO_END
-    else:
-        payment, why = _payment_undone_by(line), Why.SAME_PAYMENT
+        return _settle_debit(line, Debit.objects.select_related("bill").get(pk=line.debit_id))
+    payment = _payment_undone_by(line)
     if not payment or line.amount > _total(whole_of(payment)) or is_returned(payment):
         return False
-    take_back(line, payment, State.MATCHED, why)
+    take_back(line, payment, State.MATCHED, Why.SAME_PAYMENT)
     return True
+
+
+def _settle_debit(line: BankLine, debit: Debit) -> bool:
+    """Of several credits it takes the last before it, so that the customer is left with the one that came in time."""
+    day = line.entry.booked_on
+    # Money that came after the debit had failed, and without its id, is known only by its amount.
+    unnamed = Entry.objects.filter(
+        Q(settles=None) | Q(settles=debit.bill.entry_id),
+        Q(allocation=None) | Q(allocation__line__end_to_end=""),
+        kind=Entry.Kind.PAYMENT,
+        account=debit.bill.account_id,
+        amount=-debit.amount,
+        day__range=(debit.day - EARLY, min(day, debit.day + ANSWER_TIME)),
+        reversals=None,
+    )
+    credits = [each for each in _credits_of(debit) or unnamed if line.amount <= each.amount]
+    if not credits:
+        fail_debit(debit, Debit.State.RETURNED, line.reason_code, day)
+        return False
+    payment = max(credits, key=lambda each: (each.reversals.exists(), each.day <= day, each.day, each.pk))
+    take_back(line, payment, State.MATCHED, Why.END_TO_END)
+    return True
+
+
+def _credits_of(debit: Debit) -> QuerySet[Entry]:
+    """Its payments that the bank has not taken back."""
+    ids = [debit.payment_id, *Allocation.objects.filter(line__debit=debit).values_list("entry", flat=True)]
+    return Entry.objects.filter(pk__in=ids, kind=Entry.Kind.PAYMENT, reversals__allocation=None).order_by("day", "pk")
+
+
+def revive_paid(debit_ids: Collection[int]) -> None:
+    """Of failed debits that have just been credited, those that are left with money once every return is posted."""
+    settle_returns()
+    for debit in Debit.objects.filter(pk__in=debit_ids, failed_on__isnull=False):
+        returns = set(debit.lines.filter(amount__lt=0).values_list("state", flat=True))
+        payment = _credits_of(debit).filter(reversals=None).first()
+        if payment and returns and State.WAITING not in returns:
+            revive_debit(debit, payment)
 
 
 def _payment_undone_by(line: BankLine) -> Entry | None:
@@ -75,7 +112,7 @@ def is_returned(payment: Entry) -> bool:
 
 
 def take_back(line: BankLine, payment: Entry, state: str, why: str) -> None:
-    """Reverse the payment, unless a rejection already has. What the bank took beyond it, such as a fee, waits.
+    """Reverse the payment, unless staff already have. What the bank took beyond it, such as a fee, waits.
 
     A share takes the other shares of its sum with it, if the bank took back that much.
     """
@@ -83,13 +120,13 @@ def take_back(line: BankLine, payment: Entry, state: str, why: str) -> None:
     payments = [each for each in whole_of(payment) if not is_returned(each)]
     if line.amount > _total(payments):
         payments = [payment]
-    if debit := Debit.objects.filter(mandate__account=payment.account_id, payment=payment).first():
-        fail_debit(debit, Debit.State.RETURNED, line.reason_code, line.entry.booked_on)
     reason = _("Returned by the bank. %(code)s") % {"code": line.reason_code}
     on = max(line.entry.booked_on, payment.day)
     for each in payments:
         reversal = each.reversals.first() or reverse_payment(entry=each, reason=reason.strip(), on=on)
         Allocation.objects.create(line=line, entry=reversal)
+    for each in payments:
+        _follow_return(line, each)
     if extra := line.amount - _total(payments):
         fee = BankLine.objects.select_related("entry").get(pk=line.pk)
         fee.pk, fee.amount, fee.why, fee.debit = None, extra, Why.DIFFERENCE, None
@@ -97,4 +134,18 @@ def take_back(line: BankLine, payment: Entry, state: str, why: str) -> None:
         hold([fee])
     line.amount, line.state, line.why = _total(payments), state, why
     line.account_id = only_one(each.account_id for each in payments)
-    line.save(update_fields=["amount", "state", "why", "account"])
+    line.save(update_fields=["amount", "state", "why", "account", "debit"])
+
+
+def _follow_return(line: BankLine, payment: Entry) -> None:
+    """The payment's debit has failed, unless another credit of it stands."""
+    credited = Allocation.objects.filter(entry=payment).values_list("line__debit", flat=True)
+    its_own = Debit.objects.filter(mandate__account=payment.account_id)
+    for debit in its_own.filter(Q(payment=payment) | Q(pk__in=[line.debit_id, *credited]))[:1]:
+        line.debit = debit
+        if not (other := _credits_of(debit).filter(reversals=None).first()):
+            fail_debit(debit, Debit.State.RETURNED, line.reason_code, line.entry.booked_on)
+        elif debit.failed_on:
+            revive_debit(debit, other)
+        else:
+            mark_collected([(other.pk, debit.pk)])

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from django.db.models import Q
+from django.utils.translation import gettext_noop
 
 from revma.core.bulk import in_pages
 from revma.core.importing import Report
@@ -18,21 +19,33 @@ from revma.tables.xml import Element, iter_elements
 REJECTED = "RJCT"
 REASON = ("StsRsnInf/Rsn/Cd", "StsRsnInf/Rsn/Prtry")
 ELEMENTS = ("GrpHdr", "OrgnlGrpInfAndSts", "TxInfAndSts", "OrgnlPmtInfAndSts", "CstmrPmtStsRpt")
+_UNMOVED = {
+    "standing": gettext_noop(
+        "Direct debits that stand, since their money has come or only a second copy was rejected: %(count)s"
+    ),
+    "credited": gettext_noop("Rejected debits that stay paid until a statement takes their money back: %(count)s"),
+}
 
 
 def load_statuses(path: Path, figures: Figures, report: Report) -> dict[str, int]:
     counts: Counter[str] = Counter()
     for which, code, on, of_one_debit in _rejections(path, figures):
         found = False
-        for page in in_pages(Debit.objects.filter(which).select_related("mandate", "payment")):
+        for page in in_pages(Debit.objects.filter(which).select_related("mandate")):
             found = True
             for debit in page:
                 if reject_debit(debit, code, on, debtors_doing=of_one_debit):
                     counts["rejected"] += 1
                     report.changed += 1
+                    counts["credited"] += bool(debit.payment_id and not debit.presumed)
                 elif of_one_debit:
                     report.unchanged += 1
+                elif not debit.failed_on:
+                    counts["standing"] += 1
         counts["not_ours"] += not found
+    for name, message in _UNMOVED.items():
+        if count := counts.pop(name, 0):
+            report.problems.remark(path.name, None, "", message, count=count)
     return dict(+counts)
 
 

@@ -2,25 +2,30 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from operator import attrgetter
 from typing import NamedTuple
 
-from django.db import connection
 from django.db.models import Q, Sum
 from django.utils.translation import gettext as _
+from msgspec import Struct
 
 from revma.billing.codes import rf_prefixes
 from revma.contracts.models import Supplier
 from revma.core.bulk import chunks, insert_rows, reserve_ids
 from revma.core.importing import Report
 from revma.ledger.actions import payment, post_payments
+from revma.ledger.models import Book
 from revma.ledger.posting import NewEntry, post
 from revma.payments.bank.bookings import Booking, Detail, Details
 from revma.payments.bank.group_debits import GroupDebits
 from revma.payments.bank.known import Known
-from revma.payments.bank.matching import Match, match_all
+from revma.payments.bank.matching import match_all
 from revma.payments.bank.receipts import only_one
+from revma.payments.bank.returns import revive_paid
 from revma.payments.bank.suspense import into_suspense, release
+from revma.payments.bank.verdicts import ReportedDebits, queue_undoings, verdict
+from revma.payments.debits.pending import mark_collected
 from revma.payments.groups.sharing import can_take_money, share_out
 from revma.payments.models import Allocation, BankEntry, BankFile, BankLine, Debit
 from revma.payments.models.bank import EURO
@@ -51,11 +56,15 @@ class Store:
         self.rf_prefix = Supplier.get().rf_prefix
         self._former_prefixes = rf_prefixes() - {self.rf_prefix}
         self._group_debits = GroupDebits()
+        self._failed_and_credited: set[int] = set()
 
     def add(self, bookings: Iterable[Booking]) -> None:
         for chunk in _in_chunks(map(_with_own_details, bookings)):
             for parts in chunks(self._new_parts(chunk), AT_A_TIME):
                 self._add_lines(parts)
+        queue_undoings()
+        if self._failed_and_credited:
+            revive_paid(self._failed_and_credited)
 
     def _new_parts(self, bookings: list[Booking]) -> Iterator[Part]:
         clued = [(each, clue) for each in bookings if not self.known.repeats_in_file(each, clue := each.clue)]
@@ -112,78 +121,75 @@ class Store:
     def _add_lines(self, parts: Sequence[Part]) -> None:
         dated = [(part.detail, part.booking.value_on) for part in parts]
         matches = match_all(dated, self.rf_prefix, *self._former_prefixes)
-        reported = self._reported_before([match.debit.pk for match in matches if match.debit])
-        rows, held, of_groups = [], [], []
-        payments: list[tuple[int, Debit | None, NewEntry]] = []
-        paid: list[tuple[int, Debit | None, int]] = []
-        collected = {match.debit.pk for match in matches if match.debit and match.debit.payment_id}
+        debits = [match.debit for match in matches if match.debit]
+        reported = ReportedDebits(debits, self.file, self.known)
+        collected = {debit.pk for debit in debits if debit.state == Debit.State.COLLECTED and not debit.presumed}
+        rows, money = [], _Money()
         for pk, part, match in zip(reserve_ids(BankLine, len(parts)), parts, matches, strict=True):
             booking, detail = part.booking, part.detail
             account_id, debit, reference = match.account_id, match.debit, detail.reference or booking.reference
-            group_id, (state, why) = match.group_id, _verdict(booking, detail, match)
-            if reported.pop((debit.pk if debit else 0, detail.amount), None) or (
-                part.of_new_entry and self.known.repeats_line(booking, detail)
-            ):
+            group_id, (state, why) = match.group_id, verdict(booking, detail, match)
+            if part.of_new_entry and self.known.repeats_line(booking, detail):
                 state, why = State.REPEATED, ""
-            elif state == State.MATCHED and debit and debit.pk in collected:
-                state, why = State.WAITING, Why.COLLECTED
+            elif again := reported.again(booking, detail, debit):
+                state, why = again
             elif (state == State.MATCHED or why in (Why.UNKNOWN, Why.AMBIGUOUS)) and (
                 entered := self.known.entered(booking, detail, account_id, group_id)
             ):
                 shares = self.known.shares.pop(entered[0], None) or dict([entered])
                 state, why, account_id = State.MATCHED, Why.ENTERED, only_one(shares.values())
-                paid += [(pk, debit, each) for each in shares]
+                money.entered += [(pk, debit, each) for each in shares]
             elif state == State.MATCHED and group_id:
                 if can_take_money(group_id):
-                    of_groups.append((pk, (group_id, detail.amount, booking.value_on, reference)))
+                    money.of_groups.append((pk, (group_id, detail.amount, booking.value_on, reference)))
                 else:
                     state, why = State.WAITING, Why.EMPTY_GROUP
             elif state == State.MATCHED and account_id:
                 settles = debit.bill.entry_id if debit else None
                 entry = payment(account_id, detail.amount, booking.value_on, reference, settles=settles)
-                payments.append((pk, debit, entry))
+                money.new.append((pk, debit, entry))
+                why = Why.COLLECTED if debit and debit.pk in collected and not detail.is_return else why
             if debit and state == State.MATCHED:
                 collected.add(debit.pk)
+                if debit.state not in (Debit.State.SENT, Debit.State.COLLECTED):
+                    self._failed_and_credited.add(debit.pk)
             # A return is posted once the whole file is in, since its payment may be further down.
             in_suspense = state == State.WAITING and why not in (Why.CURRENCY, Why.NO_PAYMENT)
-            if in_suspense:
-                held.append(into_suspense(detail.amount, booking.value_on, reference))
+            is_own = state == State.OUTGOING and booking.currency == EURO
+            if in_suspense or is_own:
+                book = Book.OWN_PAYMENTS if is_own else Book.SUSPENSE
+                money.held.append(into_suspense(detail.amount, booking.value_on, reference, book=book))
             outcome = (str(state), str(why), account_id, debit.pk if debit else None)
             told = (detail.end_to_end, detail.payer, detail.text[:500], detail.reason_code)
-            where = (pk, part.entry_id, self.file.pk)
-            rows.append((*where, detail.amount, *outcome, reference, booking.is_batch, *told, in_suspense, group_id))
-        insert_rows(BankLine, (*LINE_COLUMNS, "group_id"), rows)
-        post(held)
-        ids = post_payments([entry for _line, _debit, entry in payments])
-        paid += [(line, debit, entry_id) for (line, debit, _entry), entry_id in zip(payments, ids, strict=True)]
-        _mark_collected([(entry_id, debit.pk) for _line, debit, entry_id in paid if debit])
+            where = (pk, part.entry_id, self.file.pk, detail.amount)
+            rows.append((*where, *outcome, reference, booking.is_batch, *told, in_suspense, group_id, is_own))
+        insert_rows(BankLine, (*LINE_COLUMNS, "group_id", "in_own_book"), rows)
+        money.post()
+
+
+class _Money(Struct):
+    """What some lines bring, each after its line's id."""
+
+    held: list[NewEntry] = []
+    new: list[tuple[int, Debit | None, NewEntry]] = []
+    entered: list[tuple[int, Debit | None, int]] = []
+    of_groups: list[tuple[int, tuple[int, int, date, str]]] = []
+
+    def post(self) -> None:
+        post(self.held)
+        # Money that names its debit goes first, so that no other is presumed to be that debit's.
+        paid = self.entered + self._post(of_debits=True)
+        mark_collected([(entry_id, debit.pk) for _line, debit, entry_id in paid if debit])
+        paid += self._post(of_debits=False)
         # Last, and one by one: how each is shared depends on what has been paid before it.
-        for line, money in of_groups:
+        for line, money in self.of_groups:
             paid += [(line, None, entry_id) for entry_id in share_out(*money).shares.values_list("pk", flat=True)]
         insert_rows(Allocation, ("line_id", "entry_id"), [(line, entry_id) for line, _debit, entry_id in paid])
 
-    def _reported_before(self, debit_ids: list[int]) -> dict[tuple[int | None, int], bool]:
-        """A direct debit is paid once and returned once, whatever references other files gave it."""
-        lines = BankLine.objects.filter(debit__in=debit_ids).exclude(file=self.file).exclude(state=State.REPLACED)
-        return dict.fromkeys(lines.values_list("debit_id", "amount"), True)
-
-
-def _verdict(booking: Booking, detail: Detail, match: Match) -> tuple[str, str]:
-    """What becomes of an amount that has not been counted before, and why."""
-    concerns_customer = detail.is_return or match.debit or match.why == Why.RF_CODE
-    if detail.amount < 0 and booking.amount < 0 and not concerns_customer:
-        return State.OUTGOING, ""
-    if booking.currency != EURO:
-        return State.WAITING, Why.CURRENCY
-    if detail.remainder:
-        return State.WAITING, Why.NO_DETAILS if detail.amount == booking.amount else Why.DIFFERENCE
-    if detail.amount < 0:
-        if detail.is_return or match.debit:
-            return State.WAITING, Why.NO_PAYMENT
-        return State.WAITING, Why.PAID_OUT if match.why == Why.RF_CODE else Why.DIFFERENCE
-    if detail.is_return:
-        return State.WAITING, Why.CAME_BACK
-    return State.MATCHED if match.account_id or match.group_id else State.WAITING, match.why
+    def _post(self, *, of_debits: bool) -> list[tuple[int, Debit | None, int]]:
+        some = [each for each in self.new if bool(each[1]) == of_debits]
+        ids = post_payments([entry for _line, _debit, entry in some], as_given=of_debits) if some else ()
+        return [(line, debit, pk) for (line, debit, _entry), pk in zip(some, ids, strict=True)]
 
 
 def _likeness(part: Detail | BankLine) -> tuple[int, str]:
@@ -216,12 +222,3 @@ def _with_own_details(booking: Booking) -> Booking:
                 booking.details.add(Detail(amount, EURO, end_to_end=end_to_end))
             break
     return booking
-
-
-def _mark_collected(payments: list[tuple[int, int]]) -> None:
-    """A debit that has failed stays failed: the bank will take this money back."""
-    state = "CASE state WHEN 'sent' THEN 'collected' ELSE state END"
-    with connection.cursor() as cursor:
-        cursor.executemany(
-            f"UPDATE {Debit._meta.db_table} SET payment_id = %s, state = {state} WHERE id = %s", payments
-        )

@@ -9,7 +9,7 @@ from revma.billing.models import Bill
 from revma.cases.disputes import is_held
 from revma.contracts.models import Mandate
 from revma.payments.models import Debit, InstalmentPlan
-from revma.pricing.settlement import Movement, Position
+from revma.pricing.settlement import Debt, Movement, Position
 
 
 class Due(NamedTuple):
@@ -28,7 +28,6 @@ class _Attempt(NamedTuple):
     state: str
     may_repeat: bool
     amount: int
-    held_back: int
 
     @property
     def stands(self) -> bool:
@@ -51,17 +50,20 @@ def due_bills(
     """In order of their due dates. `announced` has, by a bill's entry, a day that takes the place of its own."""
     by_account = {mandate.account_id: mandate for mandate in mandates}
     ids = [pk for pk in movements if pk in by_account]
-    unpaid, but_for_disputes = Counter[int](), Counter[int]()
+    unpaid, asked, but_for_disputes = Counter[int](), Counter[int](), Counter[int]()
     for own in (movements[pk] for pk in ids):
-        unpaid.update(_unpaid(own, through, announced))
+        for debt in _due(own, through, announced):
+            asked[debt.movement.first_id] += debt.movement.amount
+            unpaid[debt.movement.first_id] += debt.unpaid
         if any(map(is_held, own)):
-            but_for_disputes.update(_unpaid([each for each in own if not is_held(each)], through, announced))
+            for debt in _due([each for each in own if not is_held(each)], through, announced):
+                but_for_disputes[debt.movement.first_id] += debt.unpaid
     planned, attempts = planned_through(ids), defaultdict(list)
     debits = Debit.objects.filter(mandate__account__in=ids).order_by("pk")
     for bill_id, *attempt in debits.values_list("bill", *_Attempt._fields):
         attempts[bill_id].append(_Attempt(*attempt))
     # A debt is that of the bill which first asked for it, so its attempts still count once the bill is reissued.
-    bills = Bill.objects.filter(entry__in=unpaid, issued_on__lte=on).order_by("due_on", "pk")
+    bills = Bill.objects.filter(entry__in=+unpaid, issued_on__lte=on).order_by("due_on", "pk")
     for pk, number, account_id, entry_id, due_on in bills.values_list("pk", "number", "account", "entry", "due_on"):
         mandate, held, earlier = (
             by_account[account_id],
@@ -69,26 +71,21 @@ def due_bills(
             attempts[pk],
         )
         covered = (mandate.confirmed_on or date.min) <= due_on > planned.get(account_id, date.min)
-        if covered and (amount := _allowed(unpaid[entry_id], held, earlier)) > 0:
+        if covered and (amount := _allowed(unpaid[entry_id], asked[entry_id] - held, earlier)) > 0:
             part = len(earlier) if any(each.stands for each in earlier) else 0
             yield Due(
                 pk, entry_id, number, mandate, announced.get(entry_id, due_on), amount, len(earlier) + 1, held, part
             )
 
 
-def _unpaid(movements: list[Movement], through: date, announced: Mapping[int, date]) -> Counter[int]:
-    unpaid = Counter[int]()
+def _due(movements: list[Movement], through: date, announced: Mapping[int, date]) -> Iterator[Debt]:
     for debt in Position(movements, date.max).debts:
-        if debt.movement.bill and debt.unpaid and announced.get(debt.movement.first_id, debt.due_on) <= through:
-            unpaid[debt.movement.first_id] += debt.unpaid
-    return unpaid
+        if debt.movement.bill and announced.get(debt.movement.first_id, debt.due_on) <= through:
+            yield debt
 
 
-def _allowed(unpaid: int, held: int, earlier: list[_Attempt]) -> int:
-    """A bill is debited once, or in parts if a dispute held some of it back."""
+def _allowed(unpaid: int, asked: int, earlier: list[_Attempt]) -> int:
+    """What is unpaid, unless a failure forbids it. The debits that stand never come to more than was `asked`."""
     if not all(each.stands or each.may_repeat for each in earlier):
         return 0
-    if not (taken := sum(each.amount for each in earlier if each.stands)):
-        return unpaid
-    whole = max((each.amount + each.held_back for each in earlier if each.held_back), default=0)
-    return min(unpaid, whole - taken - held)
+    return min(unpaid, asked - sum(each.amount for each in earlier if each.stands))

@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from revma.contracts.mandates import revoke_mandate
 from revma.core.events import record
-from revma.ledger.actions import reverse_payment
+from revma.ledger.models import Entry
+from revma.payments.debits.pending import await_again
 from revma.payments.groups.mandates import end_mandate
 from revma.payments.models import Debit, GroupMandate
 from revma.pricing.money import euros
@@ -23,13 +23,17 @@ ENDS_MANDATE = {
 }
 OBJECTIONS = ("MD06", "MS02", "SL01", "AM05")
 """The customer refused it, or the bank took it for a duplicate. Such a bill is not presented again unasked."""
+_SECOND_COPY = ("DU01", "DU02", "DU03", "DU04", "DU05")
+"""The bank already had this file, block or transaction. It rejects the copy, and the first goes ahead."""
+_OPEN = (Debit.State.SENT, Debit.State.COLLECTED)
 
 
 def fail_debit(debit: Debit, state: str, code: str, on: date, *, debtors_doing: bool = True) -> bool:
     """Record the failure, unless one is known. A reason given for a whole file or block is about the supplier."""
-    if debit.state not in (Debit.State.SENT, Debit.State.COLLECTED):
+    is_graver = code != debit.reason_code and (code in OBJECTIONS or code in ENDS_MANDATE)
+    if debit.state not in _OPEN and not (is_graver and debit.state == Debit.State.REJECTED != state):
         return False
-    failed_before = Debit.objects.filter(bill=debit.bill_id, failed_on__isnull=False).exists()
+    failed_before = Debit.objects.filter(bill=debit.bill_id, failed_on__isnull=False).exclude(pk=debit.pk).exists()
     debit.state, debit.reason_code, debit.failed_on = state, code, on
     debit.may_repeat = not debtors_doing or not (code in OBJECTIONS or failed_before)
     debit.save(update_fields=["state", "reason_code", "failed_on", "may_repeat"])
@@ -53,10 +57,21 @@ def _end_mandate(debit: Debit, on: date, reason: str) -> None:
 
 
 def reject_debit(debit: Debit, code: str, on: date, *, debtors_doing: bool) -> bool:
-    """A bank that credits a whole block at once may reject a debit that is already posted as paid."""
-    if not fail_debit(debit, Debit.State.REJECTED, code, on, debtors_doing=debtors_doing):
+    """It moves no money: what a statement has credited stays paid until a statement takes it back."""
+    if code in _SECOND_COPY or (code == "AM05" and not debtors_doing):
         return False
-    if (payment := debit.payment) and not payment.reversals.exists():
-        reason = _("Rejected by the bank. %(code)s") % {"code": code}
-        reverse_payment(entry=payment, reason=reason.strip(), on=max(on, payment.day))
-    return True
+    if debit.state == Debit.State.COLLECTED and not debit.presumed:
+        # A file whose money has come was not rejected, and a return is later news than any rejection.
+        if not debtors_doing or code == "AM05" or debit.lines.filter(amount__lt=0).exists():
+            return False
+    elif debit.state == Debit.State.COLLECTED:
+        await_again(Debit.objects.filter(pk=debit.pk))
+    return debit.state in _OPEN and fail_debit(debit, Debit.State.REJECTED, code, on, debtors_doing=debtors_doing)
+
+
+def revive_debit(debit: Debit, payment: Entry) -> None:
+    """It was returned, but the bank reversed the return or had credited it twice."""
+    Debit.objects.filter(pk=debit.pk).update(
+        state=Debit.State.COLLECTED, payment=payment, presumed=False, failed_on=None, reason_code="", may_repeat=False
+    )
+    record("debit.paid_after_all", payment.account_id, payment.day, debit=debit.end_to_end, amount=euros(debit.amount))

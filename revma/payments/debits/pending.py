@@ -1,32 +1,92 @@
-"""Debits that have been sent and not yet answered, counted as the payments that they are about to be."""
+"""Debits that have been sent and not yet answered, and the money that comes for them without saying so."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, timedelta
 
-from revma.payments.models import Debit
+from django.db import connection
+from django.db.models import Q, QuerySet
+from msgspec.structs import replace
+
+from revma.core.bulk import among
+from revma.ledger.posting import NewEntry, post
+from revma.payments.models import BankLine, Debit
 from revma.pricing.settlement import Movement, Position
 
 ANSWER_TIME = timedelta(10)
 """By this long after its day, a debit's money has been imported, if only as a payment without the debit's id."""
+EARLY = timedelta(3)
+"""How long before its day a bank may report a debit."""
 
 
 def with_pending_debits(
     movements: dict[int, list[Movement]], on: date, *, only_recent: bool = False
 ) -> dict[int, list[Movement]]:
-    """An old debit still counts while its bill is unpaid or cancelled, since its money may yet be reported."""
-    debits = Debit.objects.filter(mandate__account__in=list(movements), state=Debit.State.SENT)
+    """As the payments that they are about to be.
+
+    An old one may have been paid in a form that was not known for it, so it counts only for what its bill still lacks.
+    """
+    debits = Debit.objects.filter(mandate__account__in=list(movements), state=Debit.State.SENT).order_by("pk")
     for pk, account_id, entry_id, amount, day, held_back in debits.values_list(
         "pk", "mandate__account", "bill__entry", "amount", "day", "held_back"
     ):
         own = movements[account_id]
-        if day + ANSWER_TIME < on and (only_recent or _is_paid(own, entry_id, amount if held_back else None)):
-            continue
-        own.append(Movement(-pk, min(day, on), -amount, settles=entry_id))
+        if day + ANSWER_TIME < on:
+            if only_recent:
+                continue
+            if debts := [each for each in Position(own, date.max).debts if each.movement.first_id == entry_id]:
+                amount = min(amount, sum(debt.unpaid for debt in debts) - held_back)
+        if amount > 0:
+            own.append(Movement(-pk, min(day, on), -amount, settles=entry_id))
+    # A failed debit may have been paid all the same, by money that a person has yet to look at.
+    doubtful = BankLine.objects.waiting().filter(amount__gt=0, debit__failed_on__isnull=False)
+    for pk, account_id, entry_id, amount in doubtful.values_list("debit", "account", "debit__bill__entry", "amount"):
+        if account_id in movements:
+            movements[account_id].append(Movement(-pk, on, -amount, settles=entry_id))
     return movements
 
 
-def _is_paid(movements: list[Movement], entry_id: int, part: int | None) -> bool:
-    """A debit for only a `part` of its bill leaves the rest unpaid."""
-    debts = [debt for debt in Position(movements, date.max).debts if debt.movement.first_id == entry_id]
-    if part and sum(debt.movement.amount - debt.unpaid for debt in debts) >= part:
-        return True
-    return bool(debts) and not any(debt.unpaid for debt in debts)
+def post_beside_debits(payments: Sequence[NewEntry]) -> Sequence[int]:
+    """A payment of just a debit's amount, at about its day, is presumed to be its money, by whatever route it came."""
+    awaiting = defaultdict(list)
+    if payments:
+        days = [each.day for each in payments]
+        sent = Debit.objects.filter(state=Debit.State.SENT, day__range=(min(days) - ANSWER_TIME, max(days) + EARLY))
+        theirs = sent.filter(among("mandate__account__id", (each.account_id or 0 for each in payments)))
+        for account_id, amount, *debit in theirs.order_by("day", "pk").values_list(
+            "mandate__account", "amount", "pk", "day", "bill__entry"
+        ):
+            awaiting[account_id, -amount].append(debit)
+    entries, found = list(payments), {}
+    for place, each in enumerate(payments if awaiting else ()):
+        alike = awaiting.get((each.account_id, each.transfers[0][2]), [])
+        for pk, day, bill in alike:
+            if day - EARLY <= each.day <= day + ANSWER_TIME and each.settles in (None, bill):
+                entries[place], found[place] = replace(each, settles=bill), pk
+                alike.remove([pk, day, bill])
+                break
+    ids = post(entries)
+    mark_collected([(ids[place], pk) for place, pk in found.items()], presumed=True)
+    return ids
+
+
+def mark_collected(payments: Sequence[tuple[int, int]], *, presumed: bool = False) -> None:
+    """Each is a payment and its debit. One that has failed stays failed: the bank may yet take this money back."""
+    if payments:
+        state = "CASE state WHEN 'sent' THEN 'collected' ELSE state END"
+        query = f"UPDATE {Debit._meta.db_table} SET presumed = %s, payment_id = %s, state = {state} WHERE id = %s"
+        with connection.cursor() as cursor:
+            cursor.executemany(query, [(presumed, *each) for each in payments])
+
+
+def await_again(debits: QuerySet[Debit]) -> None:
+    """The money that was presumed to be theirs was not."""
+    debits.filter(presumed=True, state=Debit.State.COLLECTED).update(
+        state=Debit.State.SENT, payment=None, presumed=False
+    )
+
+
+def unanswered(on: date) -> QuerySet[Debit]:
+    """Those that have neither money nor a failure, though the bank has had its time."""
+    reversed_by_hand = Q(state=Debit.State.COLLECTED, payment__reversals__isnull=False)
+    return Debit.objects.filter(Q(state=Debit.State.SENT) | reversed_by_hand, day__lt=on - ANSWER_TIME)

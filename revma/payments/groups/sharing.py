@@ -24,6 +24,7 @@ from revma.core.scopes import Scope
 from revma.ledger.actions import expect_positive, payment, post_payments, reverse_payment
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Entry
+from revma.payments.debits.pending import ANSWER_TIME, EARLY
 from revma.payments.groups.owing import owing_of, unpaid_in
 from revma.payments.models import Debit, Membership, Receipt, Share
 from revma.pricing.money import euros
@@ -142,7 +143,7 @@ def _claims(group_id: int, amount: int, day: date) -> Iterator[_Claim]:
 def _debited(group_id: int, amount: int, day: date) -> Iterator[_Claim]:
     """The bills of an unanswered debit of just this amount. A bank's export gives its money only the group's code."""
     sent = Debit.objects.filter(part_of__mandate__group=group_id, state=Debit.State.SENT)
-    sums = sent.filter(day__range=(day - _NEAR, day + _NEAR)).values("part_of").annotate(total=Sum("amount"))
+    sums = sent.filter(day__range=(day - ANSWER_TIME, day + EARLY)).values("part_of").annotate(total=Sum("amount"))
     alike = [each["part_of"] for each in sums.filter(total=amount)]
     return map(
         _Claim._make, sent.filter(part_of__in=alike[:1]).values_list("mandate__account", "bill__entry", "amount")

@@ -76,10 +76,11 @@ class BankLine(models.Model):
         CURRENCY = "other_currency", _("it is not in euros")
         NO_DETAILS = "no_details", _("a batch without its details")
         DIFFERENCE = "difference", _("the difference between an entry and its details")
-        COLLECTED = "already_collected", _("its direct debit has already been collected")
+        COLLECTED = "already_collected", _("its direct debit had already been collected")
         CAME_BACK = "came_back", _("a payment by the supplier came back")
         NO_PAYMENT = "no_payment", _("a return whose payment has not been found")
-        PAID_OUT = "paid_out", _("money went out under a customer's RF code")
+        PAID_OUT = "paid_out", _("money went out that names a customer")
+        UNDOES = "undoes", _("money went out that may undo a payment")
         EMPTY_GROUP = "empty_group", _("it names a group that has no accounts")
 
     entry = models.ForeignKey(BankEntry, models.PROTECT, related_name="lines", verbose_name=_("bank entry"))
@@ -101,6 +102,7 @@ class BankLine(models.Model):
     text = models.CharField(_("text"), max_length=500, blank=True)
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True)
     in_suspense = models.BooleanField(_("posted as money not yet assigned"))
+    in_own_book = models.BooleanField(_("posted as the supplier's own payment"), db_default=False)
     note = models.CharField(_("note"), max_length=500, blank=True, db_default="")
 
     objects = BankLineQuerySet.as_manager()
@@ -108,7 +110,10 @@ class BankLine(models.Model):
     class Meta:
         verbose_name = _("bank line")
         verbose_name_plural = _("bank lines")
-        indexes = [models.Index(fields=["why", "id"], condition=models.Q(state="waiting"), name="bank_queue")]
+        indexes = [
+            models.Index(fields=["why", "id"], condition=models.Q(state="waiting"), name="bank_queue"),
+            models.Index(fields=["id"], condition=models.Q(in_own_book=True), name="own_payments"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.reference} {self.text}".strip() or str(self.pk)
