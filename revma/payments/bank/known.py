@@ -153,6 +153,12 @@ class Known:
                     return True
         return False
 
+    def claim_line(self, pk: int, booked_on: date) -> bool:
+        """Whether no other record of the file has claimed this stored line."""
+        if booked_on not in self.days:
+            self._load_day(booked_on)
+        return self.store.execute("DELETE FROM lines WHERE id = ?", (pk,)).rowcount > 0
+
     def entered(
         self, booking: Booking, part: Detail, account_id: int | None, group_id: int | None = None
     ) -> tuple[int, int] | None:

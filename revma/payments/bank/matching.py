@@ -24,7 +24,7 @@ OTHER_NUMBERS = re.compile(
 DIGITS = re.compile(r"(?<![0-9a-zα-ω])[0-9]+(?:[ –-][0-9]+)*(?![0-9a-zα-ω])")
 LABEL = re.compile(r"(παροχη[σ]?|paro[cx]h?[ih]s?|supply)")
 SUPPLY_LENGTHS = (9, 11, 12)
-OF_DEBIT = ("end_to_end", "amount", "day", "state", "payment_id", "bill__account_id", "bill__entry_id")
+OF_DEBIT = ("end_to_end", "amount", "day", "state", "payment_id", "presumed", "bill__account_id", "bill__entry_id")
 
 
 class Match(NamedTuple):
@@ -92,7 +92,7 @@ def _take_debit(debits: list[Debit], part: Detail, day: date) -> Debit | None:
     """Of a mandate's debits for this amount, the nearest in time that was due by then."""
     alike = [debit for debit in debits if debit.amount == abs(part.amount) and (debit.day - day).days <= 3]
     if part.amount > 0:
-        alike = [debit for debit in alike if not debit.payment_id]
+        alike = [debit for debit in alike if not debit.payment_id or debit.presumed]
     if not alike or (part.amount < 0 and len(alike) > 1):
         return None  # a refund may come months later, so its date does not say which of several it undoes
     debits.remove(alike[-1])

@@ -28,7 +28,7 @@ from revma.ledger.actions import expect_reason
 from revma.ledger.balances import balances_of, movements_of
 from revma.payments.debits.days import banking_days_after, collection_day
 from revma.payments.debits.due import Due, due_bills
-from revma.payments.debits.pending import with_pending_debits
+from revma.payments.debits.pending import await_again, unanswered, with_pending_debits
 from revma.payments.models import Collection, Debit, GroupDebit, GroupMandate, StatementLine
 from revma.pricing.money import euros
 
@@ -194,6 +194,7 @@ def withdraw_collection(*, collection: Collection, reason: Reason, on: BusinessD
     """For a file that never reached the bank. Its bills go into the next one."""
     expect_reason(reason)
     take_turn("import")
+    await_again(collection.debits.all())
     if collection.debits.exclude(state=State.SENT).exists():
         raise Refused(_("The bank has already answered this file, or it has been withdrawn."))
     record("collection.withdrawn", None, on, collection=collection.message_id, reason=reason)
@@ -213,9 +214,10 @@ def present_again(*, debit: Debit, on: BusinessDay) -> None:
     """Let the next file collect a bill that failed twice, or that the customer refused and now agrees to."""
     take_turn("import")
     debit.refresh_from_db()
-    if not debit.failed_on:
-        raise Refused(_("Only a debit that was rejected or returned can be presented again."))
     together = Debit.objects.filter(part_of=debit.part_of_id) if debit.part_of_id else Debit.objects.filter(pk=debit.pk)
+    lost = unanswered(on).filter(pk__in=together).update(state=State.REJECTED, failed_on=on)
+    if not (debit.failed_on or lost):
+        raise Refused(_("Only a debit that was rejected, returned or never answered can be presented again."))
     Debit.objects.filter(bill__in=together.values("bill"), failed_on__isnull=False).update(may_repeat=True)
     record_many(
         ("debit.allowed_again", account_id, on, {"debit": end_to_end})

@@ -70,6 +70,7 @@ class Debit(models.Model):
     sequence = models.CharField(_("sequence type"), max_length=4)
     state = models.CharField(_("state"), max_length=10, choices=State.choices, db_default="sent")
     payment = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+", verbose_name=_("payment"))
+    presumed = models.BooleanField(_("its money was known only by amount and date"), db_default=False)
     failed_on = models.DateField(_("failed on"), null=True)
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
@@ -87,13 +88,9 @@ class Debit(models.Model):
     class Meta:
         verbose_name = _("direct debit")
         verbose_name_plural = _("direct debits")
-        indexes = [models.Index(fields=["part_of"], condition=models.Q(part_of__isnull=False), name="debit_part_of")]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["bill", "part"],
-                condition=models.Q(state__in=["sent", "collected"]),
-                name="bill_collected_once",
-            )
+        indexes = [
+            models.Index(fields=["part_of"], condition=models.Q(part_of__isnull=False), name="debit_part_of"),
+            models.Index(fields=["day"], condition=models.Q(state="sent"), name="debit_awaited"),
         ]
 
     def __str__(self) -> str:
