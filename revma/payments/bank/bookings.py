@@ -2,7 +2,6 @@
 
 import hashlib
 import pickle
-import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
@@ -12,20 +11,17 @@ from typing import IO
 from msgspec import Struct, field
 from msgspec.structs import replace
 
+from revma.contracts.typed_codes import RF_CODE as RF_CODE
+from revma.contracts.typed_codes import rf_codes as rf_codes
 from revma.tables.folding import skeleton
 
 PLACEHOLDERS = frozenset({"NOTPROVIDED", "NOT PROVIDED", "NONREF", "NOTAVAILABLE", "N/A", "NA", "-", "0"})
-RF_CODE = re.compile(r"RF(?:[ -]{0,2}[0-9]){23}", re.IGNORECASE)
 DETAILS_IN_MEMORY = 1000
 
 
 def meaningful(reference: str) -> str:
     """Banks fill a reference that they lack with a word that says so."""
     return "" if reference.upper() in PLACEHOLDERS else reference[:140]
-
-
-def rf_codes(text: str) -> list[str]:
-    return [re.sub("[ -]", "", code).upper() for code in RF_CODE.findall(text)]
 
 
 class Detail(Struct, gc=False):

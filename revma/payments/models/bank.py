@@ -68,6 +68,8 @@ class BankLine(models.Model):
         END_TO_END = "end_to_end_id", _("the end-to-end id of a direct debit")
         RF_CODE = "rf_code", _("the RF code")
         MANDATE = "mandate", _("the mandate")
+        BILL = "bill_number", _("the bill's number")
+        STATEMENT = "statement_number", _("the number of a group's statement")
         SUPPLY = "supply_number", _("the supply number")
         SAME_PAYMENT = "same_payment", _("the payment that it takes back")
         ENTERED = "already_entered", _("already entered with the bank's reference")
