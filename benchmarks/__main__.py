@@ -35,23 +35,25 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "pages": reading.pages,
 }
 IMPORTS = {f"import-{kind}": partial(imports.scaling, kind) for kind in imports.STORED}
-SECTIONS |= IMPORTS
+AGAINST_RELEASE = {f"release-{kind}": partial(release.imports, kind) for kind in imports.STORED}
+SECTIONS |= AGAINST_RELEASE | IMPORTS
+GROUPS = {"imports": [*AGAINST_RELEASE, *IMPORTS], "release-imports": [*AGAINST_RELEASE]}
 FEWEST_ACCOUNTS, MOST_ACCOUNTS = 100, 900_000
 
 
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="revma benchmark", description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)}, or imports (all)")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join([*SECTIONS, *GROUPS]))
     parser.add_argument(
         "--accounts", type=int, default=100_000, metavar="N", help="(100000) other sizes are N × 10 and N ÷ 10"
     )
     parser.add_argument("--patience", type=float, default=10, metavar="MINUTES", help="(10) for any one import")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the results here, after each section")
     options = parser.parse_intermixed_args()
-    named = (each for name in options.sections for each in (IMPORTS if name == "imports" else [name]))
+    named = (each for name in options.sections for each in GROUPS.get(name, [name]))
     options.sections = list(dict.fromkeys(named) or SECTIONS)
     if unknown := [name for name in options.sections if name not in SECTIONS]:
-        parser.error(f"there is no section “{unknown[0]}”; choose from {', '.join(SECTIONS)}")
+        parser.error(f"there is no section “{unknown[0]}”; choose from {', '.join([*SECTIONS, *GROUPS])}")
     if not FEWEST_ACCOUNTS <= options.accounts <= MOST_ACCOUNTS:
         parser.error(f"--accounts must be from {FEWEST_ACCOUNTS} to {MOST_ACCOUNTS}")
     if options.json and (options.json.is_dir() or not options.json.parent.is_dir()):

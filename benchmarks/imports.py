@@ -23,6 +23,8 @@ class Import(NamedTuple):
     database: str
     rows: int
     seconds: float
+    cpu: float
+    """The command's and PostgreSQL's."""
     mb: float
 
 
@@ -44,13 +46,18 @@ def scaling(kind: str, bench: Bench) -> Iterator[Row]:
     yield Row("Growth of its peak memory", many.mb / few.mb, at_most=BOUNDED, detail=detail)
 
 
+def afresh(bench: Bench, kind: str, rows: int, accounts: int) -> Import:
+    """Into a database that is then dropped, which has this many accounts if the kind needs any."""
+    book = bench.empty() if kind in ("contracts", "prices") else _import(bench, "contracts", accounts).database
+    with bench.copy_of(book) as database:
+        return _into(bench, database, kind, rows)
+
+
 def _import(bench: Bench, kind: str, rows: int) -> Import:
     """Contracts make the book, with an account for each row, into a copy of which the others are imported."""
     if kind == "contracts":
         return bench.once(f"{rows} contracts", lambda: _into(bench, bench.clone(bench.empty()), kind, rows))
-    book = bench.empty() if kind == "prices" else _import(bench, "contracts", rows).database
-    with bench.copy_of(book) as database:
-        return _into(bench, database, kind, rows)
+    return afresh(bench, kind, rows, rows)
 
 
 def _into(bench: Bench, database: str, kind: str, rows: int) -> Import:
@@ -58,11 +65,13 @@ def _into(bench: Bench, database: str, kind: str, rows: int) -> Import:
     with bench.installed(database) as revma:
         probe(revma, "files", kind, rows, file)
         ((before,),) = revma.sql(STORED[kind])
+        server = bench.server_cpu_seconds()
         used = probe(revma, "command", f"import_{kind}", file)
+        server = bench.server_cpu_seconds() - server
         ((after,),) = revma.sql(STORED[kind])
     file.unlink()
     if after - before < rows:
         raise Unmeasured(f"import_{kind} stored {after - before:,} of {rows:,} rows.")
     if kind == "contracts":
         bench.settle(database)
-    return Import(database, rows, used["seconds"], used["mb"])
+    return Import(database, rows, used["seconds"], used["cpu"] + server, used["mb"])

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 
 from django.core.management import call_command
 
@@ -9,4 +10,6 @@ from benchmarks.processes import peak_mb, timed
 
 
 def main(*words: str) -> dict[str, float]:
-    return {"seconds": timed(lambda: call_command(*words, stdout=sys.stderr)), "mb": peak_mb(os.getpid())}
+    before = time.process_time()
+    seconds = timed(lambda: call_command(*words, stdout=sys.stderr))
+    return {"seconds": seconds, "cpu": time.process_time() - before, "mb": peak_mb(os.getpid())}
