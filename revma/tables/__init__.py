@@ -1,7 +1,7 @@
 """Reads CSV and xlsx as people save them, and writes them safely."""
 
 from revma.tables import cells
-from revma.tables.columns import Column, Row
+from revma.tables.columns import Column, Row, TwoWays
 from revma.tables.folding import fold
 from revma.tables.kinds import Cell, Kind
 from revma.tables.problems import BadCell, BadFile, Problem, Problems
@@ -18,6 +18,7 @@ __all__ = [
     "Problem",
     "Problems",
     "Row",
+    "TwoWays",
     "cells",
     "fold",
     "has_columns",

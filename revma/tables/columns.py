@@ -1,11 +1,12 @@
 """What an import asks of a table, and the rows that it gets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from revma.tables.kinds import Kind
-from revma.tables.problems import Problems
+from revma.tables.problems import BadCell, Problems
+from revma.tables.units import Unit, declared
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +18,28 @@ class Column:
     aliases: Sequence[str] = ()
     blank_ok: bool = False
     """The column must be there, but an empty cell gives the default."""
+    unit: str = ""
+    """Of a number, such as `€`, `kWh`, `€/MWh`, `%` or `ratio`. One in the file is converted to it, or refused."""
+    other_units: Sequence[str] = ()
+    """Of other measures that the importer can use, as `kW` beside `kWh`. `Row.units` says which the values are in."""
+    both_ways: bool = False
+    """Give a number that the file does not settle as `TwoWays`, for the importer to settle."""
+
+    @property
+    def units(self) -> list[Unit]:
+        return [declared(each) for each in (self.unit, *self.other_units) if each]
+
+
+@dataclass(frozen=True, slots=True)
+class TwoWays:
+    """Both values of a number such as `15.512`."""
+
+    whole: Any
+    fraction: Any
+    likely: Any
+    """The one that the file's delimiter suggests, or None."""
+    fault: BadCell
+    """What to refuse the row with, if nothing settles it."""
 
 
 @dataclass(slots=True)
@@ -26,6 +49,8 @@ class Row:
     """As a spreadsheet numbers it."""
     values: dict[str, Any]
     problems: Problems = field(repr=False, compare=False)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """For each column whose unit the file names, which of its `unit` and `other_units` the values are in."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]

@@ -1,40 +1,32 @@
 """Finds the header among a table's first rows, and which column is where."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from enum import IntEnum, auto
 from itertools import takewhile
 
 from revma.pricing.holds import gettext_noop
 from revma.tables import limits, units
 from revma.tables.columns import Column
-from revma.tables.folding import skeleton
 from revma.tables.kinds import Cell, Family, as_text, shown, tidy
 from revma.tables.problems import Fault
+from revma.tables.titles import BRACKETS, LONGEST_TITLE, Title, title
+
+__all__ = ["BRACKETS", "LONGEST_TITLE", "Header", "Title", "find_header", "title"]
 
 MISSING = gettext_noop("This column is missing. The header has: %(found)s.")
 TWICE = gettext_noop("The header has this column twice, as “%(first)s” and “%(second)s”. Remove or rename one.")
 MISSPELT = gettext_noop("“%(found)s” looks like a misspelling of “%(known)s”. Correct it, or give it another name.")
 WRONG_UNIT = gettext_noop("“%(found)s” is in another unit or currency than this column needs.")
 
-BRACKETS = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]][\s*:]*", re.DOTALL)
-LONGEST_TITLE = 200
 
+class _Fit(IntEnum):
+    """How near a title's unit is to its column's."""
 
-@dataclass(frozen=True, slots=True)
-class Title:
-    text: str
-    whole: str
-    stem: str
-    """Without what it has in brackets."""
-    unit: str
-
-
-@lru_cache(maxsize=4096)
-def title(text: str) -> Title:
-    match = BRACKETS.fullmatch(text)
-    return Title(text, skeleton(text), skeleton(match[1] if match else text), match[2] if match else "")
+    SAME = auto()
+    CONVERTED = auto()
+    OTHER_MEASURE = auto()
+    WRONG = auto()
 
 
 @dataclass(slots=True)
@@ -44,6 +36,8 @@ class Header:
     places: dict[str, int] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
     faults: list[tuple[str, Fault]] = field(default_factory=list)
+    twins: dict[str, list[int]] = field(default_factory=dict)
+    """The further places of a column that comes more than once."""
 
     @property
     def complete(self) -> bool:
@@ -55,11 +49,27 @@ class Header:
 
     def is_repeated_by(self, cells: Sequence[Cell]) -> bool:
         """As at the top of each printed page, or where two files were joined."""
-        return all(_titles([cells[at]])[0].whole == self.titles[at].whole for at in self.places.values())
+        pairs = ((_titles(cells[at : at + 1] or [""])[0], self.titles[at]) for at in self.places.values())
+        return all((one.whole, one.measured_in) == (other.whole, other.measured_in) for one, other in pairs)
+
+    def twice(self, name: str, twin: int) -> Fault:
+        return Fault(TWICE, first=shown(self.titles[self.places[name]].text), second=shown(self.titles[twin].text))
+
+    def label(self, at: int) -> str:
+        """A column's title, or for want of one its letter."""
+        if at < len(self.titles) and self.titles[at].text:
+            return shown(self.titles[at].text)
+        letters = ""
+        at += 1
+        while at:
+            at, letter = divmod(at - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"[{letters}]"
 
     def objections(self, columns: Sequence[Column]) -> list[tuple[str, Fault]]:
         """Everything that keeps the rows under this header from being read, by column."""
-        unknown = [each for at, each in enumerate(self.titles) if each.whole and at not in self.places.values()]
+        used = {*self.places.values(), *(at for twins in self.twins.values() for at in twins)}
+        unknown = [each for at, each in enumerate(self.titles) if each.whole and at not in used]
         misspelt = {
             column.name: Fault(MISSPELT, found=shown(each.text), known=spelling)
             for column in columns
@@ -94,23 +104,53 @@ def _match(number: int, cells: Sequence[Cell], columns: Sequence[Column]) -> Hea
     exact = {title(spelling).whole for column in columns for spelling in (column.name, *column.aliases)}
     for column in columns:
         spellings = [title(spelling) for spelling in (column.name, *column.aliases)]
-        found = [at for at, each in enumerate(header.titles) if any(each.whole == one.whole for one in spellings)]
+        found: dict[int, _Fit] = {}
         for at, each in enumerate(header.titles):
+            if not each.whole:
+                continue
             # A header that is exactly one column's is not loosely another's.
-            if each.whole and each.whole not in exact:
-                loose = [one for one in spellings if each.stem == one.whole or each.whole == one.stem]
-                if loose:
-                    found.append(at)
-                    if column.kind.family is Family.NUMBER and units.contradicts(each.unit, loose[0].text):
-                        header.faults.append((column.name, Fault(WRONG_UNIT, found=shown(each.text))))
-        if len(found) > 1:
-            first, second = (shown(header.titles[at].text) for at in sorted(found)[:2])
-            header.faults.append((column.name, Fault(TWICE, first=first, second=second)))
-        if found:
-            header.places[column.name] = found[0]
-        elif column.required:
-            header.missing.append(column.name)
+            if each.whole in exact:
+                alike = [one for one in spellings if each.whole == one.whole]
+            else:
+                alike = [one for one in spellings if _is_loosely(each, one, column)]
+            if alike:
+                found[at] = _fit(each, alike[0], column)
+        if not found:
+            if column.required:
+                header.missing.append(column.name)
+            continue
+        # Of `Ενέργεια (kWh)` and `Ενέργεια (kvarh)`, only one is the column that is sought.
+        best = min(found.values())
+        header.places[column.name], *twins = (at for at, fit in found.items() if fit == best)
+        if twins:
+            header.twins[column.name] = twins
+        if best is _Fit.WRONG:
+            written = header.titles[header.places[column.name]].text
+            header.faults.append((column.name, Fault(WRONG_UNIT, found=shown(written))))
     return header
+
+
+def _is_loosely(found: Title, known: Title, column: Column) -> bool:
+    if found.stem == known.whole or found.whole == known.stem:
+        return True
+    if column.kind.family is not Family.NUMBER or not found.measured_in or found.name != known.name:
+        return False
+    return bool(found.name or found.measured_in.among(column.units))
+
+
+def _fit(found: Title, known: Title, column: Column) -> _Fit:
+    unit = found.measured_in
+    if column.kind.family is not Family.NUMBER or not unit:
+        return _Fit.SAME
+    if not column.unit:
+        is_known = unit == known.measured_in or found.text == known.text
+        fits = is_known or (not known.measured_in and units.fits(unit.text, known.text))
+        return _Fit.SAME if fits else _Fit.WRONG
+    if not unit.measure:
+        return _Fit.CONVERTED
+    if factor := unit.factor(column.units[0]):
+        return _Fit.SAME if factor == 1 else _Fit.CONVERTED
+    return _Fit.OTHER_MEASURE if unit.among(column.units) else _Fit.WRONG
 
 
 def _is_misspelling(found: str, known: str) -> bool:

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from enum import Enum, auto
-from typing import Any, Generic, TypeVar
+from functools import lru_cache
+from typing import Any, ClassVar, Generic, TypeVar
 
 from revma.pricing.holds import gettext_noop
 from revma.tables.problems import BadCell
+from revma.tables.units import Unit, declared
 
 Cell = str | float | int | bool | datetime | date | time | timedelta
 """Text from CSV; a workbook gives the other types too. An empty cell is ""."""
@@ -21,6 +24,19 @@ UNCALCULATED = "#UNCALCULATED!"
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u2060"
 
 
+class Marked(float):
+    """A workbook's number whose format shows a unit. A percentage is as shown: 6, not 0.06."""
+
+    __slots__ = ()
+    unit: ClassVar[str]
+
+
+@lru_cache(maxsize=256)
+def marked(unit: str) -> type[Marked]:
+    """Each unit has a type of its own, so that a cache does not take 5 kW for 5 MW."""
+    return type("Marked", (Marked,), {"unit": unit, "__slots__": ()})
+
+
 class Family(Enum):
     TEXT = auto()
     NUMBER = auto()
@@ -32,13 +48,31 @@ class Family(Enum):
 class Clues:
     """What is known of a cell's column. This base stands for a cell on its own."""
 
-    def __init__(self, name: str = "", decimal_mark: str = "") -> None:
+    def __init__(
+        self, name: str = "", decimal_mark: str = "", unit: Unit | None = None, written: Unit | None = None
+    ) -> None:
         self.name = name
         self.given_mark = decimal_mark
+        self.unit = unit
+        """What numbers are wanted in."""
+        self.written = written or unit
+        """What a bare number is in."""
+        factor = written.factor(unit) if unit and written else None
+        self.factor: Decimal | None = None if factor == 1 else factor
+        self.needs_unit = False
+        """The column's unit is known only from another cell, so a bare number is in doubt."""
 
     def decimal_mark(self) -> str:
         """`.` or `,`; both when the file proves both, and neither when it proves nothing."""
         return self.given_mark
+
+    def mark_is_assumed(self) -> bool:
+        """Whether the decimal mark rests on the file's delimiter alone."""
+        return False
+
+    def has_three_decimals(self) -> bool:
+        """Whether the column is known to write three decimals."""
+        return True
 
     def month_first(self) -> bool:
         return False
@@ -58,12 +92,12 @@ class Kind(Generic[T_co]):
         longer: Kind[Any] = replace(self, family=family, steps=(*self.steps, function))
         return longer
 
-    def parse(self, cell: Cell, *, decimal_mark: str = "") -> T_co:
-        """Read one cell from `raw_rows`, or raise `ValueError`."""
+    def parse(self, cell: Cell, *, decimal_mark: str = "", unit: str = "") -> T_co:
+        """Read one cell from `raw_rows`, or raise `ValueError`. `unit` is as in `Column`."""
         cell = tidy(cell)
         if cell == "":
             raise BadCell(EMPTY)
-        value: T_co = self.read(cell, Clues(decimal_mark=decimal_mark))
+        value: T_co = self.read(cell, Clues("", decimal_mark, declared(unit) if unit else None))
         for step in self.steps:
             value = step(value)
         return value
@@ -92,5 +126,5 @@ def as_text(cell: Cell) -> str:
 
 def shown(cell: Cell) -> str:
     """Short and printable, for a message."""
-    text = as_text(cell)
+    text = f"{as_text(cell)} {cell.unit}" if isinstance(cell, Marked) else as_text(cell)
     return "".join(letter if letter.isprintable() else " " for letter in text[:60]) + ("…" if text[60:] else "")

@@ -1,10 +1,10 @@
 """The one reader behind every import of a table."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import lru_cache, partial
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from revma.pricing.holds import gettext_noop
 from revma.tables import limits
@@ -13,10 +13,12 @@ from revma.tables.columns import Column, Row
 from revma.tables.folding import fold
 from revma.tables.footers import Verdict, judge
 from revma.tables.headers import Header, find_header
-from revma.tables.kinds import EMPTY, Cell, Clues, Family, as_text, shown, tidy
+from revma.tables.kinds import Cell, Family, as_text, shown, tidy
+from revma.tables.measuring import measure, units_row
 from revma.tables.problems import BadCell, BadFile, Fault, Problems
 from revma.tables.sources import RawRows, Sheet, open_sheets
 from revma.tables.survey import ColumnClues, Survey
+from revma.tables.values import REMEMBERED, Reader
 
 NO_HEADER = gettext_noop("No header was found. The table needs a row that names these columns: %(names)s.")
 BEYOND_HEADER = gettext_noop(
@@ -25,10 +27,7 @@ BEYOND_HEADER = gettext_noop(
 CUT_SHORT = gettext_noop("The row ends before this column, so the filter cannot tell whether it is wanted.")
 NOTHING_KEPT = gettext_noop("No row matches the filter %(filter)s.")
 
-REMEMBERED = 4_096
-"""Values per column. Supplies, days and amounts repeat, and remembering them is quicker than reading them again."""
 LONGEST_FOOTER = 50
-BLANK = object()
 
 Faults = list[tuple[str, Fault]]
 
@@ -93,30 +92,6 @@ def _report(problems: Problems, file: str, number: int, faults: Faults) -> None:
         problems.add(file, number, column.strip(), fault.message, **fault.facts)
 
 
-def _reader(column: Column, clues: Clues) -> Callable[[Cell], Any]:
-    """A function from a cell of this column to its value, or to `BLANK`."""
-    read, steps, needed = column.kind.read, column.kind.steps, column.required and not column.blank_ok
-
-    @lru_cache(maxsize=REMEMBERED, typed=True)
-    def parse(cell: Cell) -> Any:
-        cell = tidy(cell)
-        if cell != "":
-            return read(cell, clues)
-        if needed:
-            raise BadCell(EMPTY)
-        return BLANK if steps else column.default
-
-    def parse_then(cell: Cell) -> Any:
-        value = parse(cell)
-        if value is BLANK:
-            return column.default
-        for step in steps:
-            value = step(value)
-        return value
-
-    return parse_then if steps else parse
-
-
 def _matches(wanted: str, cell: Cell) -> bool:
     return f"{fold(as_text(tidy(cell)))} ".startswith(f"{fold(wanted)} ")
 
@@ -136,16 +111,39 @@ class _Table:
         self.file, self.sheet, self.header, self.filters, self.problems = file, sheet, header, filters, problems
         self.defaults = {column.name: column.default for column in columns}
         self.present = [(column, header.places[column.name]) for column in columns if column.name in header.places]
-        survey = Survey(sheet, header.number, {at: column.kind.family for column, at in self.present})
-        self.readers = [
-            (column.name, at, _reader(column, ColumnClues(column.name, survey, at))) for column, at in self.present
-        ]
+        survey = Survey(
+            sheet,
+            header.number,
+            {at: column.kind.family for column, at in self.present},
+            any(not header.titles[at].text.isascii() for _, at in self.present),
+        )
+        with closing(sheet.rows()) as rows:
+            top = [cells for number, cells in islice(rows, header.number + 2) if number > header.number][:2]
+        below = units_row(top[0]) if top else None
+        self.last_heading = header.number
+        first = (top[1:] if below is not None else top) or [[]]
+        self.readers, self.units, self.faults = [], {}, []
+        for column, at in self.present:
+            try:
+                found = measure(column, header, below or {}, [], first[0])
+            except BadCell as fault:
+                self.faults.append((column.name, fault))
+                continue
+            clues = ColumnClues(column.name, survey, at, found.wanted, found.written)
+            clues.needs_unit = found.from_cell
+            if found.wanted and (found.written or found.from_cell):
+                self.units[column.name] = found.wanted.text
+            self.readers.append((column.name, at, Reader(column, clues).value))
+        used = {*header.places.values()}
+        self.unused = [at for at in range(len(header.titles)) if at not in used]
         self.width = len(header.titles)
         self.footer: list[tuple[int, Faults]] = []
         """Rows of prose, which are a footer unless data follows them."""
 
     def rows(self) -> Iterator[Row]:
         file, readers, defaults, problems, width = self.file, self.readers, self.defaults, self.problems, self.width
+        if self.faults:
+            return _report(problems, file, self.header.number, self.faults)
         with closing(self.sheet.rows()) as rows:
             for number, _ in rows:
                 if number == self.header.number:
@@ -165,7 +163,19 @@ class _Table:
                     continue
                 if self.footer:
                     self._report_footer()
-                yield Row(file, number, values, problems)
+                before = problems.count
+                for name, twins in self.header.twins.items():
+                    for at in twins:
+                        if tidy(cells[at]) not in ("", tidy(cells[self.header.places[name]])):
+                            _report(problems, file, number, [(name, self.header.twice(name, at))])
+                if problems.count > before:
+                    continue
+                for at in self.unused:
+                    if cells[at] != "":
+                        self.unused = [each for each in self.unused if each != at]
+                        problems.left_out.setdefault(file, []).append(self.header.label(at))
+                problems.rows_read += 1
+                yield Row(file, number, values, problems, self.units)
 
     def _kept(self, rows: RawRows) -> RawRows:
         tests = [
@@ -212,7 +222,11 @@ class _Table:
             delimiter = self.sheet.delimiter.replace("\t", "⇥")
             faults = [("", Fault(BEYOND_HEADER, value=shown(extra), delimiter=delimiter))]
         verdict = judge(cells, understood, {at: column.name for column, at in self.present})
-        if verdict is Verdict.DECORATION or self.header.is_repeated_by(cells):
+        if (
+            verdict is Verdict.DECORATION
+            or (number == self.header.number + 1 and units_row(cells) is not None)
+            or self.header.is_repeated_by(cells)
+        ):
             return
         self.footer.append((number, faults))
         if verdict is Verdict.DATA or len(self.footer) > LONGEST_FOOTER:

@@ -1,9 +1,11 @@
 """Looks through a whole sheet for what settles `1.234` and `01/02/2026`. It runs only when such a cell is met."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from revma.tables.dates import NUMERIC
 from revma.tables.footers import is_labelled
@@ -11,6 +13,7 @@ from revma.tables.kinds import Cell, Clues, Family, tidy
 from revma.tables.numbers import PLAIN, PLAIN_GREEK, possible_marks
 from revma.tables.problems import BadFile
 from revma.tables.sources import Sheet
+from revma.tables.units import Unit
 
 BATCH = 2_000
 USUAL_MARK = {",": ".", ";": ","}
@@ -18,30 +21,60 @@ USUAL_MARK = {",": ".", ";": ","}
 MONTH_FIRST_PROOFS = 3
 """Fewer dates than this with a month past 12 may be slips, which must not turn the whole column round."""
 AGREES = {".": PLAIN, ",": PLAIN_GREEK}
+_THREE_DECIMALS = re.compile(r"-?(?:0|[0-9]{4,})[.,][0-9]{3}")
+_MANY = 20
+"""So many different numbers that all have three digits after a point were written by a program."""
+
+
+class _Marks(NamedTuple):
+    by_place: dict[int, str]
+    assumed: bool
 
 
 class Survey:
-    def __init__(self, sheet: Sheet, header_number: int, families: Mapping[int, Family]) -> None:
+    def __init__(self, sheet: Sheet, header_number: int, families: Mapping[int, Family], greek: bool = False) -> None:
         self.sheet = sheet
         self.header_number = header_number
         self.families = families
+        self.greek = greek
+        """Whether the header is in Greek."""
+
+    @property
+    def decimal_marks(self) -> dict[int, str]:
+        return self.marks.by_place
 
     @cached_property
-    def decimal_marks(self) -> dict[int, str]:
+    def marks(self) -> _Marks:
         proven: dict[int, set[str]] = {at: set() for at in self._places(Family.NUMBER)}
         seen: set[str] = set()
+        whole, padded, unsettled = set[int](), set[int](), 0
         for at, texts in self._texts(Family.NUMBER):
             for mark in proven[at]:
                 texts = {text for text in texts if not AGREES[mark].fullmatch(text)}
             for text in texts:
-                if marks := possible_marks(text):
+                if text.isdigit():
+                    if text != "0":
+                        whole.add(at)
+                elif marks := possible_marks(text):
                     seen.update(mark for mark in marks if mark in text)
                     if len(marks) == 1:
                         proven[at].add(marks)
+                    else:
+                        unsettled += 1
+                        if text[-1] == "0":
+                            padded.add(at)
         in_file = set[str]().union(*proven.values())
-        if not in_file and seen == {USUAL_MARK.get(self.sheet.delimiter)}:
-            in_file = seen
-        return {at: "".join(sorted(marks or in_file)) for at, marks in proven.items()}
+        usual = USUAL_MARK.get(self.sheet.delimiter, "")
+        if in_file or seen != {usual}:
+            return _Marks({at: "".join(sorted(marks or in_file)) for at, marks in proven.items()}, False)
+        # A program that pads 4.2 to `4.200` writes 850 as `850.000`. Greeks group with points, whatever the delimiter.
+        doubtful = set(proven) if self.greek and usual == "." and unsettled < _MANY else whole & padded
+        return _Marks({at: "" if at in doubtful else usual for at in proven}, True)
+
+    @cached_property
+    def three_decimals(self) -> set[int]:
+        """The columns with a number such as `0.500` or `1234,500`."""
+        return {at for at, texts in self._texts(Family.NUMBER) if any(map(_THREE_DECIMALS.fullmatch, texts))}
 
     @cached_property
     def month_first(self) -> set[int]:
@@ -72,13 +105,21 @@ class Survey:
 
 
 class ColumnClues(Clues):
-    def __init__(self, name: str, survey: Survey, at: int) -> None:
-        super().__init__(name)
+    def __init__(
+        self, name: str, survey: Survey, at: int, unit: Unit | None = None, written: Unit | None = None
+    ) -> None:
+        super().__init__(name, "", unit, written)
         self.survey = survey
         self.at = at
 
     def decimal_mark(self) -> str:
         return self.survey.decimal_marks.get(self.at, "")
+
+    def mark_is_assumed(self) -> bool:
+        return self.survey.marks.assumed
+
+    def has_three_decimals(self) -> bool:
+        return self.at in self.survey.three_decimals
 
     def month_first(self) -> bool:
         return self.at in self.survey.month_first

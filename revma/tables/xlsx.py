@@ -16,10 +16,11 @@ from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
 
 from revma.tables import limits
-from revma.tables.kinds import Cell
+from revma.tables.kinds import Cell, marked
 from revma.tables.problems import BadFile
+from revma.tables.units import read_unit
 from revma.tables.workbooks import DAMAGED, check_ods
-from revma.tables.xlsx_cells import Look, SharedTexts, SheetParser
+from revma.tables.xlsx_cells import Look, SharedTexts, SheetParser, Style, Suffix
 from revma.tables.xml import Element, parse_xml
 
 BUILT_IN_LOOKS = {
@@ -28,6 +29,7 @@ BUILT_IN_LOOKS = {
     "46": Look.DURATION,
 }
 LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
+_SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|([€$£¥‰])|[_*].|\[[^\]]*\]')
 DAMAGE = (BadZipFile, zlib.error, ExpatError, EOFError, LookupError, OSError, RuntimeError, ValueError)
 
 
@@ -80,12 +82,12 @@ class Book:
         return texts
 
     @cached_property
-    def looks(self) -> dict[str, Look]:
+    def looks(self) -> dict[str, Style]:
         """The styles that make a number something else, by their index."""
         with self.opened() as archive:
             for name in self.links.get("styles", {}).values():
                 root = _part(archive, name)
-                formats: dict[str, Look | None] = dict(BUILT_IN_LOOKS)
+                formats: dict[str, Style | None] = dict(BUILT_IN_LOOKS)
                 for each in root.iterfind("{*}numFmts/{*}numFmt"):
                     formats[each.get("numFmtId", "")] = _look(each.get("formatCode", ""))
                 styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
@@ -126,10 +128,17 @@ def _links(archive: ZipFile, part: str) -> dict[str, dict[str, str]]:
     return links
 
 
-def _look(code: str) -> Look | None:
-    code = LITERALS.sub("", code.lower())
-    if "[" in code:
+def _look(code: str) -> Style | None:
+    figures = LITERALS.sub("", code.lower())
+    if "[" in figures:
         return Look.DURATION
-    if re.search("[dmyhs]", code):
+    if re.search("[dmyhs]", figures):
         return Look.DATE
-    return Look.PERCENT if "%" in code else None
+    if "%" in figures:
+        return Look.PERCENT
+    words = "".join(map("".join, _SHOWN.findall(code.partition(";")[0]))).strip(" \u00a0+-")
+    if not (unit := read_unit(words)) or not unit.measure:
+        return None
+    # Each comma after the digits shows the number a thousand times smaller.
+    commas = re.search(r"[0#](,*)[^0#]*$", figures.partition(";")[0])
+    return Suffix(marked(unit.text), 1000 ** len(commas[1]) if commas else 1)

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import time, timedelta
 from enum import Enum, auto
 from functools import lru_cache
-from typing import IO
+from typing import IO, NamedTuple
 from xml.parsers import expat
 
 from revma.tables import limits
 from revma.tables.dates import from_serial
-from revma.tables.kinds import UNCALCULATED, Cell
+from revma.tables.kinds import UNCALCULATED, Cell, Marked, marked
 from revma.tables.problems import BadFile
 from revma.tables.workbooks import DAMAGED
 from revma.tables.xml import CHUNK, HAS_DTD, TOO_DEEP
@@ -27,6 +27,16 @@ class Look(Enum):
     DATE = auto()
     DURATION = auto()
     PERCENT = auto()
+
+
+class Suffix(NamedTuple):
+    """A format that shows a unit beside the number, and perhaps shows the number in thousands."""
+
+    cell: type[Marked]
+    divisor: int
+
+
+Style = Look | Suffix
 
 
 class _Parser:
@@ -104,7 +114,7 @@ class SharedTexts(_Parser):
 
 
 class SheetParser(_Parser):
-    def __init__(self, texts: SharedTexts, looks: Mapping[str, Look], from_1904: bool) -> None:
+    def __init__(self, texts: SharedTexts, looks: Mapping[str, Style], from_1904: bool) -> None:
         super().__init__()
         self.texts, self.looks = texts, looks
         self.days_ahead = DAYS_BEFORE_1904 if from_1904 else 0
@@ -186,9 +196,11 @@ class SheetParser(_Parser):
             raise BadFile(limits.CELL_TOO_LONG, number=self.number, limit=limits.CELL_CHARACTERS)
         return text
 
-    def _as_it_looks(self, number: float, look: Look) -> Cell:
+    def _as_it_looks(self, number: float, look: Style) -> Cell:
+        if isinstance(look, Suffix):
+            return look.cell(number / look.divisor)
         if look is Look.PERCENT:
-            return number * 100
+            return marked("%")(number * 100)
         if not 0 <= number < LAST_SERIAL - self.days_ahead:
             return number
         if look is Look.DURATION or number == 1:
