@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from revma.pricing.hours import clock_hours, midnight
@@ -94,18 +95,30 @@ def whole_units(amounts: Values, per_unit: int) -> Values:
 def merge(old: DayCurve | None, new: DayCurve) -> Merged:
     """Lay new values over the stored ones. A missing value erases nothing, and an estimate only fills a gap."""
     if old is None:
-        return Merged(new, int(np.count_nonzero(new.known)))
+        return Merged(new, int(np.count_nonzero(new.known if new.varh is None else new.known | (new.varh != MISSING))))
     if not new.known.any():
-        return Merged(old, 0)
+        return _with_reactive(old, new)
     if old.minutes != new.minutes:
         old, new = _aligned(old, new)
     taken = new.real | (new.known & ~old.known)
     wh, marks = np.where(taken, new.wh, old.wh), np.where(taken, new.marks, old.marks)
-    varh = np.where(taken & (new.reactive != MISSING), new.reactive, old.reactive)
+    varh = np.where((taken | ~new.known) & (new.reactive != MISSING), new.reactive, old.reactive)
     differs = (wh != old.wh) | (marks != old.marks) | (varh != old.reactive)
     added, changed = int((differs & ~old.known).sum()), int((differs & old.known).sum())
     curve = DayCurve(new.supply_id, new.day, new.minutes, wh, varh, marks)
-    return Merged(curve, added, changed, int(new.known.sum()) - added - changed)
+    return Merged(curve, added, changed, int((new.known & ~differs).sum()))
+
+
+def _with_reactive(old: DayCurve, new: DayCurve) -> Merged:
+    """Reactive energy that comes alone takes the resolution of the use, which stays as it is."""
+    varh = new.at(old.minutes).reactive
+    given, known = varh != MISSING, old.reactive != MISSING
+    if np.count_nonzero(given) * old.minutes != np.count_nonzero(new.reactive != MISSING) * new.minutes:
+        raise Misfit(f"{new.day}: intervals of {new.minutes} minutes do not fit the stored ones of {old.minutes}")
+    added, changed = int((given & ~known).sum()), int((given & known & (varh != old.reactive)).sum())
+    return Merged(
+        replace(old, varh=np.where(given, varh, old.reactive)), added, changed, int(given.sum()) - added - changed
+    )
 
 
 def _aligned(old: DayCurve, new: DayCurve) -> tuple[DayCurve, DayCurve]:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryFile
 
 import numpy as np
 from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
+from msgspec.structs import replace
 
 from revma.contracts.accounts import account_on, accounts_by_supply, lock_accounts
 from revma.contracts.details import histories
@@ -17,9 +19,11 @@ from revma.core.bulk import chunks
 from revma.core.events import record_many
 from revma.core.importing import Report, run_import
 from revma.metering.intervals.curves import DayCurve, Merged, Misfit, Values, blank, merge, whole_units
+from revma.metering.intervals.doubts import RUNNING_COUNT, Doubts, Findings, is_running_count
 from revma.metering.intervals.layout import Layout
-from revma.metering.intervals.resolution import nearest_plain, resolution_of
+from revma.metering.intervals.resolution import longest, nearest_plain, resolution_of
 from revma.metering.intervals.sources import Source, open_file, record_rows
+from revma.metering.intervals.spacing import Verdict, as_longer, as_total, lone_rows
 from revma.metering.intervals.staging import TWICE, Arrival, Staging
 from revma.metering.intervals.storing import DAYS_AT_A_TIME, stored_days, write_days
 from revma.metering.models import IntervalDay
@@ -40,9 +44,31 @@ ABSURD = gettext_noop(
     "%(kwh)s kWh in %(minutes)s minutes is more than %(times)s times what a supply of %(kva)s kVA can draw. "
     "Check the unit and the decimal mark."
 )
+_TOTAL = gettext_noop(
+    "Supply %(number)s has one row for %(day)s, which looks like a daily or monthly total. Only intervals of 15, 30 or "
+    "60 minutes can be stored. If it is one, give its end too, or the rows around it. Days like this: %(count)s."
+)
+_PERHAPS_TOTAL = gettext_noop(
+    "Supply %(number)s has one row for %(day)s. It is read as one interval, but may be the day's total. "
+    "Days like this: %(count)s."
+)
+_LONGER = gettext_noop(
+    "Rows of supply %(number)s are %(step)s minutes apart on %(day)s, but would replace intervals of %(minutes)s "
+    "minutes. Give their length with --minutes, or give each one's end. Days like this: %(count)s."
+)
+_PERHAPS_LONGER = gettext_noop(
+    "Rows of supply %(number)s are %(step)s minutes apart on %(day)s, but are read as intervals of %(minutes)s minutes "
+    "with gaps between them. If they are longer, say so with --minutes. Days like this: %(count)s."
+)
+_TWO_LENGTHS = gettext_noop(
+    "Supply %(number)s has intervals of different lengths on %(day)s. Import each length from a file of its own, "
+    "one after the other. Days like this: %(count)s."
+)
 
 OVERLOAD = 20
 """Times the agreed power. No connection carries that, while Wh taken for kWh nearly always pass it."""
+_NEVER_KW = Decimal(1000)
+"""Up to this, an overload is only doubted, since the agreed power on record may be what is wrong."""
 PLAIN = Layout()
 
 
@@ -69,14 +95,22 @@ def store_intervals(
 
 
 def _load(sources: Iterable[tuple[Source, Iterator[Row]]], report: Report) -> None:
+    problems = report.problems
     with TemporaryFile() as scratch:
-        staging = Staging(scratch, report.problems)
+        # Reactive energy in files of its own may be in other intervals than the use, so it is kept apart.
+        use, reactive = Staging(scratch, problems), Staging(scratch, problems)
+        before = problems.rows_read
         for source, rows in sources:
-            if not staging.add(source, rows):
+            if not (reactive if source.is_reactive else use).add(source, rows) and problems.rows_read == before:
                 report.note(_("%(file)s has no intervals.") % {"file": source.name})
-        _lock(staging.supplies)
-        for meters in _batches(staging.meters()):
-            _Batch(meters, staging.files, report).store()
+            before = problems.rows_read
+        supplies = use.supplies | reactive.supplies
+        _lock(supplies)
+        for staging in (use, reactive):
+            for meters in _batches(staging.meters()):
+                _Batch(meters, staging.files, report).store()
+    if supplies:
+        report.notes.insert(0, _("Supplies read: %(count)s.") % {"count": len(supplies)})
 
 
 def _lock(supplies: Iterable[str]) -> None:
@@ -124,7 +158,9 @@ class _Batch:
         latest = IntervalDay.objects.filter(supply=OuterRef("pk"), estimated=None).order_by("-day").values("minutes")
         supplies = SupplyPoint.objects.filter(pk__in=ids.values()).annotate(minutes=Subquery(latest[:1]))
         self.usual: dict[str, int | None] = dict(supplies.values_list("number", "minutes"))
-        self.is_power = np.array([source.layout.is_power for _name, source in files])
+        self.is_power = np.array([source.is_power for _name, source in files])
+        self.spans = np.array([source.span for _name, source in files])
+        self.refusals, self.doubts = Findings(), Doubts()
         self.changed: list[DayCurve] = []
         self.outcomes: dict[int, _Outcome] = {}
 
@@ -140,12 +176,13 @@ class _Batch:
     def _take(self, days: list[Arrival]) -> None:
         number = days[0].supply
         unmetered, billed, incomplete, longer = [], [], [], []
-        before = self.usual[number]
+        before, lone = self.usual[number], lone_rows(days)
         for arrival, nearest in zip(days, nearest_plain(days), strict=True):
             account = account_on(self.accounts[number], arrival.day)
-            if not self._details(account, arrival.day).interval_meter:
+            details = self._details(account, arrival.day)
+            if not details.interval_meter:
                 unmetered.append(arrival)
-            elif merged := self._merge(arrival, account, nearest or self.usual[number]):
+            elif merged := self._merge(arrival, account, details, nearest, lone.get(arrival.day, 0)):
                 self._count(merged, account)
                 is_cleared = arrival.day in account.supplied and arrival.day < self.cleared_until[account.pk]
                 if merged.changed and is_cleared:
@@ -156,6 +193,7 @@ class _Batch:
                     longer.append(arrival.day)
                 before = min(before or 60, merged.curve.minutes)
         self._refuse_all(unmetered, NO_METER)
+        self._tell_findings()
         for found, note in (
             (billed, _("Supply %(number)s: days already billed have changed: %(count)s, from %(first)s to %(last)s.")),
             (incomplete, _("Supply %(number)s: days with missing intervals: %(count)s, from %(first)s to %(last)s.")),
@@ -164,14 +202,25 @@ class _Batch:
             if found:
                 self.report.note(note % {"number": number, "count": len(found), "first": found[0], "last": found[-1]})
 
+    def _tell_findings(self) -> None:
+        problems = self.report.problems
+        for findings, tell in ((self.refusals, problems.add), (self.doubts, problems.doubt)):
+            for arrival, at, message, facts in findings:
+                tell(*self._place(arrival, at, "value"), message, **facts)
+        self.refusals, self.doubts = Findings(), Doubts()
+
     def _details(self, account: Account, day: date) -> Account | Site:
         return site.on(day) if (site := self.changed_sites.get(account.pk)) else account
 
-    def _merge(self, arrival: Arrival, account: Account, usual: int | None) -> Merged | None:
+    def _merge(
+        self, arrival: Arrival, account: Account, details: Account | Site, nearest: int | None, alike: int
+    ) -> Merged | None:
         stored = self.stored.get((account.supply_id, arrival.day))
-        minutes = self.files[arrival.files[0]][1].layout.minutes or resolution_of(arrival, stored, usual)
-        if not minutes:
-            self._refuse(arrival, 0, "time", HOW_LONG, day=arrival.day)
+        is_reactive = self.files[arrival.files[0]][1].is_reactive
+        annual_wh = details.annual_day_wh + details.annual_night_wh
+        # What the rows are compared with.
+        like = replace(stored, wh=stored.reactive, estimated=None) if stored and is_reactive else stored
+        if not (minutes := self._length(arrival, like, nearest, alike, annual_wh)):
             return None
         places = arrival.offsets // minutes
         # One file may stamp an interval at its start and another at its end.
@@ -181,16 +230,63 @@ class _Batch:
                 self._refuse(arrival, at + 1, "value", TWICE, **where)
         wh = self._energy(arrival, arrival.active, minutes)
         varh = self._energy(arrival, arrival.reactive, minutes) if arrival.reactive.max() != MISSING else None
-        kva = self._details(account, arrival.day).kva
-        most = int(kva * OVERLOAD * 1000 * minutes / 60)
-        for at in np.flatnonzero(wh[places] > most).tolist():
-            facts = {"minutes": minutes, "times": OVERLOAD, "kva": plain(kva)}
-            self._refuse(arrival, at, "value", ABSURD, kwh=kwh(int(wh[places[at]])), **facts)
+        new = DayCurve(account.supply_id, arrival.day, minutes, wh, varh)
+        self._check_power(arrival, new, details.kva, annual_wh)
+        if is_reactive:
+            new = replace(new, wh=blank(arrival.day, minutes), varh=wh)
+        self.report.read.add([arrival.day], wh=int(new.wh.sum(where=new.known)))
         try:
-            return merge(stored, DayCurve(account.supply_id, arrival.day, minutes, wh, varh))
+            merged = merge(stored, new)
         except Misfit:
             self._refuse(arrival, 0, "time", MISFIT, day=arrival.day, minutes=minutes, stored=stored and stored.minutes)
             return None
+        if merged.added or merged.changed:
+            self.doubts.weigh(arrival, new, stored, details.kva, annual_wh)
+        return merged
+
+    def _length(
+        self, arrival: Arrival, stored: DayCurve | None, nearest: int | None, alike: int, annual_wh: int
+    ) -> int | None:
+        """Of the day's intervals. None if the rows are refused, since they may be longer ones."""
+        first = self.files[arrival.files[0]][1]
+        if spans := self.spans[arrival.files].max():
+            if longest(arrival) % spans == 0 and set(self.spans[arrival.files].tolist()) <= {0, spans}:
+                return int(spans)
+            self.refusals.add(arrival, 0, _TWO_LENGTHS)
+            return None
+        stated = first.layout.minutes
+        verdict = as_total(arrival, alike, stored, annual_wh / 365, bool(stated)) if alike else Verdict.FINE
+        if verdict is Verdict.REFUSED:
+            self.refusals.add(arrival, 0, _TOTAL)
+            return None
+        if verdict is Verdict.DOUBTED:
+            self.doubts.add(arrival, 0, _PERHAPS_TOTAL)
+        if first.is_coarse:
+            minutes = stated or resolution_of(arrival, None, nearest)
+        else:
+            minutes = stated or resolution_of(arrival, stored, nearest or self.usual[arrival.supply], nearest)
+        if not minutes:
+            self._refuse(arrival, 0, "time", HOW_LONG, day=arrival.day)
+            return None
+        verdict, step, at = as_longer(arrival, minutes, stored, bool(stated))
+        if verdict is Verdict.REFUSED:
+            self.refusals.add(arrival, at, _LONGER, step=step, minutes=minutes)
+            return None
+        if verdict is Verdict.DOUBTED:
+            self.doubts.add(arrival, at, _PERHAPS_LONGER, step=step, minutes=minutes)
+        return minutes
+
+    def _check_power(self, arrival: Arrival, new: DayCurve, kva: Decimal, annual_wh: int) -> None:
+        most = int(max(kva * OVERLOAD, _NEVER_KW) * 1000 * new.minutes / 60)
+        if new.wh.max() <= most:
+            return
+        if is_running_count(new, annual_wh):
+            self.refusals.add(arrival, 0, RUNNING_COUNT)
+            return
+        wh = new.wh[arrival.offsets // new.minutes]
+        for at in np.flatnonzero(wh > most).tolist():
+            facts = {"minutes": new.minutes, "times": OVERLOAD, "kva": plain(kva)}
+            self._refuse(arrival, at, "value", ABSURD, kwh=kwh(int(wh[at])), **facts)
 
     def _energy(self, arrival: Arrival, values: Values, minutes: int) -> Values:
         given = np.flatnonzero((values != MISSING) & (np.diff(arrival.offsets // minutes, prepend=-1) > 0))
@@ -218,6 +314,9 @@ class _Batch:
             self._refuse(days[0], 0, "supply", message, number=days[0].supply, day=days[0].day, count=count)
 
     def _refuse(self, arrival: Arrival, at: int, part: str, message: str, /, **facts: object) -> None:
+        self.report.problems.add(*self._place(arrival, at, part), message, **facts)
+
+    def _place(self, arrival: Arrival, at: int, part: str) -> tuple[str, int, str]:
         name, source = self.files[arrival.files[at]]
         column = {"supply": source.supply, "time": source.times[-1], "value": source.value}[part]
-        self.report.problems.add(name, int(arrival.rows[at]), column.name, message, **facts)
+        return name, int(arrival.rows[at]), column.name

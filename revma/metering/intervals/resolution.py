@@ -35,13 +35,20 @@ def nearest_plain(days: Sequence[Arrival]) -> list[int | None]:
     return found
 
 
-def resolution_of(arrival: Arrival, stored: DayCurve | None, usual: int | None) -> int | None:
-    """`usual` is what the meter's other days have. None if there is no telling."""
+def resolution_of(
+    arrival: Arrival, stored: DayCurve | None, usual: int | None, nearest: int | None = None
+) -> int | None:
+    """`usual` is what the meter's other days have, and `nearest` those of this import. None if there is no telling."""
     minutes = longest(arrival)
     if stored and not stored.real.any():
         stored = None
     if _is_plain(arrival, minutes):
         return stored.minutes if stored and stored.minutes < minutes and _completes(arrival, stored) else minutes
+    if stored and stored.minutes < minutes and not _completes(arrival, stored):
+        if nearest and nearest > stored.minutes:
+            return min(nearest, minutes)
+        if _adds_up(arrival, stored, minutes):
+            return minutes
     if known := stored.minutes if stored else usual:
         return min(known, minutes)
     return minutes if (np.diff(arrival.offsets) == minutes).any() else None
@@ -50,6 +57,12 @@ def resolution_of(arrival: Arrival, stored: DayCurve | None, usual: int | None) 
 def _completes(arrival: Arrival, stored: DayCurve) -> bool:
     """Whether the rows are just the stored day's gaps, or repeat what it has."""
     places = arrival.offsets // stored.minutes
-    same = (abs(stored.wh[places] * 1000 - arrival.active) < 1000) | (arrival.active == MISSING)
+    same = (abs(stored.wh[places] - arrival.wh(stored.minutes)) < 1) | (arrival.active == MISSING)
     gaps = np.flatnonzero(~stored.real)
     return bool(np.array_equal(gaps, places) or (same & stored.real[places]).all())
+
+
+def _adds_up(arrival: Arrival, stored: DayCurve, minutes: int) -> bool:
+    """Whether each value is the sum of the shorter intervals that are stored in its place."""
+    sums = stored.at(minutes).wh[arrival.offsets // minutes]
+    return bool(not arrival.is_power and sums.min() > 0 and (abs(sums - arrival.wh(minutes)) <= 1 + sums / 100).all())

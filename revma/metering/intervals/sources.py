@@ -1,6 +1,5 @@
 """The rows of a table, of DEDDIE's JSON or of a request, all in one form."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, time
@@ -9,21 +8,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from revma.contracts.columns import SUPPLY
+from revma.metering.intervals.curves import RESOLUTIONS
+from revma.metering.intervals.deddie import is_json, read_answer
 from revma.metering.intervals.layout import UNITS, Layout
 from revma.pricing.holds import gettext_noop
 from revma.pricing.metered import MISSING
-from revma.tables import BadFile, Column, Problems, Row, cells, limits, read_table
-from revma.tables.kinds import EMPTY, tidy
+from revma.tables import Column, Problems, Row, cells, limits, read_table
+from revma.tables.kinds import EMPTY, shown, tidy
 
 OTHER_SUPPLY = gettext_noop("This row is for supply %(found)s, but the import is for %(given)s.")
-NEEDS_SUPPLY = gettext_noop("The file does not say whose meter it is. Give the supply number with --supply.")
-NOT_JSON = gettext_noop("The file is not valid JSON: %(reason)s.")
-NO_CURVES = gettext_noop("The JSON has no list named “curves”.")
 NO_FIELD = gettext_noop("This field is missing.")
 NOT_AN_OBJECT = gettext_noop("This entry should be an object with the fields %(names)s.")
 
-JSON_BYTES = 32 * limits.MB
-"""It is read whole. One meter's year is about 2 MB."""
 MOST_MILLI = 500_000 * UNITS["kWh"]
 """Four such quarter-hours still fit the 32 bits of a stored hour."""
 
@@ -50,6 +46,18 @@ class Source:
 
     name: str
     layout: Layout
+    is_reactive: bool = False
+    """Its values are reactive energy, and it has no use."""
+    is_coarse: bool = False
+    """It says that it is not in quarter-hours, whatever the meter's other days are in."""
+    span: int = 0
+    """The length in minutes that the rows themselves give."""
+    unit: str = ""
+    """What the values are in, if that is not the layout's unit."""
+
+    @property
+    def is_power(self) -> bool:
+        return not (self.unit or self.layout.unit).endswith("h")
 
     @property
     def supply(self) -> Column:
@@ -101,23 +109,31 @@ class Source:
 
 
 def open_file(path: Path, layout: Layout, problems: Problems) -> tuple[Source, Iterator[Row]]:
-    if _is_json(path):
-        deddie = Layout(time_columns=("meterDate",), value_column="consumption", stamps="end")
-        given = {name: getattr(layout, name) for name in ("supply", "timezone", "minutes", "blanks")}
-        source = Source(path.name, replace(deddie, **given))
-        return source, _deddie_rows(path, source, problems)
-    source = Source(path.name, layout)
-    return source, read_table(path, source.columns, problems, keep=layout.where)
+    if not is_json(path):
+        source = Source(path.name, layout)
+        return source, read_table(path, source.columns, problems, keep=layout.where)
+    answer = read_answer(path, layout, problems)
+    own = Layout(supply=answer.supply, time_columns=("meterDate",), value_column="consumption", stamps="end")
+    minutes = None if answer.is_coarse and layout.minutes == min(RESOLUTIONS) else layout.minutes
+    own = replace(own, timezone=layout.timezone, minutes=minutes, blanks=layout.blanks)
+    source = Source(path.name, own, is_reactive=answer.is_reactive, is_coarse=answer.is_coarse)
+    return source, record_rows(answer.entries, source, problems)
 
 
 def record_rows(records: Iterable[object], source: Source, problems: Problems) -> Iterator[Row]:
     """Mappings from column names to values, numbered from 1."""
     columns = source.columns
+    known = {column.name for column in columns}
     for number, record in enumerate(records, 1):
+        problems.rows_read += 1
         row = Row(source.name, number, {}, problems)
         if not isinstance(record, Mapping):
             row.refuse("", NOT_AN_OBJECT, names=", ".join(column.name for column in columns if column.required))
             continue
+        for name in () if record.keys() <= known else record:
+            if name not in known and record[name] not in (None, "") and len(known) < limits.COLUMNS:
+                known.add(name)
+                problems.left_out.setdefault(source.name, []).append(shown(name))
         for column in columns:
             try:
                 if column.required and column.name not in record:
@@ -137,38 +153,3 @@ def _field(column: Column, value: Any) -> Any:
     text = f"{value:f}" if isinstance(value, Decimal) and abs(value.adjusted()) < 30 else str(value)
     # Programs write no thousands marks, so whichever mark comes last is the decimal one.
     return column.kind.parse(text, decimal_mark="," if text.rfind(",") > text.rfind(".") else ".")
-
-
-def _is_json(path: Path) -> bool:
-    try:
-        limits.check_file(path, limits.FILE_BYTES)
-    except BadFile:
-        return False
-    with path.open("rb") as stream:
-        opening = stream.read(1024).translate(None, b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    return opening.startswith((b"{", b"[{", b"[]")) or path.suffix.lower() == ".json"
-
-
-def _deddie_rows(path: Path, source: Source, problems: Problems) -> Iterator[Row]:
-    try:
-        curves = _curves(path)
-        if not source.layout.supply:
-            raise BadFile(NEEDS_SUPPLY)
-    except BadFile as error:
-        problems.add(path.name, None, "", error.message, **error.facts)
-    else:
-        # DEDDIE leaves the field out where it has no value.
-        records = ({source.layout.value_column: None} | each if isinstance(each, dict) else each for each in curves)
-        yield from record_rows(records, source, problems)
-
-
-def _curves(path: Path) -> list[object]:
-    limits.check_file(path, JSON_BYTES)
-    try:
-        document = json.loads(path.read_bytes(), parse_float=str)
-    except (ValueError, RecursionError) as error:
-        raise BadFile(NOT_JSON, reason=str(error)) from None
-    curves = document.get("curves") if isinstance(document, dict) else document
-    if not isinstance(curves, list):
-        raise BadFile(NO_CURVES)
-    return curves

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from revma.metering.intervals.curves import RESOLUTIONS, Values, first_minute
 from revma.metering.intervals.sorting import Sorter
@@ -43,6 +44,11 @@ class Arrival(Struct):
     rows: Values
     active: Values
     reactive: Values
+    is_power: bool = False
+
+    def wh(self, minutes: int) -> NDArray[np.float64]:
+        """Before rounding, if the intervals are this long. Negative where there is no value."""
+        return self.active / 1000 * (minutes / 60 if self.is_power else 1)
 
 
 class Staging:
@@ -90,7 +96,7 @@ class Staging:
     def meters(self) -> Iterator[list[Arrival]]:
         """Each meter's days in order. An interval that came twice is there once."""
         for supply, rows in groupby(self.rows, itemgetter(0)):
-            yield [_arrival(supply, day, staged) for day, staged in self._days(rows)]
+            yield [self._arrival(supply, day, staged) for day, staged in self._days(rows)]
 
     def _days(self, rows: Iterable[Staged]) -> Iterator[tuple[date, list[Staged]]]:
         day, stop, before = date.min, 0, 0
@@ -120,7 +126,7 @@ class Staging:
         kept = second if first[4] == MISSING else first
         return (*kept[:5], max(first[5], second[5]))
 
-
-def _arrival(supply: str, day: date, staged: list[Staged]) -> Arrival:
-    minutes, files, rows, active, reactive = np.array(list(islice(zip(*staged, strict=True), 1, None)), np.int64)
-    return Arrival(supply, day, minutes - first_minute(day), files, rows, active, reactive)
+    def _arrival(self, supply: str, day: date, staged: list[Staged]) -> Arrival:
+        minutes, files, rows, active, reactive = np.array(list(islice(zip(*staged, strict=True), 1, None)), np.int64)
+        is_power = self.files[staged[0][2]][1].is_power
+        return Arrival(supply, day, minutes - first_minute(day), files, rows, active, reactive, is_power)
