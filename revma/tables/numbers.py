@@ -10,7 +10,9 @@ from revma.tables.problems import BadCell
 
 NOT_A_NUMBER = gettext_noop("“%(value)s” is not a number.")
 WRONG_UNIT = gettext_noop("“%(value)s” is not in this column's unit or currency. Write the number alone.")
-_OTHER_UNIT = gettext_noop("“%(value)s” cannot be converted to %(unit)s, which this column is in.")
+_OTHER_UNIT = gettext_noop(
+    "“%(value)s” is not in this column's unit or currency, %(unit)s, nor in one that converts to it."
+)
 _TWO_UNITS = gettext_noop("“%(value)s” names another unit than its header, which says %(unit)s.")
 _NO_UNIT = gettext_noop("“%(value)s” has no unit, though others in its column do. Name the unit in the header.")
 TOO_LARGE = gettext_noop("“%(value)s” is too large a number.")
@@ -25,6 +27,7 @@ MIXED = gettext_noop(
     "Write it in one of those two ways."
 )
 
+_NAMELESS = (units.RATIO, units.BARE)
 LARGEST = Decimal(10) ** 15
 NOISE = Decimal("1e-9")
 SIGNS = str.maketrans("−–—‐‑－\u00a0\u202f\u2009’０１２３４５６７８９．，", "------   '0123456789.,")
@@ -135,7 +138,9 @@ def _factor(written: str, cell: Cell, clues: Clues) -> Decimal | None:
             raise BadCell(WRONG_UNIT, value=shown(cell))
         return None
     if not (factor := unit.factor(clues.unit)):
-        raise BadCell(_OTHER_UNIT, value=shown(cell), unit=clues.written.text)
+        raise BadCell(
+            WRONG_UNIT if clues.unit.text in _NAMELESS else _OTHER_UNIT, value=shown(cell), unit=clues.written.text
+        )
     if clues.factor and factor != clues.factor:
         raise BadCell(_TWO_UNITS, value=shown(cell), unit=clues.written.text)
     return None if factor == 1 else factor

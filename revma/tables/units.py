@@ -10,6 +10,8 @@ from revma.tables.folding import LOOKALIKES, fold
 
 RATIO = "ratio"
 """The unit of a plain factor, in which 5% is 0.05."""
+BARE = "bare"
+"""For a column whose unit depends on the row, so that none can be converted to it."""
 _MONEY = "eur"
 _UNSURE = "?"
 
@@ -68,6 +70,7 @@ _WORDS = _table(
         "meur": (_MONEY, 6),
         "m2 τμ sqm": ("m2", 0),
         RATIO: (RATIO, 0),
+        BARE: (BARE, 0),
         "% percent pct": (RATIO, -2),
         "‰ permille": (RATIO, -3),
         "χιλ χιλιάδες thousand thousands 000 000s 1000 1000s": ("", 3),
