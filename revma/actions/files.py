@@ -18,21 +18,23 @@ from revma.core.declaring import Action, Argument, Values
 from revma.core.importing import Report
 from revma.core.refusals import Refused
 from revma.tables import Column, Row, cells, read_table
+from revma.tables.units import BARE, read_unit
 
 _OTHER_NAMES = {"account": (SUPPLY.name, *SUPPLY.aliases), "on": (DATE.name, *DATE.aliases), "amount": ("ποσό",)}
 
 
 def _column(argument: Argument, keys: Sequence[str]) -> Column:
     """The table reads dates and numbers, since it sees how the whole file writes them."""
-    kind = cells.text(32_767)
+    kind, unit = cells.text(32_767), ""
     if isinstance(argument.type, Number):
         kind = cells.number(places=argument.type.places).then(lambda figure: f"{figure:f}")
+        unit = str(argument.type.unit) if read_unit(str(argument.type.unit)) else BARE
     elif isinstance(argument.type, Day) and not isinstance(argument.type, Month):
         kind = cells.day().then(str)
     elif argument.key == "account":
         kind = kind.then(lambda text: text if text.startswith("#") else SUPPLY.kind.parse(text))
     aliases = [name for name in _OTHER_NAMES.get(argument.key, ()) if name not in keys]
-    return Column(argument.key, kind, required=argument.required, aliases=aliases)
+    return Column(argument.key, kind, required=argument.required, aliases=aliases, unit=unit)
 
 
 @dataclass

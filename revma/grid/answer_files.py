@@ -37,7 +37,7 @@ COLUMNS = (
     Column("outcome", cells.choice(_OUTCOMES), required=True, aliases=("result", "answer", "έκβαση", "αποτέλεσμα")),
     DATE,
     Column("cause", cells.text(500), default="", aliases=("reason", "αιτία", "αιτιολογία")),
-    *(Column(each.name, each.kind, aliases=each.aliases) for each in _REGISTERS.values()),
+    *(Column(each.name, each.kind, aliases=each.aliases, unit=each.unit) for each in _REGISTERS.values()),
 )
 _COLUMN_OF = {"day": "date"} | {field: column.name for field, column in _REGISTERS.items()}
 

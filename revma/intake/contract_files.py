@@ -43,8 +43,8 @@ ERT_REASON = cells.choice({code: code for code, _label in ERT_REASONS})
 EUROS = cells.number(-10_000_000, 10_000_000, places=2).then(cents)
 
 
-def _figure(name: str, maximum: int, places: int, *aliases: str) -> Column:
-    return Column(name, cells.number(0, maximum, places), default=ZERO, aliases=aliases)
+def _figure(name: str, unit: str, maximum: int, places: int, *aliases: str) -> Column:
+    return Column(name, cells.number(0, maximum, places), default=ZERO, aliases=aliases, unit=unit)
 
 
 def _vat_rate(percent: Decimal) -> Decimal:
@@ -75,16 +75,16 @@ COLUMNS = (
     Column("tariff", cells.text(60).then(str.lower), required=True, aliases=("τιμολόγιο", "πρόγραμμα")),
     Column("start", cells.day(), required=True, aliases=("έναρξη", "ημερομηνία έναρξης")),
     Column("category", CATEGORY, required=True, aliases=("κατηγορία", "κατηγορία παροχής")),
-    Column("kva", cells.number(0, 100_000, 2), required=True, aliases=("ισχύς", "συμφωνημένη ισχύς")),
-    Column("annual_kwh", COUNT, required=True, aliases=("ετήσια κατανάλωση", "ετήσιες kWh")),
+    Column("kva", cells.number(0, 100_000, 2), required=True, aliases=("ισχύς", "συμφωνημένη ισχύς"), unit="kVA"),
+    Column("annual_kwh", COUNT, required=True, aliases=("ετήσια κατανάλωση", "ετήσιες kWh"), unit="kWh/year"),
     Column("signed", cells.day(), aliases=("υπογραφή", "ημερομηνία υπογραφής")),
     Column("phases", cells.choice({"1": 1, "3": 3, "μονοφασική": 1, "τριφασική": 3}), default=1, aliases=("φάσεις",)),
     Column("class", CLASS, aliases=("χρήση", "κλάση")),
     Column("meter", METER, default=False, aliases=("μετρητής",)),
-    Column("annual_night_kwh", COUNT, default=0, aliases=("ετήσια νυχτερινή κατανάλωση",)),
-    Column("opening_day", COUNT, aliases=("αρχική ένδειξη", "αρχική ένδειξη ημέρας")),
-    Column("opening_night", COUNT, aliases=("αρχική ένδειξη νύχτας",)),
-    Column("opening_reactive", COUNT, aliases=("αρχική ένδειξη αέργων",)),
+    Column("annual_night_kwh", COUNT, default=0, aliases=("ετήσια νυχτερινή κατανάλωση",), unit="kWh/year"),
+    Column("opening_day", COUNT, aliases=("αρχική ένδειξη", "αρχική ένδειξη ημέρας"), unit="kWh"),
+    Column("opening_night", COUNT, aliases=("αρχική ένδειξη νύχτας",), unit="kWh"),
+    Column("opening_reactive", COUNT, aliases=("αρχική ένδειξη αέργων",), unit="kvarh"),
     Column("address", cells.text(300), default="", aliases=("διεύθυνση", "διεύθυνση παροχής")),
     Column("postal_address", cells.text(300), default="", aliases=("ταχυδρομική διεύθυνση", "διεύθυνση αλληλογραφίας")),
     Column("tax_office", cells.text(100), default="", aliases=("ΔΟΥ",)),
@@ -93,25 +93,31 @@ COLUMNS = (
     Column("mobile", MOBILE, default="", aliases=("κινητό", "κινητό τηλέφωνο")),
     Column("language", cells.choice({"el": "el", "en": "en"}), default="el", aliases=("γλώσσα",)),
     Column("cycle_day", cells.integer(1, 31), default=31, aliases=("ημέρα κύκλου",)),
-    Column("vat_rate", cells.number(0, 30, 4).then(_vat_rate), default=Decimal(6), aliases=("ΦΠΑ", "συντελεστής ΦΠΑ")),
+    Column(
+        "vat_rate",
+        cells.number(0, 30, 4).then(_vat_rate),
+        default=Decimal(6),
+        aliases=("ΦΠΑ", "συντελεστής ΦΠΑ"),
+        unit="%",
+    ),
     Column("vulnerable", cells.yes_no(), default=False, aliases=("ευάλωτος",)),
     Column("social", SOCIAL, default="", aliases=("ΚΟΤ",)),
-    Column("social_limit_kwh", cells.integer(0, 100_000), default=1400, aliases=("όριο ΚΟΤ",)),
-    _figure("area_m2", 1_000_000, 2, "εμβαδόν", "τετραγωνικά"),
-    _figure("dt_rate", 100, 6, "συντελεστής ΔΤ"),
-    _figure("df_rate", 100, 6, "συντελεστής ΔΦ"),
-    _figure("zone_price", 100_000, 2, "τιμή ζώνης"),
-    _figure("age_factor", 10, 4, "συντελεστής παλαιότητας"),
-    _figure("tap_rate", 1, 8, "συντελεστής ΤΑΠ"),
-    _figure("tta_rate", 1, 8, "συντελεστής ΤΤΑ"),
+    Column("social_limit_kwh", cells.integer(0, 100_000), default=1400, aliases=("όριο ΚΟΤ",), unit="kWh"),
+    _figure("area_m2", "m²", 1_000_000, 2, "εμβαδόν", "τετραγωνικά"),
+    _figure("dt_rate", "€/m²/year", 100, 6, "συντελεστής ΔΤ"),
+    _figure("df_rate", "€/m²/year", 100, 6, "συντελεστής ΔΦ"),
+    _figure("zone_price", "€/m²", 100_000, 2, "τιμή ζώνης"),
+    _figure("age_factor", "ratio", 10, 4, "συντελεστής παλαιότητας"),
+    _figure("tap_rate", "ratio", 1, 8, "συντελεστής ΤΑΠ"),
+    _figure("tta_rate", "ratio", 1, 8, "συντελεστής ΤΤΑ"),
     Column("municipality", cells.text(20).then(plain_code), default="", aliases=("δήμος",)),
     Column("ert_exempt", cells.yes_no(), default=False, aliases=("απαλλαγή ΕΡΤ",)),
     Column("ert_reason", ERT_REASON, default="", aliases=("λόγος απαλλαγής ΕΡΤ",)),
     Column("efk_exempt", cells.yes_no(), default=False, aliases=("απαλλαγή ΕΦΚ",)),
     Column("billed_through", cells.day(), aliases=("τιμολογημένο έως",)),
-    Column("opening_balance", EUROS, default=0, aliases=("αρχικό υπόλοιπο",)),
+    Column("opening_balance", EUROS, default=0, aliases=("αρχικό υπόλοιπο",), unit="€"),
     Column("opening_due", cells.day(), aliases=("λήξη αρχικού υπολοίπου",)),
-    Column("guarantee_held", cells.number(0, 10_000_000, 2).then(cents), default=0, aliases=("εγγύηση",)),
+    Column("guarantee_held", cells.number(0, 10_000_000, 2).then(cents), default=0, aliases=("εγγύηση",), unit="€"),
 )
 COLUMN_OF = {
     "customer_class": "class",

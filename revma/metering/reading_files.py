@@ -28,9 +28,15 @@ COUNT = cells.number(minimum=0, maximum=999_999_999, places=3).then(watt_hours)
 COLUMNS = (
     SUPPLY,
     DATE,
-    Column("day", COUNT, required=True, aliases=("day register", "reading", "ημέρα", "ένδειξη", "ένδειξη ημέρας")),
-    Column("night", COUNT, aliases=("night register", "νύχτα", "ένδειξη νύχτας")),
-    Column("reactive", COUNT, aliases=("kvarh", "άεργα", "ένδειξη αέργων")),
+    Column(
+        "day",
+        COUNT,
+        required=True,
+        aliases=("day register", "reading", "ημέρα", "ένδειξη", "ένδειξη ημέρας"),
+        unit="kWh",
+    ),
+    Column("night", COUNT, aliases=("night register", "νύχτα", "ένδειξη νύχτας"), unit="kWh"),
+    Column("reactive", COUNT, aliases=("kvarh", "άεργα", "ένδειξη αέργων"), unit="kvarh"),
 )
 COLUMN_OF = {"day_wh": "day", "night_wh": "night"}
 

@@ -26,7 +26,7 @@ AMOUNT = cells.number(minimum=Decimal("0.01"), maximum=euros(LARGEST_AMOUNT), pl
 COLUMNS = (
     DATE,
     SUPPLY,
-    Column("amount", AMOUNT, required=True, aliases=("ποσό", "ποσό πληρωμής")),
+    Column("amount", AMOUNT, required=True, aliases=("ποσό", "ποσό πληρωμής"), unit="€"),
     Column("reference", cells.text(140), default="", aliases=("αναφορά", "αριθμός αναφοράς", "κωδικός συναλλαγής")),
     Column("tax_id", TAX_ID, aliases=TAX_ID_ALIASES),
 )
