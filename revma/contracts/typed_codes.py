@@ -1,4 +1,4 @@
-"""Payment codes and the numbers of bills, as people type them into a bank's free text or a search box."""
+"""Payment codes, the numbers of bills and other references, as people type them into a bank's free text."""
 
 import re
 from collections.abc import Iterator
@@ -17,15 +17,21 @@ _DIGIT = rf"[\d{_LIKE_DIGITS}]"
 # The first letter of the next word must not make up for a digit that was left out.
 _LAST_DIGIT = rf"(?:\d|[{_LIKE_DIGITS}](?![^\W\d_]))"
 _TYPED = re.compile(rf"{_RF}(?:[0-9]{{23}}|(?:{_GAP}{_DIGIT}){{22}}{_GAP}{_LAST_DIGIT})")
-_ATTEMPT = re.compile(rf"(?:{_RF}{_GAP})?{_DIGIT}(?:{_GAP}{_DIGIT}){{9,40}}")
+_BARE = re.compile(r"(?<![0-9])[0-9](?:[ .-]?[0-9]){22}(?![0-9])")
+_ATTEMPT = re.compile(rf"{_DIGIT}(?:{_GAP}{_DIGIT}){{8,}}")
 
 _KEYBOARD = LATIN | str.maketrans("ΆΣΔ", "ASD")
 _ZEROS = str.maketrans("OI", "01")
 _NUMBER = re.compile(
-    rf"(?:(?P<series>[A-Z]{{1,5}}){_GAP}|(?<![0-9]))(?P<year>2[0O][0-9O]{{2}})(?P<gap>{_GAP})"
-    r"(?P<sequence>(?:[0-9OI](?:\s|\s\|\s)?){6}[0-9](?![0-9])|[0-9OI]{0,8}[0-9](?![0-9]))"
+    rf"(?:(?P<letters>[A-Z]{{1,5}}){_GAP}|(?<![0-9]))(?P<year>2[0O][0-9O]{{2}}){_GAP}"
+    r"(?P<sequence>0(?:(?: | \| )?[0-9OI]){6}(?![0-9]|[.,/][0-9])|[0-9OI]{0,8}[0-9](?![0-9]))"
     rf"(?:{_GAP}D(?P<attempt>[0-9]{{1,3}})(?![0-9]))?"
 )
+_REFERENCES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (r"\b\w[\w/.+-]{2,33}\w\b", r"\b\w[\w-]{2,33}\w\b", r"[MΜG][0-9]{9}-[0-9]+")
+]
+_NO_DIGIT = re.compile("[^0-9]*")
 
 
 def rf_codes(text: str) -> list[str]:
@@ -39,6 +45,11 @@ def rf_codes(text: str) -> list[str]:
     return codes
 
 
+def bare_codes(text: str) -> list[str]:
+    """The codes that were typed without their two letters."""
+    return [f"RF{digits}" for digits in map(_digits, _BARE.findall(text)) if is_proved(digits)]
+
+
 def without_codes(text: str) -> str:
     return _TYPED.sub("¦", text)
 
@@ -49,7 +60,7 @@ def is_proved(digits: str) -> bool:
 
 
 def long_numbers(text: str) -> list[str]:
-    """The digits of whatever may have been meant as a code, with or without its letters."""
+    """The digits of whatever may have been meant as a code, with those of any numbers that stand beside it."""
     return [_digits(typed) for typed in _ATTEMPT.findall(text)]
 
 
@@ -59,28 +70,30 @@ def _digits(typed: str) -> str:
 
 
 class TypedNumber(NamedTuple):
-    """What may be the number of a bill or of a group's statement."""
+    """What may be the number of a bill, of a group's statement, or of a direct debit."""
 
     letters: str
     """Those before the year. The series is their end, if it was run together with a word."""
     year: str
     sequence: str
     attempt: str
-    """Of the direct debit whose id this is, if it is one."""
-    set_off: bool
-    """Whether anything shows that it is not just eleven digits after a word."""
+    """What follows the D of a direct debit's id."""
+    stands_alone: bool
+    """Its letters do not end a longer word, and no space breaks its sequence."""
 
-    @property
-    def series(self) -> list[str]:
-        """The longest first."""
-        return [self.letters[start:] for start in range(len(self.letters))]
+    def is_whole(self, digits: int) -> bool:
+        """Whether the sequence has all its zeros, and no more."""
+        return self.sequence == f"{int(self.sequence):0{digits}}"
 
 
 def typed_numbers(text: str) -> Iterator[TypedNumber]:
     for found in _NUMBER.finditer(latin := text.upper().translate(_KEYBOARD)):
-        letters, start = found["series"] or "", found.start()
-        sequence = re.sub(r"\D", "", found["sequence"].translate(_ZEROS))
-        touches = found.end("series") == found.start("year")
-        alone = len(letters) <= 2 and not latin[start - 1 : start].isalpha()
-        set_off = bool(found["gap"]) or touches or alone
-        yield TypedNumber(letters, found["year"].translate(_ZEROS), sequence, found["attempt"] or "", set_off)
+        year, sequence = (found[name].translate(_ZEROS).replace(" | ", "") for name in ("year", "sequence"))
+        alone = " " not in sequence and not latin[found.start() - 1 : found.start()].isalpha()
+        yield TypedNumber(found["letters"] or "", year, sequence.replace(" ", ""), found["attempt"] or "", alone)
+
+
+def references(text: str) -> set[str]:
+    """What may be the reference of a mandate. One that was brought from another system can have any form."""
+    words = [word for pattern in _REFERENCES for word in pattern.findall(text) if not _NO_DIGIT.fullmatch(word)]
+    return {each for word in words for each in (word, word.upper(), word.upper().translate(_KEYBOARD))}

@@ -7,7 +7,9 @@ from revma.api.acting import answers
 from revma.api.fields import Day, OneOf, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
-from revma.api.showing import Euros, Output, Record
+from revma.api.showing import Euros, Output, Record, results_of
+from revma.payments.bank.hints import Ground
+from revma.payments.bank.suggestions import suggestions_for
 from revma.payments.models import BankLine
 
 routes = Routes("Bank lines", "What the banks have reported. Money that matched no account has the state `waiting`.")
@@ -62,6 +64,27 @@ def list_bank_lines(**filters: Any) -> QuerySet[BankLine]:
 def get_bank_line(line: BankLine) -> BankLine:
     """Show a bank line."""
     return list_bank_lines(pk=line.pk).get()
+
+
+class ReasonOut(Output):
+    ground = serializers.ChoiceField(Ground.values)
+    words = serializers.CharField(source="__str__")
+
+
+class SuggestionOut(Output):
+    account = serializers.IntegerField(source="account.pk", allow_null=True)
+    group = serializers.IntegerField(source="group.pk", allow_null=True)
+    entry = serializers.IntegerField(source="payment.pk", allow_null=True, help_text="For money out: the payment.")
+    reasons = ReasonOut(many=True)
+
+
+@routes.get("bank-lines/<int:line>/suggestions", gives=results_of(SuggestionOut))
+def list_bank_line_suggestions(line: BankLine) -> dict[str, Any]:
+    """Suggest whose a waiting line is.
+
+    Up to three, the likeliest first. Nothing is posted until the line is assigned.
+    """
+    return {"results": suggestions_for([line])[line.pk]}
 
 
 answers(routes, BankLine, gives=BankLineOut)

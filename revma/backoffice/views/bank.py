@@ -18,7 +18,8 @@ from revma.backoffice.account_forms import PAYMENTS_OFFERED, entry_label
 from revma.backoffice.acting import DeclaredForm
 from revma.backoffice.fields import NumberField
 from revma.backoffice.forms import form_page
-from revma.backoffice.listing import Column, Table, account_columns, link, list_page, pill, url
+from revma.backoffice.listing import Column, Table, account_columns, link, list_page, page_of, pill, url
+from revma.backoffice.views.bank_suggestions import suggested
 from revma.billing.search import search
 from revma.contracts.models import Account, AccountGroup
 from revma.core.arguments import Cents
@@ -69,10 +70,19 @@ def waiting(request: HttpRequest) -> HttpResponse:
 
     lines = queue.waiting_lines()
     total = lines.filter(entry__currency=EURO).aggregate(total=Sum("amount", default=0))["total"]
+    likely = suggested(request, page_of(request, lines).rows)
+    day, text, amount = LINE
+    columns = (
+        day,
+        text._replace(cell=lambda line: format_html("{}{}", text.cell(line), likely.get(line.pk, ""))),
+        amount,
+        Column(_("Why it waits"), BankLine.get_why_display, "minor working"),
+        Column("", buttons, "buttons"),
+    )
     return list_page(
         request,
         TITLE,
-        (*LINE, Column(_("Why it waits"), BankLine.get_why_display, "minor working"), Column("", buttons, "buttons")),
+        columns,
         lines,
         empty=_("No money is waiting."),
         about=_("Money not yet assigned: %(total)s.") % {"total": formats.euros(total)} if total else "",
@@ -185,7 +195,9 @@ def assign(request: HttpRequest, pk: int) -> HttpResponse:
     )
     table = Table(columns, accounts, _("Search by name, ΑΦΜ, supply number, mobile, bill or RF code."))
     groups = AccountGroup.objects.filter(pk__in=[each.group_id for each in accounts if form.line.amount > 0])
-    return _page(form, "backoffice/bank_assign.html", table=table, text=text, chosen=chosen, groups=groups)
+    likely = "" if chosen else suggested(request, [form.line])[pk]
+    shown: dict[str, Any] = {"table": table, "text": text, "chosen": chosen, "groups": groups, "likely": likely}
+    return _page(form, "backoffice/bank_assign.html", **shown)
 
 
 @requires(Role.OPERATOR)
