@@ -13,6 +13,7 @@ from revma.contracts.typed_codes import rf_codes
 from revma.payments.bank.bookings import Detail
 from revma.payments.bank.matching import Match, match_all
 from revma.payments.debits.collecting import collect_debits
+from revma.payments.groups.mandates import confirm_group_mandate, request_group_mandate
 from revma.payments.groups.members import add_to_group, make_group
 from revma.payments.groups.statements import issue_statement
 from revma.payments.models import BankLine
@@ -141,6 +142,19 @@ def test_a_statements_number_names_its_group_whose_members_bills_may_be_listed(b
     assert_all(UNKNOWN, "ST2026-1", "AUGUST 2026 000001")
     load(camt(entry(str(euros(member.total)), tx(text="ST2026-1"))))
     assert balance(member.account) == 0
+
+
+def test_a_groups_debit_in_an_exports_text_pays_each_of_its_bills(bills, load):
+    start = bills[0].account.start
+    group = make_group(name="Shops", payer=bills[0].account.customer, on=start)
+    for bill in bills:
+        add_to_group(group=group, account=bill.account, on=start)
+    request_group_mandate(group=group, iban=IBAN, on=start)
+    confirm_group_mandate(group=group, on=start)
+    debits = collect_debits(on=date(2026, 2, 18)).debits
+    text, total = f"ΠΑΓΙΑ {debits.first().part_of_id}", euros(sum(bill.total for bill in bills))
+    load(f"ΗΜ/ΝΙΑ ΚΙΝΗΣΗΣ;ΠΕΡΙΓΡΑΦΗ;ΠΟΣΟ\n24/02/2026;{text};{total}\n")
+    assert list(debits.values_list("state", "presumed")) == [("collected", False)] * 2
 
 
 def test_any_number_of_lines_takes_the_same_queries(bills):
