@@ -18,6 +18,7 @@ from revma.contracts.finding import by_words
 from revma.contracts.identifiers import LATIN as LATIN
 from revma.contracts.models import Account, AccountGroup, Contact, Supplier
 from revma.contracts.spelling import name_words
+from revma.contracts.typed_codes import bare_codes, rf_codes
 from revma.core.refusals import Refused
 
 MOST_RESULTS = 50
@@ -56,7 +57,9 @@ def find_bill(number: str, field: str = "bill") -> Bill:
 
 def bill_numbered(text: str) -> Bill | None:
     """The bill with this number, typed on either keyboard, with or without its leading zeros."""
-    parts = re.fullmatch(r"([A-Z]{1,5})[- ]*([0-9]{4})[- ]+([0-9]{1,9})", identifiers.in_latin(text.strip()))
+    parts = re.fullmatch(
+        r"([A-Z]{1,5})[-/. ]*([0-9]{4})(?:[-/. ]+|(?=[0-9]{7}$))([0-9]{1,9})", identifiers.in_latin(text.strip())
+    )
     if not parts:
         return None
     return Bill.objects.filter(series=f"{parts[1]}-{parts[2]}", sequence=int(parts[3])).defer("inputs").first()
@@ -116,7 +119,7 @@ def _numbers(text: str) -> Iterator[Q]:
             yield Q(**{column: read(text)})
     if bill := bill_numbered(text):
         yield Q(pk=bill.account_id)
-    if re.fullmatch(r"RF[0-9 -]{23,}", code := identifiers.in_latin(text)):
+    for code in (*rf_codes(text), *bare_codes(text)):
         account, group = named_by(code, [Supplier.get().rf_prefix])
         # Finding the former organisation codes takes longer, and few callers have one.
         yield Q(group=group) if group else Q(pk=account) if account else accounts_coded(code)

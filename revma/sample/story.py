@@ -51,6 +51,7 @@ from revma.sample.groups import pay_as_a_group
 from revma.sample.mail import add_mail_examples
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
+from revma.sample.queue import mistyped_payment
 from revma.sample.stationery import make_up_stationery
 from revma.sample.supplier import found_made_up_supplier
 
@@ -265,9 +266,10 @@ class Story:
         return set(collection.debits.values_list("bill__account", flat=True))
 
     def _receive_unmatched_money(self) -> None:
+        mistyped = mistyped_payment(self.accounts[STOPS_PAYING], self.today)
         credits = [
             (amount, _xml("RltdPties/Dbtr/Nm", f"Δοκιμαστικός πληρωτής {number}") + _xml("RmtInf/Ustrd", text))
-            for number, (amount, text) in enumerate(UNMATCHED, 1)
+            for number, (amount, text) in enumerate((*UNMATCHED, mistyped), 1)
         ]
         _notify(self.today - DAY, credits)
 

@@ -70,7 +70,7 @@ from tests.webhooks.rows import add_mail_and_webhook
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
-BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event"}
+BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event", "give-line", "give-line-to-group"}
 DOWNLOADS = {"attachment", "grid-table", "group-statement-pdf", "group-statement-table"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 

@@ -5,6 +5,7 @@ from datetime import date
 from django.db.models import Sum
 from msgspec.structs import replace
 
+from revma.contracts.typed_codes import references
 from revma.payments.bank.bookings import Detail
 from revma.payments.debits.pending import EARLY
 from revma.payments.models import Debit, GroupMandate
@@ -28,8 +29,9 @@ class GroupDebits:
 
     def _named(self, detail: Detail, day: date) -> str | None:
         """By its id, or else as the one debit of this mandate and amount that it can be."""
-        if detail.end_to_end.rpartition("-D")[0] in self._mandates:
-            return detail.end_to_end
+        for written in (detail.end_to_end, *(sorted(references(detail.text)) if "-D" in detail.text else ())):
+            if written.rpartition("-D")[0] in self._mandates:
+                return written
         if detail.mandate not in self._mandates:
             return None
         debits = Debit.objects.filter(
