@@ -9,7 +9,7 @@ from django.db import transaction
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RangeDateFilter
-from unfold.widgets import UnfoldAdminDecimalFieldWidget
+from unfold.widgets import UnfoldAdminDecimalFieldWidget, UnfoldBooleanWidget
 
 from revma.admin.base import Record
 from revma.admin.columns import column, number, table
@@ -17,7 +17,7 @@ from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.market.days import MISSING
 from revma.market.models import MonthFigure, PriceDay, Receipt, UpliftDay
-from revma.market.publishing import publish_tea
+from revma.market.publishing import publish_tea, tea_doubts
 from revma.pricing.hours import CET
 from revma.pricing.money import euros
 from revma.pricing.period import month_start
@@ -28,7 +28,7 @@ def _per_mwh(price: Any) -> str:
 
 
 class RevisionAdmin(Record):
-    list_display = ("day", "mean", "revision", "current", "source", "recorded_at")
+    list_display = ("day", "mean", "revision", "current", "source", "rank", "recorded_at")
     list_filter = (("day", RangeDateFilter), "current")
     list_filter_submit = True
     ordering = ("-day", "-revision")
@@ -61,6 +61,7 @@ class UpliftDayAdmin(RevisionAdmin):
 
 class FigureForm(forms.ModelForm):  # type: ignore[type-arg]
     price = forms.DecimalField(label=_("ΤΕΑ (€/MWh)"), decimal_places=2, widget=UnfoldAdminDecimalFieldWidget)
+    meant = forms.BooleanField(label=_("Save it all the same"), required=False, widget=UnfoldBooleanWidget)
 
     def publish(self) -> MonthFigure:
         data = self.cleaned_data
@@ -76,6 +77,10 @@ class FigureForm(forms.ModelForm):  # type: ignore[type-arg]
                 transaction.set_rollback(True)
         except Refused as refusal:
             self.add_error("price", str(refusal))
+        else:
+            data = self.cleaned_data
+            for doubt in () if data["meant"] else tea_doubts(month=data["month"], eur_per_mwh=data["price"]):
+                self.add_error("meant", doubt)
 
 
 @admin.register(MonthFigure)
@@ -91,7 +96,9 @@ class MonthFigureAdmin(Record):
         return bool(self.has_view_permission(request))
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return super().get_fields(request, obj) if obj else ["month", "price", "known_from"]
+        """The box is offered only with the figure that it confirms."""
+        adding = ["month", "price", "known_from", *["meant"] * (request.method == "POST")]
+        return super().get_fields(request, obj) if obj else adding
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return self.get_fields(request, obj) if obj else []

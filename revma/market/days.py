@@ -60,6 +60,16 @@ class DayPrices:
         load = None if load_kw is None else np.array(load_kw, np.int32).repeat(span)
         return cls(day, np.array(cents_per_mwh, np.int32).repeat(span), load, 15 * span)
 
+    @property
+    def known(self) -> Quarters:
+        """The prices that are not missing."""
+        return self.prices[self.prices != MISSING]
+
+    @property
+    def mean(self) -> Fraction:
+        """Of the known prices, in €/MWh."""
+        return Fraction(int(self.known.sum()), 100 * max(1, len(self.known)))
+
     def fingerprint(self) -> bytes:
         return b"%d:%b:%b" % (self.day.toordinal(), pack(self.prices), b"" if self.load is None else pack(self.load))
 

@@ -5,12 +5,16 @@ import numpy as np
 from revma.market.days import MISSING, DayPrices, Quarters
 
 
-def overlay(under: DayPrices, over: DayPrices) -> DayPrices:
-    """`over` wins wherever it has a value, and `under` shows through its gaps."""
-    prices = _overlay(under.prices, over.prices, over.minutes)
+def overlay(under: DayPrices, over: DayPrices, *, outranks: bool = False) -> DayPrices:
+    """`over` wins wherever it has a value, and `under` shows through its gaps.
+
+    Unless `over` outranks it, `under` also keeps the quarters of an hour whose mean `over` only repeats.
+    """
+    minutes = 15 if outranks else over.minutes
+    prices = _overlay(under.prices, over.prices, minutes)
     load = over.load if under.load is None else under.load
     if under.load is not None and over.load is not None:
-        load = _overlay(under.load, over.load, over.minutes)
+        load = _overlay(under.load, over.load, minutes)
     hourly = bool((prices.reshape(-1, 4) == prices[::4, None]).all())
     return DayPrices(over.day, prices, load, max(under.minutes, over.minutes) if hourly else 15)
 

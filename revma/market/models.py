@@ -8,6 +8,13 @@ from revma.market.days import DayPrices, DayUplift, is_whole, unpack
 from revma.pricing.money import euros, round_index
 
 
+class Rank(models.IntegerChoices):
+    """Whose word a day's values are. A correction made on purpose keeps the rank of what it corrects."""
+
+    LESSER = 1, _("another source")
+    PUBLISHER = 2, _("the exchange or ADMIE")
+
+
 class Revision(models.Model):
     """What was known of a day at one time. A change makes a new row, and the old one stays on record."""
 
@@ -17,6 +24,9 @@ class Revision(models.Model):
     source = models.CharField(_("source"), max_length=255)
     version = models.PositiveIntegerField(
         _("version"), default=0, help_text=_("The highest version of the publisher's file so far; 0 if none.")
+    )
+    rank = models.PositiveSmallIntegerField(
+        _("rank of the source"), choices=Rank, default=Rank.LESSER, db_default=Rank.LESSER.value
     )
     recorded_at = models.DateTimeField(_("recorded at"), auto_now_add=True)
 

@@ -1,5 +1,6 @@
 """Entering a month's published ΤΕΑ."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
@@ -18,8 +19,25 @@ from revma.core.scopes import Scope
 from revma.market.changes import announce
 from revma.market.days import HIGHEST_PRICE, LOWEST_PRICE
 from revma.market.models import MonthFigure
+from revma.market.prices import price_book
 from revma.pricing.money import CENT, cents
 from revma.pricing.period import month_start
+
+# Assumed. The published figure is the mean of the month's prices, so it is at most some cents from the computed one.
+_LEAST_USUAL, _MOST_USUAL = 10, 1_000
+_FURTHEST = Decimal("0.05")
+
+
+def tea_doubts(*, month: date, eur_per_mwh: Decimal, **_others: object) -> Iterator[str]:
+    facts = {"value": eur_per_mwh, "month": f"{month:%Y-%m}"}
+    if not eur_per_mwh.is_finite():
+        return
+    if (computed := price_book().month(month.replace(day=1))) is not None:
+        if abs(eur_per_mwh - computed) > _FURTHEST * abs(computed):
+            message = _("The prices of %(month)s come to %(computed)s €/MWh, which is far from %(value)s.")
+            yield message % (facts | {"computed": computed})
+    elif not _LEAST_USUAL <= eur_per_mwh <= _MOST_USUAL:
+        yield _("A ΤΕΑ of %(value)s €/MWh can hardly be meant. Check its unit and its decimal mark.") % facts
 
 
 @action(
@@ -30,6 +48,7 @@ from revma.pricing.period import month_start
     about=_l("From today it wins over the computed figure. Bills that used another get a correction on the next one."),
     done=_l("The ΤΕΑ of %(month)s is %(eur_per_mwh)s."),
     creates=True,
+    doubts=tea_doubts,
     changes=[MonthFigure],
 )
 @transaction.atomic

@@ -1,7 +1,9 @@
 """Made-up market files, and short ways to import them."""
 
 import io
+import zipfile
 from datetime import date, datetime, timedelta
+from functools import partial
 
 import xlsxwriter
 
@@ -15,8 +17,8 @@ from revma.pricing.period import DAY, Period
 QUARTER = timedelta(minutes=15)
 
 
-def import_prices(*paths):
-    return run_import(load_prices, paths)
+def import_prices(*paths, strict=False, **options):
+    return run_import(partial(load_prices, **options), paths, strict=strict)
 
 
 def import_uplift(*paths):
@@ -37,12 +39,28 @@ def save(folder, name, content):
     return path
 
 
-def workbook(rows):
+def told(report):
+    return "\n".join([*report.notes, *report.what_was_read()])
+
+
+def doubted(report):
+    return "\n".join(report.warnings())
+
+
+def archive(members):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, content in members.items():
+            packed.writestr(name, content)
+    return stream.getvalue()
+
+
+def workbook(*sheets):
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        for number, row in enumerate(rows):
-            sheet.write_row(number, 0, row)
+        for rows in sheets:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
     return stream.getvalue()
 
 
@@ -50,8 +68,12 @@ def results_name(day, version=1):
     return f"{day:%Y%m%d}_EL-DAM_Results_EN_v{version:02}.xlsx"
 
 
-def results(day, prices, version=1, minutes=15, market="DAM", zone="Mainland Greece"):
-    """A Results workbook, with one price all day or a price for each period."""
+def results(*args, **options):
+    return workbook(results_rows(*args, **options))
+
+
+def results_rows(day, prices, version=1, minutes=15, market="DAM", zone="Mainland Greece"):
+    """Those of a Results workbook, with one price all day or a price for each period."""
     if not isinstance(prices, list):
         prices = [prices] * (quarters_in(day) * 15 // minutes)
     header = "TARGET BIDDING_ZONE_DESCR SIDE_DESCR DDAY ASSET_DESCR CLASSIFICATION DELIVERY_DURATION SORT MCP"
@@ -60,7 +82,7 @@ def results(day, prices, version=1, minutes=15, market="DAM", zone="Mainland Gre
         for kind, load in (("MV", 900), ("LV", 3000.5))
         for number, price in enumerate(prices, 1)
     ]
-    return workbook([[*header.split(), "TOTAL_TRADES", "VER"], *rows])
+    return [[*header.split(), "TOTAL_TRADES", "VER"], *rows]
 
 
 def series(day, points, resolution="PT15M", curve="A03"):

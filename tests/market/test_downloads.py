@@ -13,7 +13,7 @@ from django.core.management import CommandError, call_command
 from revma.core.models import Alert
 from revma.market import tasks
 from revma.market.days import DayPrices
-from revma.market.downloads import web
+from revma.market.downloads import entsoe, web
 from revma.market.downloads.run import download_market
 from revma.market.models import PriceDay, UpliftDay
 from revma.market.storing import store_prices
@@ -23,6 +23,7 @@ from tests.market.files import a44, acknowledgement, imbabe, results, results_na
 pytestmark = pytest.mark.django_db
 TODAY = date(2026, 1, 15)
 TOKEN = "made-up-token-123"
+PRICES = {1: 80, 5: 90}
 
 
 @pytest.fixture
@@ -83,6 +84,14 @@ def publish_week(server, version, published, link=None):
     server.pages |= {name: imbabe(date(2026, 1, 5), days=7, third=version), "list": json.dumps(listed)}
 
 
+def list_day(server, day):
+    name = f"{day:%Y%m%d}_IMBABE_01.xlsx"
+    dates = dict.fromkeys(("file_fromdate", "file_todate", "file_published"), f"{day:%d.%m.%Y}")
+    listed = [*json.loads(server.pages.get("list", "[]")), {"file_path": f"/{name}", **dates}]
+    server.pages |= {name: imbabe(day), "list": json.dumps(listed)}
+    return name
+
+
 def test_nothing_is_downloaded_until_configured(server, settings, monkeypatch):
     monkeypatch.setattr(tasks, "today", lambda: TODAY)
     publish(server, TODAY - DAY, TODAY)
@@ -121,13 +130,98 @@ def test_a_missing_day_raises_an_alert_until_it_comes(server):
     assert not open_alerts()
 
 
-@pytest.mark.parametrize(("page", "cause"), [(503, "HTTP 503"), (403, "403"), (b"", "empty"), (None, "Protocol")])
-def test_an_outage_halfway_stores_nothing(server, page, cause):
-    publish(server, TODAY - DAY)
-    server.pages[results_name(TODAY)] = page
+DEAD_LINKS = pytest.mark.parametrize(
+    ("page", "cause"),
+    [
+        (503, "HTTP 503"),
+        (403, "403"),
+        (b"", "empty"),
+        (None, "Protocol"),
+        ("<!DOCTYPE html><p>Sorry", "a web page"),
+        (b"PK\x03\x04 cut short", "damaged"),
+    ],
+)
+
+
+@DEAD_LINKS
+def test_a_dead_link_at_the_exchange_loses_no_other_day_or_version(server, page, cause):
+    publish(server, TODAY - DAY, TODAY)
+    server.pages[results_name(TODAY - DAY, 2)] = page
+    assert download("henex").report.added == 2
+    assert results_name(TODAY - DAY, 2) in open_alerts()[0] and cause in open_alerts()[0]
+    publish(server, TODAY - DAY, price=120, version=2)
+    assert (download("henex").report.changed, open_alerts()) == (1, [])
+
+
+@DEAD_LINKS
+def test_a_dead_link_in_admies_list_loses_no_other_file_and_is_tried_again(server, page, cause):
+    names = [list_day(server, TODAY - DAY * back) for back in (3, 2, 1)]
+    good, server.pages[names[1]] = server.pages[names[1]], page
+    assert download("admie").report.added == 2
+    assert names[1] in open_alerts()[0] and cause in open_alerts()[0]
+    server.pages[names[1]] = good
+    server.asked.clear()
+    assert (download("admie").report.added, open_alerts()) == (1, [])
+    assert [name for name, _ in server.asked] == ["list", names[1]]
+
+
+def test_an_earlier_version_stands_in_for_a_lost_one_beside_an_entry_that_is_nonsense(server):
+    publish_week(server, 1, "20.01.2026 10:00")
+    publish_week(server, 2, "21.01.2026 10:00", "/lost.xlsx")
+    server.pages["list"] = server.pages["list"].replace("[", '[{"file_path": null},')
+    assert download("admie").report.added == 7
+    assert "Entry 1" in open_alerts()[0] and "lost.xlsx" in open_alerts()[0]
+    server.pages["lost.xlsx"] = server.pages["20260105_IMBABE_02.xlsx"]
+    assert download("admie").report.changed == 7
+
+
+def test_a_day_that_failed_while_catching_up_is_asked_for_again(server):
+    days = list(Period.inclusive(TODAY - timedelta(5), TODAY))
+    publish(server, *days[:2], *days[3:])
+    download("henex", days[1])
+    server.pages[results_name(days[2])] = 500
     download("henex")
-    assert cause in open_alerts()[0]
-    assert not PriceDay.objects.exists()
+    publish(server, days[2])
+    assert (download("henex").report.added, open_alerts()) == (1, [])
+
+
+def test_a_server_that_has_stopped_answering_is_left_alone(server, settings):
+    settings.REVMA_DOWNLOAD_DAYS = 30
+    server.pages = {results_name(TODAY - DAY * back, version): None for back in range(31) for version in (1, 2)}
+    assert "More, not listed: 27" in download("henex").alert
+    assert len(server.asked) == 3 * 4 + 7
+
+
+def test_a_failed_page_or_an_unreadable_day_of_entsoe_loses_no_other(server, monkeypatch):
+    monkeypatch.setattr(entsoe, "PAGE", 2)
+    first = a44(series(TODAY - DAY, {1: "n/a"}), series(TODAY, PRICES))
+    server.pages["api"] = lambda query: first if query["offset"] == "0" else 500
+    assert download("entsoe").report.added == 1
+    assert "“n/a” is not a number" in open_alerts()[0] and "HTTP 500" in open_alerts()[0]
+
+
+def test_a_doubtful_day_is_held_back_until_it_is_confirmed(server, settings):
+    settings.REVMA_DOWNLOADS = ["entsoe"]
+    server.pages["api"] = a44(series(TODAY - DAY, PRICES), series(TODAY, {1: 0}))
+    for _ in range(2):
+        download("entsoe")
+        assert "Every price of 2026-01-15 is zero" in open_alerts()[0]
+        assert [row.day for row in PriceDay.objects.all()] == [TODAY - DAY]
+    call_command("download_market", "--on", str(TODAY), "--confirmed", stdout=io.StringIO())
+    download("entsoe")
+    assert (stored(TODAY).mean, open_alerts()) == (0, [])
+
+
+def test_the_exchange_prevails_among_downloads_and_staff_hear_of_a_disagreement_once(server):
+    server.pages["api"] = a44(series(TODAY - DAY, PRICES), series(TODAY, {1: 0}))
+    publish(server, TODAY - DAY, TODAY)
+    download("henex")
+    download("entsoe")
+    assert (stored(TODAY - DAY).mean, stored(TODAY).mean) == (100, 100)
+    assert "0.00 against 100.00" in open_alerts()[0]
+    Alert.objects.all().delete()
+    download("entsoe")
+    assert not open_alerts()
 
 
 @pytest.mark.parametrize("page", ["<html>Maintenance</html>", results(TODAY + DAY * 5, 1)], ids=["page", "other day"])
@@ -151,7 +245,7 @@ def test_an_oversized_answer_is_cut_off(server, monkeypatch):
 
 
 def test_waits_grow_and_respect_retry_after(server):
-    answers = iter([500, (429, "<html/>"), 503, a44(series(TODAY - DAY, {1: 1}), series(TODAY, {1: 2}))])
+    answers = iter([500, (429, "<html/>"), 503, a44(series(TODAY - DAY, PRICES), series(TODAY, PRICES))])
     server.pages["api"] = lambda query: next(answers)
     assert download("entsoe").report.added == 2
     assert (server.waits, open_alerts()) == ([2, 30, 8], [])
@@ -164,7 +258,7 @@ def test_entsoe_is_asked_by_the_year_and_by_the_page(server, settings):
         start, stop = (date.fromisoformat(query[end][:8]) + DAY for end in ("periodStart", "periodEnd"))
         days = list(Period(start, stop))[int(query["offset"]) :][:100]
         assert (stop - start).days <= 365 and query["securityToken"] == TOKEN
-        return a44(*(series(day, {1: 5}) for day in days)) if days else (400, acknowledgement("No matching data found"))
+        return a44(*(series(day, PRICES) for day in days)) if days else (400, acknowledgement("No matching data found"))
 
     server.pages["api"] = answer
     assert download("entsoe").report.added == 460
@@ -172,10 +266,10 @@ def test_entsoe_is_asked_by_the_year_and_by_the_page(server, settings):
 
 
 def test_a_sliding_window_does_not_undo_a_correction(server):
-    server.pages["api"] = a44(series(TODAY, {1: 1}))
+    server.pages["api"] = a44(series(TODAY, PRICES))
     download("entsoe")
     store_prices(days=[DayPrices.of(TODAY, [777] * 24)], source="A correction")
-    server.pages["api"] = a44(series(TODAY, {1: 1}), series(TODAY + DAY, {1: 1}))
+    server.pages["api"] = a44(series(TODAY, PRICES), series(TODAY + DAY, PRICES))
     download("entsoe", TODAY + DAY)
     assert stored(TODAY).prices[0] == 777
 

@@ -1,5 +1,3 @@
-import io
-import zipfile
 from datetime import date
 from fractions import Fraction
 
@@ -9,17 +7,16 @@ from revma.core.importing import BadFiles
 from revma.market.days import MISSING
 from revma.market.models import PriceDay, UpliftDay
 from revma.market.prices import price_book
-from revma.market.readers import files
 from revma.pricing.holds import Held
 from revma.pricing.hours import ATHENS, CET, clock_hours
 from tests.market.files import (
     a44,
+    archive,
     imbabe,
     import_prices,
     import_uplift,
     one_day,
     results,
-    results_name,
     save,
     series,
     stored,
@@ -33,13 +30,6 @@ EXPORT = "MTU (CET/CEST),Area,Day-ahead Price (EUR/MWh)\n"
 
 def hourly_table(day):
     return HEADER + "".join(f"{day} {hour:02}:00,{place}\n" for place, hour in enumerate(clock_hours(day)))
-
-
-def archive(members):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as packed:
-        for name, content in members.items():
-            packed.writestr(name, content)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(("day", "hours"), [(DAY, 24), (SPRING, 23), (AUTUMN, 25), (date(2025, 6, 1), 24)])
@@ -70,7 +60,7 @@ def test_the_repeated_hour_comes_in_blocks_or_interleaved(tmp_path, interleaved,
 
 def test_one_row_corrects_one_quarter(tmp_path):
     import_prices(save(tmp_path, "day.xlsx", results(DAY, 100)))
-    import_prices(save(tmp_path, "fix.csv", HEADER + "2026-01-15T00:00+01:00,-5\n"))
+    import_prices(save(tmp_path, "fix.csv", HEADER + "2026-01-15T00:00+01:00,-5\n"), restore=True)
     assert stored(DAY).prices[:2].tolist() == [-500, 10_000]
 
 
@@ -143,27 +133,6 @@ def test_a_bad_file_is_named_with_its_cause_and_nothing_is_stored(tmp_path, cont
     with pytest.raises(BadFiles, match=f"bad.*{cause}"):
         import_prices(save(tmp_path, "good.xml", a44(series(DAY, {1: 1}))), save(tmp_path, "bad", content))
     assert not PriceDay.objects.exists()
-
-
-def test_folders_and_nested_archives_are_searched(tmp_path):
-    inner = archive({results_name(DAY): results(DAY, 1), "__MACOSX/._day.xlsx": "litter"})
-    save(tmp_path, "2026.zip", archive({"01/january.zip": inner, "../spring.xlsx": results(SPRING, 2)}))
-    save(tmp_path, "~$open.xlsx", "lock")
-    import_prices(tmp_path)
-    sources = {f"2026.zip/01/january.zip/{results_name(DAY)}", "2026.zip/../spring.xlsx"}
-    assert set(PriceDay.objects.values_list("source", flat=True)) == sources
-
-
-def test_a_problem_inside_an_archive_names_its_member(tmp_path):
-    with pytest.raises(BadFiles, match=r"a\.zip/member\.csv, row 2"):
-        import_prices(save(tmp_path, "a.zip", archive({"member.csv": HEADER + "2026-01-15 03:00,x\n"})))
-
-
-@pytest.mark.parametrize("limit", ["MOST_DEPTH", "MOST_MEMBERS", "MOST_UNZIPPED"])
-def test_an_archive_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(files, limit, 1)
-    with pytest.raises(BadFiles, match="An archive may hold"):
-        import_prices(save(tmp_path, "a.zip", archive({"b.zip": archive({"c.csv": hourly_table(DAY)})})))
 
 
 @pytest.mark.parametrize("clock", [CET, ATHENS])

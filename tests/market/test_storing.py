@@ -63,7 +63,8 @@ def test_a_dry_run_leaves_no_trace(entsoe):
 
 
 def test_a_file_without_load_keeps_the_load(henex, entsoe):
-    import_prices(henex(100, 1), entsoe(105))
+    import_prices(henex(100, 1))
+    import_prices(entsoe(105), restore=True)
     assert (stored(DAY).prices[0], stored(DAY).load[0]) == (10_500, 3_000_500)
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from pathlib import PurePosixPath
+from typing import Any
 from urllib.parse import unquote
 
 import httpx
@@ -42,24 +43,45 @@ def fetch(client: httpx.Client, on: date) -> Haul[DayUplift]:
     # Weeks are reissued even years later, so the list is asked for every day that is held.
     first = UpliftDay.objects.aggregate(first=Min("day"))["first"] or recent.start
     period = Period(min(first, recent.start), recent.stop)
-    listed = [each for part in period.split_at(list(period)[::DAYS_PER_REQUEST]) for each in _list(site, part)]
+    listed: list[Listed] = []
+    for part in period.split_at(list(period)[::DAYS_PER_REQUEST]):
+        with haul.despite_outage(part):
+            listed += _list(site, part, haul)
     if not listed:
-        raise Outage(_("No files are listed for %(period)s.") % {"period": period})
-    listed.sort(key=lambda each: (each.published, each.file_path))
-    newest = {(each.file_fromdate, each.file_todate): each for each in listed}
+        raise Outage(" ".join(haul.complaints[:1]) or _("No files are listed for %(period)s.") % {"period": period})
     taken = set(Receipt.objects.values_list("source", flat=True).distinct())
-    for each in dict.fromkeys(listed):
-        if each in newest.values() and each.source not in taken:
-            body = site.get(each.file_path).content()
-            if delivery := haul.read(read_uplift_file, each.source, body):
-                haul.deliveries.append(delivery)
+    settled = set()
+    # While a week's newest file cannot be had, the one before it stands in. Having no receipt, it is asked for again.
+    for each in sorted(set(listed), key=lambda each: (each.published, each.file_path), reverse=True):
+        week = each.file_fromdate, each.file_todate
+        if week not in settled and (each.source[-255:] in taken or _fetch_file(site, each, haul)):
+            settled.add(week)
+    haul.deliveries.reverse()
     return haul
 
 
-def _list(site: Site, period: Period) -> list[Listed]:
+def _fetch_file(site: Site, file: Listed, haul: Haul[DayUplift]) -> bool:
+    with haul.despite_outage(file.source):
+        if delivery := haul.read(read_uplift_file, file.source, site.get(file.file_path).content()):
+            haul.deliveries.append(delivery)
+            return True
+    return False
+
+
+def _list(site: Site, period: Period, haul: Haul[DayUplift]) -> list[Listed]:
     query = {"dateStart": str(period.start), "dateEnd": str(period.last_day), "FileCategory": "IMBABE"}
     try:
-        listed = msgspec.json.decode(site.get(params=query).content(), type=list[Listed])
-        return sorted(listed, key=lambda each: each.published)
+        entries = msgspec.json.decode(site.get(params=query).content(), type=list[Any])
     except (msgspec.DecodeError, ValueError) as error:
         raise Outage(_("The list of files cannot be read: %(error)s") % {"error": error}) from None
+    listed = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            each = msgspec.convert(entry, Listed)
+            cells.moment().parse(each.file_published)
+        except (msgspec.ValidationError, ValueError) as error:
+            message = _("Entry %(number)s of the list of files cannot be read: %(error)s.")
+            haul.complaints.append(message % {"number": number, "error": str(error).removesuffix(".")})
+        else:
+            listed.append(each)
+    return listed

@@ -29,18 +29,21 @@ def fetch(client: httpx.Client, on: date) -> Haul[DayPrices]:
     site = Site(client, settings.REVMA_ENTSOE_URL)
     period = days_to_ask(on, PriceDay.objects.filter(current=True))
     days: dict[date, DayPrices] = {}
+    haul = Haul[DayPrices]()
     for part in period.split_at(list(period)[::DAYS_PER_REQUEST]):
-        for each in _pages(site, part):
-            days[each.day] = overlay(each, days[each.day]) if each.day in days else each
+        with haul.despite_outage(part):
+            for each in _pages(site, part, haul):
+                days[each.day] = overlay(each, days[each.day]) if each.day in days else each
     if not days:
-        raise Outage(_("The answer had no prices for %(period)s.") % {"period": period})
+        nothing = _("The answer had no prices for %(period)s.") % {"period": period}
+        raise Outage(" ".join(haul.complaints[:1]) or nothing)
     # Each day is a delivery of its own, so that as the window slides, days seen before are known again.
-    haul = Haul([Delivery("ENTSO-E API", [each], second_hand=True) for each in days.values()])
+    haul.deliveries = [Delivery("ENTSO-E API", [each], second_hand=True) for each in days.values()]
     haul.lacks([day for day in period if day not in days or not is_whole(days[day].prices)], on)
     return haul
 
 
-def _pages(site: Site, period: Period) -> Iterator[DayPrices]:
+def _pages(site: Site, period: Period, haul: Haul[DayPrices]) -> Iterator[DayPrices]:
     query = {
         "securityToken": settings.REVMA_ENTSOE_TOKEN,
         "documentType": "A44",
@@ -52,13 +55,16 @@ def _pages(site: Site, period: Period) -> Iterator[DayPrices]:
     }
     for offset in range(0, MOST_SERIES, PAGE):
         answer = site.get(params=query | {"offset": str(offset)})
+        unreadable: list[BadFile] = []
         try:
             # An acknowledgement comes with any status, and says more than the status does.
-            document = read_a44(answer.body if b"Acknowledgement_MarketDocument" in answer.body else answer.content())
+            body = answer.body if b"Acknowledgement_MarketDocument" in answer.body else answer.content()
+            document = read_a44(body, unreadable=unreadable)
         except NoData:
             return
         except BadFile as error:
             raise Outage(_(error.message) % error.facts) from None
+        haul.complaints += [_(each.message) % each.facts for each in unreadable]
         yield from document.days
         if document.series < PAGE:
             return

@@ -15,6 +15,10 @@ LONGEST_WAIT = 120
 MOST_BYTES = 50_000_000
 MOST_REDIRECTS = 3
 TIMEOUTS_PER_ANSWER = 4
+_PATIENCE = 3
+"""After this many failed addresses in a row, each further one gets a single attempt."""
+_MOST_SILENCES = 10
+"""After this many in a row without a word from the server, it is left alone until the next run."""
 
 
 class Outage(Exception):
@@ -54,6 +58,7 @@ class Site:
 
     def __init__(self, client: httpx.Client, url: str) -> None:
         self._client, self._url = client, httpx.URL(url)
+        self._failures = self._silences = 0
 
     def get(self, link: str = "", params: Mapping[str, str] | None = None) -> Answer:
         url = self._follow(self._url, link)
@@ -75,21 +80,29 @@ class Site:
         return target.copy_with(scheme=self._url.scheme)
 
     def _persist(self, url: httpx.URL) -> Answer:
-        for attempt in range(ATTEMPTS):
+        if self._silences >= _MOST_SILENCES:
+            raise Outage(_("It was not asked for, as the server had stopped answering."))
+        attempts, silent = 1 if self._failures >= _PATIENCE else ATTEMPTS, False
+        for attempt in range(attempts):
             wait = settings.REVMA_DOWNLOAD_BACKOFF * 2**attempt
             try:
                 answer = self._request(url)
             except httpx.HTTPError as error:
-                cause = type(error).__name__  # its text may quote the address
+                cause, silent = type(error).__name__, True  # its text may quote the address
             else:
                 if answer.status != httpx.codes.TOO_MANY_REQUESTS and not httpx.codes.is_server_error(answer.status):
+                    self._failures = self._silences = 0
                     return answer
-                cause = f"HTTP {answer.status}"
+                cause, silent = f"HTTP {answer.status}", answer.status == httpx.codes.TOO_MANY_REQUESTS
                 if (asked := answer.headers.get("retry-after", "")).isdecimal():
                     wait = max(wait, int(asked[:9]))
-            if attempt + 1 < ATTEMPTS:
+            if attempt + 1 < attempts:
                 time.sleep(min(wait, LONGEST_WAIT))
-        raise Outage(_("No answer after %(attempts)s attempts (%(cause)s).") % {"attempts": ATTEMPTS, "cause": cause})
+        self._failures += 1
+        self._silences = self._silences + 1 if silent else 0
+        if attempts == 1:
+            raise Outage(_("No answer (%(cause)s).") % {"cause": cause})
+        raise Outage(_("No answer after %(attempts)s attempts (%(cause)s).") % {"attempts": attempts, "cause": cause})
 
     def _request(self, url: httpx.URL) -> Answer:
         timeout = settings.REVMA_DOWNLOAD_TIMEOUT

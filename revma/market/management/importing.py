@@ -13,7 +13,8 @@ class MarketImport(ImportCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("--restore", action="store_true", help="use these values even if later ones replaced them")
+        about = "use these values even if later ones replaced them, or the exchange's differ"
+        parser.add_argument("--restore", action="store_true", help=about)
 
     def loader(self, **options: Any) -> Loader:
         return partial(self.load, restore=options["restore"])

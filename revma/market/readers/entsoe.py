@@ -3,12 +3,14 @@
 import re
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from revma.market.days import DayPrices
-from revma.market.readers.grid import PRICE, ClockGrid
-from revma.market.readers.henex import OTHER_ZONE
+from revma.market.readers.grid import NO_PRICE, PRICE, SUNDAY, ClockGrid
+from revma.market.readers.henex import OTHER_MARKET, OTHER_ZONE
+from revma.market.readers.others import INTRADAY, Intraday
 from revma.pricing.holds import gettext_noop
 from revma.pricing.hours import ATHENS, CET
 from revma.pricing.money import cents
@@ -46,22 +48,35 @@ def read_export(path: Path, header: list[Cell], problems: Problems) -> list[DayP
         Column("Day-ahead Price (EUR/MWh)", Kind(Family.NUMBER, _read_price), required=True, blank_ok=True),
     )
     grid = ClockGrid(ZONES[clock], "MTU")
+    blanks = 0
     for row in read_table(path, columns, problems):
         (start, minutes), area, price = row.values.values()
         if area != GREECE:
             raise BadFile(OTHER_ZONE, zone=area) if area else BadFile(NO_ZONE)
         if price is not None:
             grid.add(row, start, minutes, price)
-    return grid.days()
+        else:
+            blanks += 1
+    days = grid.days()
+    if not (days or problems) and any(INTRADAY.search(fold(name)) for name in chain(*problems.left_out.values())):
+        raise Intraday(OTHER_MARKET, market="intraday")
+    if blanks:
+        problems.remark(path.name, None, "", NO_PRICE, count=blanks)
+    return days
 
 
 def _read_span(cell: Cell, _clues: Clues) -> tuple[datetime, int]:
     if match := SPAN.fullmatch(str(cell)):
-        day, hour, minute, zone, _, _, end_minute, _ = match.groups()
-        # Whole hours are left out of the length, because a clock change adds or takes one.
-        minutes = (int(end_minute) - int(minute)) % 60 or 60
-        if minutes in (15, 30, 60):
-            return _midnight(day).replace(hour=int(hour), minute=int(minute), tzinfo=OFFSETS.get(zone)), minutes
+        day, hour, minute, zone, end_day, end_hour, end_minute, _ = match.groups()
+        midnight = _midnight(day)
+        hours = int(end_hour) - int(hour) + (0 if end_day == day else 24 * (_midnight(end_day) - midnight).days)
+        length = 60 * hours + int(end_minute) - int(minute)
+        minutes = length % 60 or 60
+        # A clock change adds an hour or takes one.
+        if minutes in (15, 30, 60) and (
+            length == minutes or (midnight.weekday() == SUNDAY and abs(length - minutes) == 60)
+        ):
+            return midnight.replace(hour=int(hour), minute=int(minute), tzinfo=OFFSETS.get(zone)), minutes
     raise BadCell(NOT_A_SPAN, value=str(cell)[:60])
 
 

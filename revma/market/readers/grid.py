@@ -21,6 +21,7 @@ LOAD_MW = cells.number(0, 100_000).then(watt_hours)  # MW to kW is the same step
 OFF_GRID = gettext_noop("A period of %(minutes)s minutes cannot start at this time.")
 NO_SUCH_TIME = gettext_noop("There is no such time: the clocks went forward in that hour.")
 TWICE = gettext_noop("This period is in the file twice, with different values.")
+NO_PRICE = gettext_noop("Rows without a price were passed over: %(count)s.")
 
 
 class _Day:

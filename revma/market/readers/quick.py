@@ -6,18 +6,24 @@ from collections.abc import Iterator
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from revma.tables import Cell, raw_rows
+from revma.tables import raw_sheets
+from revma.tables.sources import RawRows
 from revma.tables.workbooks import loaded_sheets
 
 MOST_UNZIPPED = 4_000_000
 DISTANT_CELL = re.compile(rb'<c[\s>/](?!r="[A-Z]\d{1,4}")')
 
 
-def quick_rows(path: Path) -> Iterator[tuple[int, list[Cell]]]:
-    """The rows of the first sheet. Loading is several times faster than streaming, but only a compact sheet fits."""
+def quick_sheets(path: Path) -> Iterator[tuple[str, RawRows]]:
+    """As `raw_sheets`. Loading is several times faster than streaming, but only a compact sheet fits."""
     if _is_compact(path) and (sheets := loaded_sheets(path)):
-        return sheets[0].rows()
-    return raw_rows(path)
+        return ((sheet.name, sheet.rows()) for sheet in sheets)
+    return raw_sheets(path)
+
+
+def quick_rows(path: Path) -> RawRows:
+    """The rows of the first sheet."""
+    return next((rows for _, rows in quick_sheets(path)), iter(()))
 
 
 def _is_compact(path: Path) -> bool:
