@@ -8,6 +8,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,8 @@ class Read:
     days: set[date] = field(default_factory=set)
     wh: int | None = None
     cents: int | None = None
+    per_mwh: dict[str, Decimal] = field(default_factory=dict)
+    """Of market values: their `mean`, `least` and `most`, in €/MWh."""
 
     def add(self, days: Iterable[date] = (), *, wh: int | None = None, cents: int | None = None) -> None:
         self.days.update(days)
@@ -92,6 +95,8 @@ class Report:
             yield f"{kwh(self.read.wh):f} kWh"
         if self.read.cents is not None:
             yield f"{euros(self.read.cents):f} €"
+        if self.read.per_mwh:
+            yield _("mean %(mean)s, least %(least)s and most %(most)s €/MWh") % self.read.per_mwh
 
     def warnings(self, most: int | None = None) -> Iterator[str]:
         told = self.problems.doubts[:most]
@@ -110,6 +115,7 @@ class Report:
                 "last_day": str(max(read.days)) if read.days else None,
                 "kwh": None if read.wh is None else f"{kwh(read.wh):f}",
                 "euros": None if read.cents is None else f"{euros(read.cents):f}",
+                **{f"{name}_eur_per_mwh": str(figure) for name, figure in read.per_mwh.items()},
             },
             "left_out": [{"file": file, "columns": names} for file, names in problems.left_out.items() if names],
             "remarks": list(map(_placed, problems.remarks)),

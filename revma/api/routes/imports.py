@@ -43,6 +43,9 @@ class ImportFiguresOut(Output):
     last_day = serializers.DateField(allow_null=True)
     kwh = Figure(allow_null=True)
     euros = Figure(allow_null=True)
+    mean_eur_per_mwh = Figure(required=False, help_text="Of prices and uplift, as are the next two.")
+    least_eur_per_mwh = Figure(required=False)
+    most_eur_per_mwh = Figure(required=False)
 
 
 class LeftOutColumnsOut(Output):

@@ -9,6 +9,8 @@ REVMA_HENEX_URL = env.str("REVMA_HENEX_URL", "") or "https://www.enexgroup.gr/do
 REVMA_ENTSOE_URL = env.str("REVMA_ENTSOE_URL", "") or "https://web-api.tp.entsoe.eu/api"
 REVMA_ADMIE_URL = env.str("REVMA_ADMIE_URL", "") or "https://www.admie.gr/getOperationMarketFilewRange"
 
+REVMA_TABLES_CORRECT_PRICES = env.bool("REVMA_TABLES_CORRECT_PRICES", False)
+
 REVMA_DOWNLOAD_DAYS = int(env.str("REVMA_DOWNLOAD_DAYS", "") or 60)
 REVMA_DOWNLOAD_TIMEOUT = float(env.str("REVMA_DOWNLOAD_TIMEOUT", "") or 30)
 REVMA_DOWNLOAD_BACKOFF = float(env.str("REVMA_DOWNLOAD_BACKOFF", "") or 2)
