@@ -21,20 +21,18 @@ _LEAST_LOAD, _MOST_LOAD = 100, 20_000
 _MOST_OF_A_DAY = 64
 """Quarters. The sun can hold the price at zero for hours on end, but not for sixteen."""
 
-_ZEROS = gettext_noop("Every price of %(day)s is zero. Days like it: %(count)s.")
-_CONSTANT = gettext_noop("Every price of %(day)s is the same, %(value)s €/MWh. Days like it: %(count)s.")
+_ZEROS = gettext_noop("Every price of %(day)s is zero. Such days: %(count)s.")
+_CONSTANT = gettext_noop("Every price of %(day)s is the same, %(value)s €/MWh. Such days: %(count)s.")
 _PER_KWH = gettext_noop(
-    "No price of %(day)s is above %(value)s €/MWh. Are they in €/kWh, or is their sign wrong? Days like it: %(count)s."
+    "No price of %(day)s is above %(value)s €/MWh. Are they in €/kWh, or is their sign wrong? Such days: %(count)s."
 )
-_BEYOND = gettext_noop(
-    "A price of %(day)s, %(value)s €/MWh, is outside the exchange's limits. Days like it: %(count)s."
-)
-_DEAR = gettext_noop("The mean price of %(day)s is %(value)s €/MWh. Is a decimal mark lost? Days like it: %(count)s.")
+_BEYOND = gettext_noop("A price of %(day)s, %(value)s €/MWh, is outside the exchange's limits. Such days: %(count)s.")
+_DEAR = gettext_noop("The mean price of %(day)s is %(value)s €/MWh. Is a decimal mark lost? Such days: %(count)s.")
 _LOAD = gettext_noop(
-    "The low-voltage load of %(day)s peaks at %(value)s MW, where a few thousand are usual. Days like it: %(count)s."
+    "The low-voltage load of %(day)s peaks at %(value)s MW, where a few thousand are usual. Such days: %(count)s."
 )
 _UPLIFT = gettext_noop(
-    "The uplift of %(day)s is %(value)s €/MWh, which can hardly be meant. Check its unit. Days like it: %(count)s."
+    "The uplift of %(day)s is %(value)s €/MWh, which can hardly be meant. Check its unit. Such days: %(count)s."
 )
 
 

@@ -106,7 +106,7 @@ def test_a_member_that_fails_its_checksum_is_named(tmp_path):
 
 def test_what_may_hold_prices_and_cannot_be_opened_is_doubted(tmp_path):
     members = {"day.xlsx": GOOD, results_name(NEXT) + ".part": "", "february.7z": ""}
-    assert "Files like it: 2" in doubted(import_prices(save(tmp_path, "a.zip", archive(members))))
+    assert "Such files: 2" in doubted(import_prices(save(tmp_path, "a.zip", archive(members))))
 
 
 @pytest.mark.parametrize("content", [archive(OTHERS), INTRADAY, INTRADAY_A44], ids=["archive", "workbook", "xml"])

@@ -17,9 +17,12 @@ from tests.market.files import (
     import_uplift,
     one_day,
     results,
+    results_rows,
     save,
     series,
     stored,
+    told,
+    workbook,
 )
 
 pytestmark = pytest.mark.django_db
@@ -81,6 +84,83 @@ def test_results_are_placed_by_the_number_of_the_period(tmp_path, day, minutes, 
     assert (stored(day).minutes, set(stored(day).load)) == (minutes, {3_000_500})
 
 
+def border(number, price, asset="BG-GR"):
+    return ["DAM", "Mainland Greece", "Sell", f"{DAY:%Y%m%d}", asset, "Imports", 15, number, price, 50, 1]
+
+
+@pytest.mark.parametrize("place", [1, 100, 193])
+def test_a_border_a_cent_off_yields_to_the_zone_wherever_it_stands(tmp_path, place):
+    rows = results_rows(DAY, 100)
+    rows[place:place] = [border(5, 100.01), border(5, 100.01, "IT-GR"), border(6, 99.99), border(7, 100)]
+    report = import_prices(save(tmp_path, "day.xlsx", workbook(rows)), strict=True)
+    assert (set(stored(DAY).prices), report.problems.rows_read) == ({10_000}, 196)
+    assert f"row {place + 1}, column MCP: A border's price is a cent off" in told(report)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (border(5, 100.02), "100.02, is more than a cent from the Greek zone's, 100.00"),
+        (results_rows(DAY, 100.01)[5], "twice"),
+        (["", *results_rows(DAY, 100)[5][1:]], "where DAM is expected"),
+        (["Total", *results_rows(DAY, 100)[5][1:]], "where DAM is expected"),
+    ],
+)
+def test_a_row_that_really_disagrees_or_is_damaged_refuses_the_results(tmp_path, row, cause):
+    with pytest.raises(BadFiles, match=f"row 194.*{cause}"):
+        import_prices(save(tmp_path, "day.xlsx", workbook([*results_rows(DAY, 100), row])))
+
+
+def test_every_sheet_row_and_column_of_the_results_is_accounted_for(tmp_path):
+    first, second = results_rows(DAY, 100), results_rows(SPRING, 50)
+    first[0].append("Checked by")
+    intraday = results_rows(DAY, 7, market="IDA1")[1:4]
+    sheets = [["Made-up results"]], first[:50], first[50:] + intraday, [*second, ["Total", "", 9200]]
+    report = import_prices(save(tmp_path, "days.xlsx", workbook(*sheets)))
+    assert (stored(DAY).mean, stored(SPRING).mean, stored(DAY).load[95]) == (100, 50, 3_000_500)
+    for words in ("holds no results", "row 186: The row is a total", "intraday market were passed over: 3", "376 rows"):
+        assert words in told(report)
+    assert report.problems.left_out == {"days.xlsx": ["Checked by"]}
+
+
+def summary(price, title="Day-Ahead Market"):
+    return [[title], [str(DAY), *range(1, 25), "Mean"], ["Market Clearing Price"], ["Greece Mainland", *[price] * 25]]
+
+
+def test_a_summary_is_of_the_day_ahead_market_and_its_sheets_agree(tmp_path):
+    assert "Other rows: 6" in told(import_prices(save(tmp_path, "a.xlsx", workbook(summary(80), summary(80)))))
+    assert stored(DAY).mean == 80
+    for name, sheets, cause in [
+        ("a.xlsx", [summary(80), summary(81)], "twice"),
+        ("a.xlsx", [summary(80, "Local Intraday Auction 1")], "not of the day-ahead"),
+        ("20260115_EL-CRIDA1_ResultsSummary_EN_v01.xlsx", [summary(80, "Results")], "not of the day-ahead"),
+    ]:
+        with pytest.raises(BadFiles, match=cause):
+            import_prices(save(tmp_path, name, workbook(*sheets)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Έναρξη;Τιμή (€/kWh);Φορτίο ΧΤ (GW)\n15/01/2026 01:00;0,10405;3,4546\n",
+        "Έναρξη;Τιμή (λεπτά/kWh);Φορτίο ΧΤ (kW)\n15/01/2026 01:00;10,4050;3454600\n",
+        "start,eur_per_mwh,lv_load_mw\n2026-01-15 01:00,0.10405 €/kWh,3.4546 GW\n",
+    ],
+)
+def test_a_unit_in_a_header_or_a_cell_is_converted(tmp_path, text):
+    import_prices(save(tmp_path, "prices.csv", text), strict=True)
+    assert (stored(DAY).prices[0], stored(DAY).load[0]) == (10_405, 3_454_600)
+
+
+def test_an_import_says_what_it_read(tmp_path):
+    text = "start,eur_per_mwh,volume\n2026-01-15 10:00,80,1\n2026-01-15 11:00,-5.5,1\n2026-01-15 12:00,,1\n"
+    report = told(import_prices(save(tmp_path, "p.csv", text)))
+    assert "Read: 3 rows, 1 day (2026-01-15), mean 37.25, least -5.50 and most 80.00 €/MWh." in report
+    assert "without a price were passed over: 1" in report and "p.csv: “volume”" in report
+    report = told(import_uplift(save(tmp_path, "u.csv", "Ημερομηνία;ΛΠ (€/kWh)\n15/01/2026;0,01\n16/01/2026;0,0205\n")))
+    assert "2 rows, 2 days (2026-01-15 to 2026-01-16), mean 15.25, least 10.00 and most 20.50 €/MWh" in report
+
+
 def test_a03_repeats_a_price_to_the_end_of_the_day(tmp_path):
     import_prices(save(tmp_path, "a.xml", a44(series(AUTUMN, {1: 10, 3: -1.5, 97: 7}))))
     assert stored(AUTUMN).prices.tolist() == [1000] * 2 + [-150] * 94 + [700] * 4
@@ -94,7 +174,7 @@ def test_a01_leaves_a_gap_where_a_point_is_missing(tmp_path):
 @pytest.mark.parametrize("order", [1, -1])
 def test_quarters_win_over_hours_of_the_same_day(tmp_path, order):
     both = [series(DAY, {1: 50}, "PT60M"), series(DAY, {1: 10, 2: 20})][::order]
-    import_prices(save(tmp_path, "a.xml", a44(*both)))
+    assert "Where two series differ" in told(import_prices(save(tmp_path, "a.xml", a44(*both))))
     assert stored(DAY).prices[:3].tolist() == [1000, 2000, 2000]
 
 
@@ -113,6 +193,11 @@ def test_an_older_export_names_its_zone_in_the_header(tmp_path):
         (HEADER + "2026-01-15 03:00,1\n2026-01-15 03:00,2\n", "row 3, .*twice"),
         (HEADER + "2026-01-15 03:00,0.10405\n", "more than 2 decimals"),
         (HEADER + "2026-01-15,100\n2026-01-16,101\n", "not each day"),
+        (HEADER + "2026-01-15 12:00,100\n2026-01-16 12:00,101\n2026-01-17 12:00,99\n", "not each day"),
+        (HEADER + "2026-03-27T22:00Z,100\n2026-03-28T22:00Z,101\n2026-03-29T21:00Z,99\n", "not each day"),
+        ("Έναρξη;Τιμή (€/kWh)\n15/01/2026 03:00;99\n", "row 2.*the most allowed"),
+        ("start,eur_per_mwh (USD/MWh)\n2026-01-15 03:00,99\n", "USD"),
+        (EXPORT + "15/01/2026 00:00:00 - 16/01/2026 00:00:00,BZN|GR,1\n", "row 2, column MTU"),
         (HEADER, "no values"),
         ("", "empty"),
         (EXPORT + "15/01/2026 00:00:00 - 15/01/2026 00:15:00,BZN|BG,1\n", r"another bidding zone, BZN\|BG"),

@@ -30,9 +30,9 @@ def rounded(text):
 
 def test_real_files_give_every_expected_index(market):
     expected = json.loads((market / "expected.json").read_text())
-    assert import_prices(market / "entsoe/gr-2025.csv", market / "entsoe/gr-2026.csv").added == 485
+    assert import_prices(market / "entsoe/gr-2025.csv", market / "entsoe/gr-2026.csv", strict=True).added == 485
     before = dict(PriceDay.objects.values_list("day", "prices"))
-    assert import_prices(market / "henex").changed == 90
+    assert import_prices(market / "henex", strict=True).changed == 90
     after = dict(PriceDay.objects.filter(current=True).values_list("day", "prices"))
     assert after == before, "the two sources differ only in the load"
     assert [stored(day).minutes for day in (date(2025, 10, 26), date(2026, 3, 29))] == [15, 15]
@@ -56,7 +56,7 @@ def test_real_files_give_every_expected_index(market):
 
 @pytest.mark.parametrize(("day", "version"), [("20260101", 1), ("20260101", 2), ("20260329", 1)])
 def test_a_summary_gives_the_prices_and_load_of_the_results(market, day, version):
-    import_prices(market / f"henex-summary/{day}_EL-DAM_ResultsSummary_EN_v0{version}.xlsx")
+    import_prices(market / f"henex-summary/{day}_EL-DAM_ResultsSummary_EN_v0{version}.xlsx", strict=True)
     summary = PriceDay.objects.get()
     assert (summary.version, summary.load is not None) == (version, True)
     report = import_prices(market / f"henex/{day}_EL-DAM_Results_EN_v01.xlsx")

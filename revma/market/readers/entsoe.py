@@ -45,7 +45,9 @@ def read_export(path: Path, header: list[Cell], problems: Problems) -> list[DayP
     columns = (
         Column("MTU", Kind(Family.OTHER, _read_span), required=True, aliases=[clock]),
         Column("Area", cells.text(), default=named),
-        Column("Day-ahead Price (EUR/MWh)", Kind(Family.NUMBER, _read_price), required=True, blank_ok=True),
+        Column(
+            "Day-ahead Price (EUR/MWh)", Kind(Family.NUMBER, _read_price), required=True, blank_ok=True, unit="€/MWh"
+        ),
     )
     grid = ClockGrid(ZONES[clock], "MTU")
     blanks = 0

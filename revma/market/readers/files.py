@@ -29,9 +29,9 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeErro
 NO_FILES = gettext_noop("There is no CSV, Excel, XML or ZIP file in it.")
 DAMAGED = gettext_noop("The archive is damaged or has a password.")
 TOO_MUCH = gettext_noop("An archive may hold %(members)s files and %(gigabytes)s GB, nested %(depth)s deep.")
-_LITTER = gettext_noop("Passed over, as hidden or left by a program: %(first)s. Files like it: %(count)s.")
+_LITTER = gettext_noop("Passed over, as hidden or left by a program: %(first)s. Such files: %(count)s.")
 _UNOPENED = gettext_noop(
-    "%(first)s was not read, though it may hold values. Unpack it, or download it again. Files like it: %(count)s."
+    "%(first)s was not read, though it may hold values. Unpack it, or download it again. Such files: %(count)s."
 )
 
 

@@ -40,9 +40,7 @@ _COLUMN_TWICE = gettext_noop("The header has the column %(name)s twice.")
 _NO_MARKET = gettext_noop("The row's market is “%(market)s”, where DAM is expected.")
 _BORDER_ALONE = gettext_noop("Only a border has a price for this period, and the Greek zone has none.")
 _BORDER_DIFFERS = gettext_noop("This border's price, %(given)s, is more than a cent from the Greek zone's, %(own)s.")
-_A_CENT_OFF = gettext_noop(
-    "A border's price is a cent off, and the Greek zone's was taken. Periods like it: %(count)s."
-)
+_A_CENT_OFF = gettext_noop("A border's price is a cent off, and the Greek zone's was taken. Such periods: %(count)s.")
 _INTRADAY_ROWS = gettext_noop("Rows of the intraday market were passed over: %(count)s.")
 _NOT_RESULTS = gettext_noop("The sheet holds no results, and was passed over.")
 _FOOTER = gettext_noop("The row is a total or a note, and was passed over.")

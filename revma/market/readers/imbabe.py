@@ -13,7 +13,7 @@ from revma.tables import Column, Problems, cells, read_table
 ACCOUNTS = ("Uplift Account 1", "Uplift Account 2", "Uplift Account 3")
 COLUMNS = (
     Column("STARTDATE", cells.moment(), required=True),
-    *(Column(name, UPLIFT, required=True) for name in ACCOUNTS),
+    *(Column(name, UPLIFT, required=True, unit="€/MWh") for name in ACCOUNTS),
 )
 INCOMPLETE = gettext_noop("%(day)s has %(found)s rows, which are not one for each of its %(wanted)s quarter-hours.")
 

@@ -17,8 +17,8 @@ _NOTES = re.compile(r"read.?me|licen[cs]e|disclaimer|changelog|διαβασε|ο
 _OF_THE_MARKET = re.compile(r"price|mwh|uplift|imbabe|τιμ|προσαυξ|(?<![^\W_])(?:mcp|dam|dday|τεα|λπ)(?![^\W_])")
 _WORDS_IN_A_TITLE = 3
 
-OF_INTRADAY = gettext_noop("Passed over, as of the intraday market: %(first)s. Files like it: %(count)s.")
-OF_OTHER_KIND = gettext_noop("Passed over, as holding something else: %(first)s. Files like it: %(count)s.")
+OF_INTRADAY = gettext_noop("Passed over, as of the intraday market: %(first)s. Such files: %(count)s.")
+OF_OTHER_KIND = gettext_noop("Passed over, as holding something else: %(first)s. Such files: %(count)s.")
 
 
 class SomethingElse(BadFile):

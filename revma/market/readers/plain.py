@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from revma.market.days import FIRST_DAY_IN_QUARTERS, MISSING, DayPrices, DayUplift
-from revma.market.readers.grid import LOAD_MW, PRICE, ClockGrid
+from revma.market.readers.grid import LOAD_MW, NO_PRICE, PRICE, ClockGrid
 from revma.pricing.holds import gettext_noop
 from revma.pricing.hours import ATHENS
 from revma.pricing.period import DAY
@@ -15,8 +15,15 @@ UPLIFT = cells.number(-1_000, 1_000)
 PER_MWH = ("€/MWh", "EUR/MWh", "ευρώ/MWh", "ευρώ ανά MWh")
 PRICE_COLUMNS = (
     Column("start", cells.moment(), required=True, aliases=("έναρξη", "αρχή", "ώρα έναρξης", "ημερομηνία και ώρα")),
-    Column("eur_per_mwh", PRICE, required=True, blank_ok=True, aliases=(*PER_MWH, "τιμή (€/MWh)", "ΤΕΑ (€/MWh)")),
-    Column("lv_load_mw", LOAD_MW, aliases=("φορτίο ΧΤ (MW)", "φορτίο χαμηλής τάσης (MW)", "φορτίο (MW)")),
+    Column(
+        "eur_per_mwh",
+        PRICE,
+        required=True,
+        blank_ok=True,
+        aliases=(*PER_MWH, "τιμή (€/MWh)", "ΤΕΑ (€/MWh)"),
+        unit="€/MWh",
+    ),
+    Column("lv_load_mw", LOAD_MW, aliases=("φορτίο ΧΤ (MW)", "φορτίο χαμηλής τάσης (MW)", "φορτίο (MW)"), unit="MW"),
 )
 UPLIFT_COLUMNS = (
     Column("date", cells.day(), required=True, aliases=("ημερομηνία", "ημ/νία", "ημέρα")),
@@ -25,29 +32,52 @@ UPLIFT_COLUMNS = (
         UPLIFT,
         required=True,
         aliases=(*PER_MWH, "τιμή (€/MWh)", "ΛΠ (€/MWh)", "προσαύξηση (€/MWh)", "χρέωση (€/MWh)"),
+        unit="€/MWh",
     ),
 )
 
 DAY_TWICE = gettext_noop("This day is in the file twice, with different values.")
 LOAD_ALONE = gettext_noop("A row that gives the load needs its price too.")
 NO_TIMES = gettext_noop("Every row starts at midnight. Prices are needed for each hour or quarter-hour, not each day.")
+_ONE_A_DAY = gettext_noop(
+    "No day has more than one row. Prices are needed for each hour or quarter-hour, not each day."
+)
+_MAYBE_DAILY = gettext_noop(
+    "Each row is taken for one period of the exchange, though it may be meant for its whole day."
+)
 
 
 def read_prices(path: Path, problems: Problems) -> list[DayPrices]:
     grid = ClockGrid(ATHENS, "start")
-    rows = midnights = 0
+    blanks = 0
+    times: set[tuple[int, int]] = set()
     for row in read_table(path, PRICE_COLUMNS, problems):
         start = row["start"]
         if row["eur_per_mwh"] is not None:
             grid.add(row, start, 15, row["eur_per_mwh"], row["lv_load_mw"])
-            rows += 1
-            midnights += not (start.hour or start.minute)
+            times.add((start.hour, start.minute))
         elif row["lv_load_mw"] is not None:
             row.refuse("eur_per_mwh", LOAD_ALONE)
-    if 1 < rows == midnights:
-        problems.add(path.name, None, "start", NO_TIMES)
+        else:
+            blanks += 1
+    if blanks:
+        problems.remark(path.name, None, "", NO_PRICE, count=blanks)
     days = {each.day: each for each in grid.days()}
+    _check_for_daily_values(path.name, len(days), times, problems)
     return [_as_hours(each) if _is_hourly(each, days) else each for each in days.values()]
+
+
+def _check_for_daily_values(file: str, days: int, times: set[tuple[int, int]], problems: Problems) -> None:
+    """With one row a day at one time, it is a table of daily means, or else of corrections that look just like it."""
+    # Midnight written in UTC moves by an hour in summer.
+    at_one_time = len(times) == 1 or times in ({(21, 0), (22, 0)}, {(22, 0), (23, 0)})
+    at_midnight = times == {(0, 0)}
+    if at_midnight and days > 1:
+        problems.add(file, None, "start", NO_TIMES)
+    elif at_one_time and days > 2:
+        problems.add(file, None, "start", _ONE_A_DAY)
+    elif at_midnight or (at_one_time and days > 1):
+        problems.doubt(file, None, "start", _MAYBE_DAILY)
 
 
 def _is_hourly(today: DayPrices, days: dict[date, DayPrices]) -> bool:
