@@ -82,7 +82,9 @@ def _load_intervals(paths: Sequence[Path], report: Report, *, profile: str = "",
     load_intervals(paths, report, layout=layout)
 
 
-RESTORE = Option("restore", _("Use these values even if later ones replaced them"), flag=True)
+RESTORE = Option(
+    "restore", _("Restore: use these values even if later ones replaced them, or the exchange's differ"), flag=True
+)
 LAYOUT = (
     Option("profile", _("Saved layout")),
     Option("supply", _("Supply number"), _("For a file of one meter that does not name it.")),
