@@ -32,12 +32,13 @@ def suggested(request: HttpRequest, lines: Sequence[BankLine]) -> dict[int, str]
 
 
 def _row(line: int, each: Suggestion) -> dict[str, object]:
+    why = list(map(str, each.reasons))
     if group := each.group:
         who = link(_("Group: %(name)s") % {"name": group}, url("group", group.pk))
-        return {"who": who, "name": group, "why": each.why, "post": url("give-line-to-group", line, group.pk)}
+        return {"who": who, "name": group, "why": why, "post": url("give-line-to-group", line, group.pk)}
     assert each.account
     name, pk = name_of(each.account), each.account.pk
-    row = {"who": link(name, url("account", pk)), "name": name, "supply": each.account.supply.number, "why": each.why}
+    row = {"who": link(name, url("account", pk)), "name": name, "supply": each.account.supply.number, "why": why}
     if each.payment:
         # A return cannot be put back, so it is confirmed on the line's page.
         page = f"{url('assign-line', line)}?account={pk}&entry={each.payment.pk}"

@@ -55,10 +55,6 @@ class Suggestion(NamedTuple):
     payment: Entry | None
     reasons: list[Reason]
 
-    @property
-    def why(self) -> str:
-        return ", ".join(map(str, self.reasons))
-
 
 class _Candidate(NamedTuple):
     party: Party

@@ -39,4 +39,4 @@ class Command(TableCommand):
 def _cells(each: Suggestion) -> tuple[object, ...]:
     ids = (record.pk if record else "" for record in (each.account, each.group, each.payment))
     whose = (each.account.supply.number, each.account.customer.name) if each.account else ("", str(each.group))
-    return *ids, *whose, each.why
+    return *ids, *whose, " | ".join(map(str, each.reasons))
