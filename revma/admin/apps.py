@@ -13,6 +13,7 @@ AREAS = (
     "billing",
     "ledger",
     "payments",
+    "refunds",
     "loyalty",
     "records",
     "users",

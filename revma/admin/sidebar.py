@@ -57,6 +57,8 @@ GROUPS = {
         "payments.bankline": "payments",
         "payments.collection": "outbox",
         "payments.debit": "sync_alt",
+        "payments.refund": "undo",
+        "payments.refundfile": "outbox",
         "payments.reminderstep": "stairs",
         "payments.reminder": "notifications",
         "payments.interestrate": "percent",

@@ -31,6 +31,8 @@ NATURAL_KEYS = {
     "contracts.Mandate": "reference",
     "payments.Collection": "message_id",
     "payments.Debit": "end_to_end",
+    "payments.Refund": "reference",
+    "payments.RefundFile": "message_id",
 }
 
 

@@ -30,6 +30,7 @@ from revma.api.routes import (
     privacy,
     questions,
     readings,
+    refunds,
     reports,
     runs,
     settings,
@@ -42,7 +43,7 @@ from revma.api.routes import (
 
 _HEADINGS = (
     *(accounts, contracts, mandates, readings, intervals, ledger, bank, debits, arrears, runs, holds, bills, documents),
-    grid,
+    *(refunds, grid),
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
     *(groups, cases, events, system),
     *(mail, webhooks),
