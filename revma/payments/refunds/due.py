@@ -96,7 +96,7 @@ def unconfirmed(on: date) -> QuerySet[Refund]:
     while left > 0:
         day -= DAY
         left -= is_banking_day(day)
-    return Refund.objects.filter(state=Refund.State.SENT, file__day__lt=day)
+    return Refund.objects.on_their_way().filter(file__day__lt=day)
 
 
 def not_made_good(since: date) -> QuerySet[Refund]:

@@ -33,7 +33,7 @@ def _refunds(line: BankLine, refund: Refund | None, refund_file: RefundFile | No
     if refund:
         parts = [] if is_booked(refund, line) else [[refund]]
     else:
-        parts = [part for part in parts_of(refund_file, line) if part] if refund_file else []
+        parts = list(map(list, parts_of(refund_file, back=line.amount > 0).values())) if refund_file else []
     fitting = [part for part in parts if 0 <= bank_fee(line, part) <= _LARGEST_FEE]
     return min(fitting, key=lambda part: bank_fee(line, part), default=[])
 

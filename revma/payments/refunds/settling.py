@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Sum
 
 from revma.core.bulk import chunks
 from revma.ledger.models import Entry
@@ -51,15 +51,21 @@ def recognise(line: BankLine, recorded: Entry) -> None:
     line.save(update_fields=["state", "why", "account", "group"])
 
 
-def parts_of(file: RefundFile, line: BankLine) -> Iterator[list[Refund]]:
-    """What one sum for a file can be: banks book it with its rejections or without, and may give those back as one."""
-    unbooked = [each for each in file.refunds.order_by("pk") if not is_booked(each, line)]
-    if line.amount > 0:
-        yield [each for each in unbooked if each.failed_on]
+def _unbooked(file: RefundFile, back: bool) -> QuerySet[Refund]:
+    return file.refunds.exclude(state=Refund.State.RETURNED) if back else file.refunds.filter(paid_on=None)
+
+
+def parts_of(file: RefundFile, *, back: bool) -> dict[int, QuerySet[Refund]]:
+    """What one amount for a file can be, by its sum.
+
+    Banks book a file with its rejections or without, and may give those back as one.
+    """
+    unbooked = _unbooked(file, back).order_by("pk")
+    if back:
+        parts = [unbooked, unbooked.exclude(failed_on=None)]
     else:
-        yield [each for each in unbooked if each.state != Refund.State.REJECTED]
-        yield [each for each in unbooked if not each.failed_on]
-    yield unbooked
+        parts = [unbooked, unbooked.filter(failed_on=None), unbooked.exclude(state=Refund.State.REJECTED)]
+    return {total: part for part in parts if (total := part.aggregate(total=Sum("amount"))["total"])}
 
 
 def _fits(line: BankLine, refunds: Sequence[Refund]) -> bool:
@@ -97,7 +103,7 @@ class _Settling:
         """The lines that carry a mark of ours, and those that have the amount of something awaited."""
         amounts = {*self.recorded, *Refund.objects.on_their_way().values_list("amount", flat=True)}
         for file in RefundFile.objects.filter(refunds__state=Refund.State.SENT).distinct():
-            amounts |= {sum(each.amount for each in part) for part in parts_of(file, BankLine(amount=-1))}
+            amounts.update(parts_of(file, back=False))
         named, others = {}, []
         if (any_ordered := Refund.objects.exists()) or amounts:
             rows = lines.values_list("pk", "amount", "why", "account", "end_to_end", "text", "entry__block")
@@ -114,19 +120,24 @@ class _Settling:
 
     def _by_mark(self, line: BankLine, marks: set[str]) -> None:
         if refunds := list(Refund.objects.filter(reference__in=marks)):
-            parts, whole = [refunds], refunds
+            if not _fits(line, refunds):
+                _queue(line, Why.REFUND_AMOUNT)
+            elif not any(is_booked(each, line) for each in refunds):
+                self._book(line, refunds)
+            elif not self._repeats(line, refunds):
+                _queue(line, Why.REFUND_TWICE)
         elif file := RefundFile.objects.filter(message_id__in=marks).first():
-            parts, whole = list(parts_of(file, line)), list(file.refunds.all())
-            if len(alike := [each for each in parts[-1] if _fits(line, [each])]) == 1:
-                parts.append(alike)
-        else:
-            return
-        for part in parts:
-            if _fits(line, part) and not any(is_booked(each, line) for each in part):
-                self._book(line, part)
-                return
-        booked = [each for each in whole if is_booked(each, line)]
-        if not _fits(line, booked):
+            self._by_file(line, file)
+
+    def _by_file(self, line: BankLine, file: RefundFile) -> None:
+        back, size = line.amount > 0, abs(line.amount)
+        unbooked = _unbooked(file, back)
+        alike = list(unbooked.filter(amount=size)[:2])
+        if part := list(parts_of(file, back=back).get(size, alike if len(alike) == 1 else ())):
+            self._book(line, part)
+        elif alike:
+            _queue(line, Why.MAYBE_REFUND)
+        elif not _fits(line, booked := list(file.refunds.exclude(pk__in=unbooked))):
             _queue(line, Why.REFUND_AMOUNT)
         elif not self._repeats(line, booked):
             _queue(line, Why.REFUND_TWICE)
@@ -182,7 +193,7 @@ class _Settling:
             return
         lately = RefundFile.objects.filter(on__lte=day, day__gte=day - _NEAR, withdrawn_on=None)
         files = [] if line.end_to_end else list(lately)  # a refund from a file would have its own id
-        sums = {file: part for file in files for part in parts_of(file, line) if _fits(line, part)}
+        sums = {file: list(part) for file in files if (part := parts_of(file, back=False).get(-line.amount))}
         if len(sums) == 1 and _is_batch_of(*sums, line) and not _has_rival(line, rivals):
             self._book(line, *sums.values())
         elif (
