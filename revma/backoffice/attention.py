@@ -23,7 +23,8 @@ from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
 from revma.payments.debits.pending import ANSWER_TIME, unanswered
-from revma.payments.models import BankLine, Debit, GroupMandate, InstalmentPlan, Reminder
+from revma.payments.models import BankLine, Debit, GroupMandate, InstalmentPlan, Refund, Reminder
+from revma.payments.refunds.due import held_back, not_made_good, unconfirmed
 from revma.pricing.period import Period
 
 ENDING_WITHIN = timedelta(days=31)
@@ -114,6 +115,10 @@ CHECKS = [
         "staff:failed-debits",
         "warn",
     ),
+    Check(_("Refunds held back"), lambda on: len(held_back(Refund.objects.all())), "staff:refunds-stuck", "bad"),
+    Check(_("Refunds that no statement has shown"), lambda on: unconfirmed(on).count(), "staff:refunds-stuck", "bad"),
+    Check(_("Refunds that failed"), lambda on: not_made_good(on - LATELY).count(), "staff:refunds-stuck", "warn"),
+    Check(_("Refunds to send"), lambda on: Refund.objects.waiting().count(), "staff:refunds"),
     Check(
         _("Instalment plans broken within a month"),
         lambda on: InstalmentPlan.objects.filter(state=InstalmentPlan.State.BROKEN, ended_on__gte=on - LATELY).count(),

@@ -23,6 +23,7 @@ from revma.documents.figures import in_fours
 from revma.ledger.models import Entry
 from revma.metering.ending import next_customer
 from revma.payments.arrears.plans import plannable
+from revma.payments.refunds.payees import ABROAD
 from revma.pricing.holds import Cause
 
 _BILLS_OFFERED = 24
@@ -175,6 +176,12 @@ _MONEY = [
         "move_payment",
         lambda its: its.position.debts or its.position.balance < 0,
         form=own.ReversalForm,
+    ),
+    Design(
+        "order-refund",
+        "order_refund",
+        lambda its: its.position.balance < 0 or (its.standing and its.standing.guarantee_held),
+        sections=(Section(_("For an IBAN outside the EEA"), ABROAD, folded=True),),
     ),
     Design(
         "refund",

@@ -52,6 +52,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         [
             Entry(_("Bank queue"), "staff:bank"),
             Entry(_("Direct debits"), "staff:collections"),
+            Entry(_("Refunds"), "staff:refunds"),
             Entry(_("Arrears"), "staff:arrears"),
         ],
     ),

@@ -104,6 +104,8 @@ def _check_standings(ids: Sequence[int], bills: list[Bill], lines: dict[int, lis
         charged[bill.account_id] += sum(amount for code, amount in lines[bill.pk] if code in guarantees)
     opening = Posting.objects.filter(entry__account_id__in=ids, entry__kind=Entry.Kind.OPENING, credit=Book.GUARANTEES)
     charged.update(dict(opening.values_list("entry__account_id", "amount")))
+    released = Posting.objects.filter(entry__account_id__in=ids, entry__kind="adjustment", debit=Book.GUARANTEES)
+    charged.subtract(dict(released.values_list("entry__account_id").annotate(Sum("amount"))))
     held = guarantees_of(ids)
     standings = BillingState.objects.in_bulk(ids)
     for account in Account.objects.filter(pk__in=ids).select_related("supply"):

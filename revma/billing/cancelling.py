@@ -29,7 +29,7 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
-from revma.ledger.balances import balances_of
+from revma.ledger.balances import balances_of, guarantees_of
 from revma.ledger.models import Succession
 from revma.ledger.posting import NewEntry, post, undoing
 from revma.metering.models import IntervalDay
@@ -147,6 +147,8 @@ def _put_back(account: Account, cancelled: list[Bill], left: list[Bill]) -> None
     marks = [each.changed_from for each in (now, *(bill.facts.carried for bill in cancelled)) if each.changed_from]
     priced_by = carried.priced_by or tuple(sorted({bill.basis_id for bill in left}))  # the first rules kept none
     carried = replace(carried, changed_from=min(marks) if marks and left else None, priced_by=priced_by)
+    # One that was refunded without a bill stays refunded.
+    carried = replace(carried, guarantee_held=guarantees_of([account.pk])[account.pk])
     write_standings([(account.pk, carried, left[0].total if left else None)], settled={account.pk: settled})
     follow_cancellation(account, carried)
     for bill in cancelled:

@@ -7,6 +7,7 @@ from revma.core.guards import check_guards
 from revma.core.snapshot import snapshot
 from revma.loyalty.audit import check_points
 from revma.payments.audit import check_bank, check_groups
+from revma.payments.refunds.audit import check_refunds
 
 CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "guards against changing issued records": check_guards,
@@ -15,6 +16,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "totals, postings, days billed and guarantees": bills.check_accounts,
     "points": check_points,
     "bank entries and their queue": check_bank,
+    "refunds on their way": check_refunds,
     "shared payments and groups' statements": check_groups,
 }
 

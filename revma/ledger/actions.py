@@ -141,11 +141,7 @@ def reverse_payment(*, entry: Payment, reason: Reason, on: PastDay) -> Entry:
 def refund_credit(*, account: Account, amount: Amount, on: PastDay, reference: Reference = "") -> Entry:
     expect_positive(amount)
     lock_account(account)
-    # Both on its date and after everything since, so that a refund dated in the past cannot pay a credit out twice.
-    credit = -max(balances_of([account.pk], day)[account.pk] for day in (on, date.max)) - still_to_restore(account.pk)
-    if amount > credit:
-        message = _("The account is only %(credit)s € in credit.") % {"credit": euros(max(credit, 0))}
-        raise Refused(message, field="amount")
+    expect_credit(account, amount, on)
     entry = post_one(NewEntry(account.pk, "refund", on, charged({Book.BANK.value: amount}), on, reference))
     record("credit.refunded", account.pk, on, entry=entry.pk, amount=euros(amount))
     return entry
@@ -186,6 +182,17 @@ def opening_entry(account_id: int, day: date, balance: int, guarantee: int, due_
     """What another system left owing, and the guarantee that it held."""
     transfers = [*charged({Book.OPENING.value: balance}), (Book.OPENING.value, Book.GUARANTEES.value, guarantee)]
     return NewEntry(account_id, "opening", day, transfers, due_on or day)
+
+
+def credit_of(account: Account, on: date) -> int:
+    """Both on its date and after everything since, so that a refund dated in the past cannot pay a credit out twice."""
+    return -max(balances_of([account.pk], day)[account.pk] for day in (on, date.max)) - still_to_restore(account.pk)
+
+
+def expect_credit(account: Account, amount: int, on: date) -> None:
+    if amount > (credit := credit_of(account, on)):
+        message = _("The account is only %(credit)s € in credit.") % {"credit": euros(max(credit, 0))}
+        raise Refused(message, field="amount")
 
 
 def expect_positive(amount: int) -> None:

@@ -52,6 +52,7 @@ from revma.sample.mail import add_mail_examples
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.queue import mistyped_payment
+from revma.sample.refunds import refund_overpayments
 from revma.sample.stationery import make_up_stationery
 from revma.sample.supplier import found_made_up_supplier
 
@@ -67,6 +68,7 @@ CHANGES_TARIFF, MOVES_OUT, NEW_METER, MISREAD = 9, 10, 11, 14
 STOPS_PAYING, PAYMENT_RETURNED, READS_BACKWARDS, USES_TOO_MUCH, AWAITS_LAST_READING = 17, 18, 19, 22, 25
 PAYS_IN_INSTALMENTS = 23
 GROUPED = (27, 33, 34, 38)
+OVERPAY = (12, 16, 21)
 
 UNMATCHED = ((84_20, "ΡΕΥΜΑ ΣΠΙΤΙΟΥ"), (250_00, "ΔΥΟ ΛΟΓΑΡΙΑΣΜΟΙ ΡΕΥΜΑΤΟΣ"), (1_200_00, "ΕΝΟΙΚΙΟ ΑΠΟΘΗΚΗΣ"))
 
@@ -104,6 +106,7 @@ class Story:
             yield month.start
         self._open(replace(made_up_application(ACCOUNTS + 2, self.today, self.random), start=None))
         self._receive_unmatched_money()
+        self._refund()
         agree_plan(
             account=self.accounts[PAYS_IN_INSTALMENTS],
             instalments=4,
@@ -264,6 +267,12 @@ class Story:
         paid = collection.debits.exclude(pk=rejected.pk)
         _notify(rejected.day, [(each.amount, _xml("Refs/EndToEndId", each.end_to_end)) for each in paid])
         return set(collection.debits.values_list("bill__account", flat=True))
+
+    def _refund(self) -> None:
+        day, entry, status = refund_overpayments([self.accounts[each] for each in OVERPAY], self.today)
+        notice = _xml("Ntfctn", _xml("Acct/Id/IBAN", made_up_iban(0)), entry)
+        _from_the_bank("camt.054", "BkToCstmrDbtCdtNtfctn", day, notice)
+        _from_the_bank("pain.002", "CstmrPmtStsRpt", day, _xml("OrgnlPmtInfAndSts", status))
 
     def _receive_unmatched_money(self) -> None:
         mistyped = mistyped_payment(self.accounts[STOPS_PAYING], self.today)

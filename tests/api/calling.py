@@ -49,6 +49,7 @@ from tests.cases.rows import add_cases
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry
+from tests.payments.refunding import one_of_each
 from tests.webhooks.rows import add_mail_and_webhook
 
 IBAN = "GR1601101250000000012300695"
@@ -201,6 +202,7 @@ def add_one_of_everything(account):
     refused_and_sent("Made up")
     add_mail_and_webhook(bill, day)
     add_cases(bill, day)
+    one_of_each()
     shop = billed_account()
     group = make_group(name="Made up", payer=shop.customer, on=day)
     add_to_group(group=group, account=shop, on=day)

@@ -65,6 +65,7 @@ from tests.cases.rows import add_cases
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
+from tests.payments.refunding import page_keys
 from tests.webhooks.rows import add_mail_and_webhook
 
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
@@ -73,6 +74,7 @@ BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
 BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event", "give-line", "give-line-to-group"}
 DOWNLOADS = {"attachment", "grid-table", "group-statement-pdf", "group-statement-table"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
+DOWNLOADS |= {"refund-file-xml"}
 
 
 class Book:
@@ -99,6 +101,7 @@ class Book:
         open_account(start=date(2025, 3, 20), tariff="home-index", billed_through=day, **named)
         terminate_account(account=open_account(**named), last_day=JANUARY_END)
         request_mandate(account=open_account(**named), iban=IBAN, on=day)
+        self.refund_keys = page_keys(**named)
         self.grow_debts(named)
         self.group_keys = grow_group(AWKWARD)
         refused_and_sent(AWKWARD, **named)
@@ -148,6 +151,7 @@ class Book:
         keys |= {each.name: self.account.customer_id for each in urls.urlpatterns if "customer" in each.name}
         keys |= dict.fromkeys(("change-contact", "remove-contact"), self.account.customer.contacts.latest("pk").pk)
         keys |= self.group_keys | self.case_keys | {"assign-line-to-group": keys["assign-line"]}
+        keys |= self.refund_keys
         given = {"number": self.account.bills.earliest("pk").number, "key": self.upload.id, "kind": "intervals"}
         given |= {"code": "home-index", "name": "revenue"}
         yield from ((name, url("report", name)) for name in REPORTS)

@@ -66,6 +66,8 @@ def _button(request: HttpRequest, label: formats.Text, view: str, line: BankLine
 def waiting(request: HttpRequest) -> HttpResponse:
     def buttons(line: BankLine) -> str:
         assign = _button(request, _("Assign"), "assign-line", line) if line.entry.currency == EURO else ""
+        if line.why.startswith("refund") or line.why == BankLine.Why.MAYBE_REFUND:
+            assign = _button(request, _("Name the refund"), "assign-refund", line)
         return format_html("{} {}", assign, _button(request, _("Set aside"), "set-line-aside", line))
 
     lines = queue.waiting_lines()
@@ -107,6 +109,8 @@ def dealt_with(request: HttpRequest) -> HttpResponse:
             or line.state == State.REPLACED
             or (line.amount < 0 and (line.account_id or line.state in PAID))
         )
+        if line.state == State.REFUND or line.why == BankLine.Why.REFUND_RECORDED:
+            final = line.amount > 0
         return "" if final else _button(request, _("Put back"), "put-line-back", line)
 
     def whose(line: BankLine) -> object:

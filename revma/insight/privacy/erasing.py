@@ -95,6 +95,8 @@ def _obstacle(account: Account, balance: int, on: date) -> str:
         return _("Supply %(supply)s owes %(amount)s.")
     if balance < 0:
         return _("Supply %(supply)s is %(amount)s in credit. Refund it first.")
+    if account.refunds.on_their_way().exists():
+        return _("Supply %(supply)s has a refund that no statement has shown yet.")
     if Debit.objects.filter(bill__account=account, state=Debit.State.SENT).exists():
         return _("Supply %(supply)s has a direct debit that the bank has not answered.")
     return ""

@@ -196,6 +196,8 @@ HOLDINGS = [
         BILLS,
     ),
     Holding("payments.Debit", "bill__account", BOOKS),
+    Holding("payments.Refund", "account", BOOKS, only=lambda _subject: ~Q(state="cancelled")),
+    Holding("payments.RefundBooking", "refund__account", BOOKS),
     Holding("payments.BankLine", _bank_lines, BOOKS),
     Holding("payments.Allocation", "entry__account", BOOKS),
     Holding("grid.GridRequest", "account"),

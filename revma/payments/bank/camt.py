@@ -52,7 +52,7 @@ def _booking(fields: Fields, details: Details, account: str, figures: Figures) -
     if not (booked_on := fields.day("BookgDt/Dt", "BookgDt/DtTm") or value_on):
         raise fields.unreadable("BookgDt", "")
     declared = fields.first("NtryDtls/Btch/NbOfTxs")
-    block = fields.first("NtryDtls/Btch/PmtInfId")
+    block = fields.first("NtryDtls/Btch/PmtInfId", "NtryDtls/Btch/MsgId")[:35]
     is_batch = details.count > 1 or declared not in ("", "1") or bool(block and not details.count)
     text = fields.first("AddtlNtryInf")
     if not is_batch:

@@ -17,6 +17,7 @@ from revma.payments.bank.statuses import load_statuses
 from revma.payments.bank.storing import Store
 from revma.payments.bank.summary import Summary, notes_on, sum_up
 from revma.payments.models import BankFile
+from revma.payments.refunds.settling import settle_refunds
 from revma.tables import BadFile
 
 
@@ -36,6 +37,7 @@ def import_files(paths: Sequence[Path], report: Report) -> list[Summary]:
             continue
         summary.counts = {name: getattr(report, name) - count for name, count in before.items()}
         loaded.append((summary, file))
+    settle_refunds()
     settle_returns()
     for summary, file in loaded:
         if file:

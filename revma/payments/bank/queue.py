@@ -24,6 +24,7 @@ from revma.payments.bank.suspense import hold, release
 from revma.payments.groups.sharing import share_out
 from revma.payments.models import Allocation, BankLine, Share
 from revma.payments.models.bank import EURO
+from revma.payments.refunds.outcomes import unbook
 from revma.pricing.money import euros
 
 State = BankLine.State
@@ -163,6 +164,7 @@ def put_line_back(*, line: BankLine, reason: Reason, on: BusinessDay) -> None:
     line.refresh_from_db()
     if line.state in (State.WAITING, State.REPLACED):
         raise Refused(_("This line is %(state)s, so it cannot be put back.") % {"state": line.get_state_display()})
+    unbook(line, reason[:500], on)
     entries = list(Entry.objects.filter(allocation__line=line))
     if (entries and line.debit_id) or any(each.kind != Entry.Kind.PAYMENT or is_returned(each) for each in entries):
         raise Refused(_("A direct debit, a return or a payment that was returned cannot be put back."))

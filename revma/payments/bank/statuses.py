@@ -14,6 +14,7 @@ from revma.payments.bank.bookings import Figures
 from revma.payments.bank.iso import Fields, local_name
 from revma.payments.debits.failures import reject_debit
 from revma.payments.models import Debit
+from revma.payments.refunds.statuses import reject_refunds
 from revma.tables.xml import Element, iter_elements
 
 REJECTED = "RJCT"
@@ -42,7 +43,7 @@ def load_statuses(path: Path, figures: Figures, report: Report) -> dict[str, int
                     report.unchanged += 1
                 elif not debit.failed_on:
                     counts["standing"] += 1
-        counts["not_ours"] += not found
+        counts["not_ours"] += not (found or reject_refunds(which, code, on, of_one_debit, report))
     for name, message in _UNMOVED.items():
         if count := counts.pop(name, 0):
             report.problems.remark(path.name, None, "", message, count=count)

@@ -33,7 +33,7 @@ from revma.payments.models.bank import EURO
 State, Why = BankLine.State, BankLine.Why
 
 AT_A_TIME = 2000
-OF_BOOKING = ("bank_account", "booked_on", "value_on", "amount", "currency", "reference")
+OF_BOOKING = ("bank_account", "booked_on", "value_on", "amount", "currency", "reference", "block")
 _entry_values = attrgetter(*OF_BOOKING, "details.fullness")
 LINE_COLUMNS = (
     *("id", "entry_id", "file_id", "amount", "state", "why", "account_id", "debit_id", "reference", "in_batch"),

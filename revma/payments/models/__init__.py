@@ -18,6 +18,7 @@ from revma.payments.models.groups import (
     StatementLine,
     StatementRow,
 )
+from revma.payments.models.refunds import Refund, RefundBooking, RefundFile
 
 __all__ = [
     "Allocation",
@@ -37,6 +38,9 @@ __all__ = [
     "Membership",
     "Plan",
     "Receipt",
+    "Refund",
+    "RefundBooking",
+    "RefundFile",
     "Reminder",
     "ReminderStep",
     "Share",

@@ -36,6 +36,7 @@ class BankEntry(models.Model):
     amount = models.BigIntegerField(_("amount (cents)"))
     currency = models.CharField(_("currency"), max_length=3)
     reference = models.CharField(_("bank's reference"), max_length=140, blank=True, db_index=True)
+    block = models.CharField(_("payment block"), max_length=35, blank=True, db_default="")
     clue = models.CharField(max_length=20, blank=True, help_text="A digest of what tells it from another like it.")
     detail = models.PositiveIntegerField(help_text="How much the fullest report of it has told.")
 
@@ -61,6 +62,7 @@ class BankLine(models.Model):
         ASSIGNED = "assigned", _("assigned by staff")
         SET_ASIDE = "set_aside", _("set aside")
         OUTGOING = "outgoing", _("the supplier's own payment")
+        REFUND = "refund", _("a refund that was ordered")
         REPEATED = "repeated", _("counted in another entry")
         REPLACED = "replaced", _("replaced by a fuller report")
 
@@ -80,6 +82,11 @@ class BankLine(models.Model):
         DIFFERENCE = "difference", _("the difference between an entry and its details")
         COLLECTED = "already_collected", _("its direct debit had already been collected")
         CAME_BACK = "came_back", _("a payment by the supplier came back")
+        REFUND_BACK = "refund_came_back", _("it came back, and the credit is restored")
+        REFUND_RECORDED = "refund_recorded", _("a refund that was recorded as paid")
+        MAYBE_REFUND = "maybe_refund", _("it may be a refund")
+        REFUND_AMOUNT = "refund_amount", _("it names a refund, but the amount differs")
+        REFUND_TWICE = "refund_twice", _("it names a refund that another line has shown")
         NO_PAYMENT = "no_payment", _("a return whose payment has not been found")
         PAID_OUT = "paid_out", _("money went out that names a customer")
         UNDOES = "undoes", _("money went out that may undo a payment")
