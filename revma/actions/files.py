@@ -1,11 +1,15 @@
 """A bulk file of one action: a column for each argument, and a row for each time. It is an import like any other."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from revma.actions.history import account_behind
@@ -13,12 +17,14 @@ from revma.actions.models import Act
 from revma.actions.performing import Caller, perform, read_values
 from revma.actions.preview import Preview, previewing
 from revma.contracts.columns import DATE, SUPPLY, refuse
-from revma.core.arguments import Day, Month, Number
+from revma.core.arguments import Cents, Day, Month, Number, WattHours
 from revma.core.declaring import Action, Argument, Values
-from revma.core.importing import Report
+from revma.core.importing import Read, Report
 from revma.core.refusals import Refused
+from revma.pricing.money import cents, watt_hours
 from revma.tables import Column, Row, cells, read_table
 from revma.tables.units import BARE, read_unit
+from revma.tables.wording import Wording
 
 _OTHER_NAMES = {"account": (SUPPLY.name, *SUPPLY.aliases), "on": (DATE.name, *DATE.aliases), "amount": ("ποσό",)}
 
@@ -34,7 +40,15 @@ def _column(argument: Argument, keys: Sequence[str]) -> Column:
     elif argument.key == "account":
         kind = kind.then(lambda text: text if text.startswith("#") else SUPPLY.kind.parse(text))
     aliases = [name for name in _OTHER_NAMES.get(argument.key, ()) if name not in keys]
-    return Column(argument.key, kind, required=argument.required, aliases=aliases, unit=unit)
+    wording = SUPPLY.wording if argument.key == "account" else _wording(argument)
+    return Column(argument.key, kind, required=argument.required, aliases=aliases, unit=unit, wording=wording)
+
+
+def _wording(argument: Argument) -> Wording:
+    """A column may be titled as its field is on the Greek page."""
+    with translation.override("el"):
+        words = re.findall(r"\w{3,}", re.sub(r"\(.*\)", "", str(argument.type.label)))
+    return Wording(*(f"{word[:-2]}-" if len(word) > 5 else word for word in words or [argument.key]))
 
 
 @dataclass
@@ -80,7 +94,19 @@ class Bulk:
             with suppress(Refused):  # it is reported when its turn comes
                 yield account_behind(self._values(row).values())
 
+    def _count(self, row: Row, read: Read) -> None:
+        for each in self.action.arguments.values():
+            if (text := row[each.key]) is None:
+                continue
+            if isinstance(each.type, Cents):
+                read.add(cents=cents(Decimal(text)))
+            elif isinstance(each.type, WattHours) and each.type.unit == "kWh":
+                read.add(wh=watt_hours(Decimal(text)))
+            elif isinstance(each.type, Day) and not isinstance(each.type, Month):
+                read.add([date.fromisoformat(text)])
+
     def _take(self, row: Row, source: str, report: Report) -> None:
+        self._count(row, report.read)
         if Act.objects.filter(source=source).exclude(source="").exists():
             report.unchanged += 1
             return

@@ -40,6 +40,8 @@ class Figures(Struct):
     last_day: date | None = None
     kwh: str | None = None
     euros: str | None = None
+    kwh_are: str = ""
+    euros_are: str = ""
 
 
 class Upload(Struct):
@@ -85,7 +87,8 @@ class Upload(Struct):
         found = report.problems
         self.added, self.changed, self.unchanged = report.added, report.changed, report.unchanged
         self.notes = [*report.notes, *(self.reworded(each.describe(_)) for each in found.remarks)]
-        self.read = msgspec.convert(report.as_data()["read"], Figures)
+        sums_of = {"kwh_are": report.read.wh_are, "euros_are": report.read.cents_are}
+        self.read = msgspec.convert(report.as_data()["read"] | sums_of, Figures)
         self.left_out = {file: names for file, names in found.left_out.items() if names}
         self.doubts, self.doubt_count, self.doubts_key = (
             self._listed(found.doubts),

@@ -20,11 +20,13 @@ from revma.contracts.details import SITE_COLUMNS as SITE_COLUMNS
 from revma.contracts.details import history_of
 from revma.contracts.details import site_from as site_from
 from revma.contracts.details import site_of as site_of
+from revma.contracts.doubts import of_amendment
 from revma.contracts.indexing import index_accounts
 from revma.contracts.indexing import index_names as index_names
 from revma.contracts.models import Account, Contract, Customer
 from revma.contracts.spelling import name_words as name_words
 from revma.core.arguments import FINDERS, BusinessDay, Day, Group, Record, Text
+from revma.core.bulk import collector_paused
 from revma.core.clock import today
 from revma.core.declaring import action
 from revma.core.events import record
@@ -56,8 +58,9 @@ def lock_account(account: Account) -> None:
 def accounts_by_supply(numbers: Iterable[str]) -> dict[str, list[Account]]:
     """The accounts at each of these supply points, applications first and then in order of their first day."""
     found = defaultdict(list)
-    for account in Account.objects.filter(supply__number__in=set(numbers)).select_related("supply", "customer"):
-        found[account.supply.number].append(account)
+    with collector_paused():
+        for account in Account.objects.filter(supply__number__in=set(numbers)).select_related("supply", "customer"):
+            found[account.supply.number].append(account)
     for accounts in found.values():
         accounts.sort(key=lambda account: (account.start or date.min, account.pk))
     return dict(found)
@@ -123,6 +126,7 @@ def rename_customer(*, customer: Customer, name: Annotated[str, Text(_l("Name"),
     about=_l("For mistakes: it reaches all days not cleared. For what has changed, use “Change details from a day”."),
     done=_l("The details are saved."),
     limit=Limit(Subject.VAT, vat_at_stake),
+    doubts=of_amendment,
     warns=lambda told, **_given: told,
 )
 @transaction.atomic

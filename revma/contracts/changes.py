@@ -13,6 +13,7 @@ from msgspec import Struct
 from revma.contracts.accounts import lock_account
 from revma.contracts.arguments import DETAILS, TARIFF, vat_at_stake
 from revma.contracts.details import history_of
+from revma.contracts.doubts import of_amendment
 from revma.contracts.history import enter_dated, settle, show_current
 from revma.contracts.lifecycle import change_tariff, undo_tariff_change
 from revma.contracts.models import Account, DetailChange
@@ -44,6 +45,7 @@ class Changed(Struct, frozen=True):
     ),
     creates=True,
     limit=Limit(Subject.VAT, vat_at_stake),
+    doubts=of_amendment,
 )
 @transaction.atomic
 def change_details(
@@ -80,14 +82,14 @@ def change_details(
             raise Refused(str(refusal), field="holds_from" if refusal.field == "start" else refusal.field) from None
         change.save(update_fields=["contract"])
     try:
-        return Changed(change, [*_doubts(account, holds_from, on), *settle(account, before, holds_from, on)])
+        return Changed(change, [*doubts_about_day(account, holds_from, on), *settle(account, before, holds_from, on)])
     except Refused as refusal:
         if refusal.field != "category":
             raise
         raise Refused(f"{refusal} {_('Give another tariff in the same change.')}", field="category") from None
 
 
-def _doubts(account: Account, holds_from: date, on: date) -> Iterator[str]:
+def doubts_about_day(account: Account, holds_from: date, on: date) -> Iterator[str]:
     facts = {"supply": account.supply.number, "day": holds_from}
     if holds_from not in account.supplied:
         yield _("Supply %(supply)s: %(day)s is outside its days of supply. Check the date.") % facts

@@ -35,8 +35,8 @@ def tax_id(text: str) -> str:
 
 def mobile(text: str) -> str:
     """In international form, such as +306940000001."""
-    if re.fullmatch(r"69[0-9]{8}", text):
-        return f"+30{text}"
+    if usual := re.fullmatch(r"(?:\+30)?(69[0-9]{8})", text):
+        return f"+30{usual[1]}"
     import phonenumbers  # slow to import, and the usual form does not need it
 
     kinds = (phonenumbers.PhoneNumberType.MOBILE, phonenumbers.PhoneNumberType.FIXED_LINE_OR_MOBILE)

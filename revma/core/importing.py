@@ -39,6 +39,9 @@ class Read:
     cents: int | None = None
     per_mwh: dict[str, Decimal] = field(default_factory=dict)
     """Of market values: their `mean`, `least` and `most`, in €/MWh."""
+    wh_are: str = ""
+    """What the energy is a sum of, if that is not use."""
+    cents_are: str = ""
 
     def add(self, days: Iterable[date] = (), *, wh: int | None = None, cents: int | None = None) -> None:
         self.days.update(days)
@@ -92,9 +95,9 @@ class Report:
             text = ngettext("%(count)s day (%(first)s)", "%(count)s days (%(first)s to %(last)s)", len(days))
             yield text % {"count": len(days), "first": min(days), "last": max(days)}
         if self.read.wh is not None:
-            yield f"{kwh(self.read.wh):f} kWh"
+            yield f"{kwh(self.read.wh):f} kWh {self.read.wh_are}".strip()
         if self.read.cents is not None:
-            yield f"{euros(self.read.cents):f} €"
+            yield f"{euros(self.read.cents):f} € {self.read.cents_are}".strip()
         if self.read.per_mwh:
             yield _("mean %(mean)s, least %(least)s and most %(most)s €/MWh") % self.read.per_mwh
 

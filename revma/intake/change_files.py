@@ -11,11 +11,13 @@ from django.utils.translation import gettext as _
 
 from revma.contracts.accounts import account_on
 from revma.contracts.arguments import vat_at_stake
-from revma.contracts.changes import change_details
-from revma.contracts.columns import DATE, SUPPLY, refuse, rows_of, with_accounts
-from revma.contracts.details import SITE_COLUMNS
+from revma.contracts.changes import change_details, doubts_about_day
+from revma.contracts.columns import DATE, SUPPLY, date_of, doubt, refuse, rows_of, with_accounts
+from revma.contracts.details import SITE_COLUMNS, history_of
+from revma.contracts.doubts import about_change
 from revma.contracts.history import cleaned
 from revma.contracts.models import Account, DetailChange
+from revma.contracts.two_ways import Marks, both_ways, left_open
 from revma.core.clock import today
 from revma.core.importing import Report
 from revma.core.limits import Subject, needs_approval
@@ -26,12 +28,14 @@ from revma.pricing.money import kwh
 from revma.tables import Row
 
 COLUMN_OF = {name: contract_files.COLUMN_OF.get(name, name) for name in SITE_COLUMNS}
+_NEW = "νέος νέα νέο νέας νέου new"
 DETAIL_COLUMNS = tuple(
-    replace(column, required=False, default=None)
+    replace(column, required=False, default=None, wording=column.wording and column.wording.also(_NEW))
     for column in contract_files.COLUMNS
     if column.name in (*COLUMN_OF.values(), "tariff")
 )
-COLUMNS = (SUPPLY, replace(DATE, aliases=(*DATE.aliases, "holds from", "ισχύει από")), *DETAIL_COLUMNS)
+_DATE = date_of("αλλαγ- μεταβολ- ισχύος έναρξης εφαρμογής change effective from")
+COLUMNS = (SUPPLY, replace(_DATE, aliases=(*DATE.aliases, "holds from", "ισχύει από")), *DETAIL_COLUMNS)
 
 
 def details_in(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,13 +54,18 @@ def as_cell(name: str, value: Any) -> Any:
 
 def load_changes(paths: Sequence[Path], report: Report, *, on: date | None = None) -> None:
     for path in paths:
-        file = ""
-        for rows in rows_of(path, COLUMNS, report.problems):
+        file, marks = "", Marks()
+        for rows in rows_of(path, both_ways(COLUMNS, contract_files.ENERGY), report.problems):
             file = file or _identity(path)
+            report.read.add(row["date"] for row in rows)
             # In order of date, so that each row is checked against what holds by then.
-            for row, accounts in with_accounts(sorted(rows, key=lambda row: row["date"])):
+            in_order = with_accounts(sorted(rows, key=lambda row: row["date"]))
+            found = [(row, account_on(accounts, row["date"])) for row, accounts in in_order]
+            contract_files.settled([(row, row["kva"] or account.kva) for row, account in found], marks)
+            for row, account in found:
                 try:
-                    _enter(row, account_on(accounts, row["date"]), file, on or today(), report)
+                    if not left_open(row, contract_files.ENERGY):
+                        _enter(row, account, file, on or today(), report)
                 except Refused as refusal:
                     refuse(row, refusal, COLUMN_OF | {"holds_from": "date"})
 
@@ -90,10 +99,14 @@ def _enter(row: Row, account: Account, file: str, on: date, report: Report) -> N
         )
         report.note(message % {"supply": row["supply"], "day": row["date"]})
     else:
+        before = history_of(account).on(row["date"])
         done = change_details(
             account=account, holds_from=row["date"], details=details, on=on, tariff=tariff, source=source
         )
         replaces = any(name in standing for name in details)
         report.added, report.changed = report.added + (not replaces), report.changed + replaces
+        odd_day = list(doubts_about_day(account, row["date"], on))
+        doubt(row, [*about_change(before, details), *(("date", text) for text in odd_day)], COLUMN_OF)
         for warning in done.warnings:
-            report.note(warning)
+            if warning not in odd_day:
+                report.note(warning)

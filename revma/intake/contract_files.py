@@ -2,24 +2,30 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from revma.contracts import identifiers
+from revma.contracts import doubts, identifiers
 from revma.contracts.accounts import SITE_COLUMNS, accounts_by_supply
 from revma.contracts.catalogue import current_catalogue
-from revma.contracts.columns import SUPPLY, TAX_ID, TAX_ID_ALIASES, refuse, rows_of
+from revma.contracts.columns import SUPPLY, TAX_ID, TAX_ID_ALIASES, TAX_ID_WORDING, doubt, refuse, rows_of
 from revma.contracts.details import histories
 from revma.contracts.lifecycle import change_tariff
 from revma.contracts.models import Account, Contract
 from revma.contracts.models.accounts import ERT_REASONS
 from revma.contracts.opening import Application, check_application, check_supply_is_free, open_accounts
+from revma.contracts.two_ways import Marks, both_ways, left_open
+from revma.core.bulk import collector_paused
+from revma.core.clock import doubt_about, today
 from revma.core.counters import take_turn
 from revma.core.importing import Report
 from revma.core.refusals import Refused
+from revma.intake.contract_wordings import WORDINGS
 from revma.ledger.actions import opening_entry
 from revma.ledger.posting import post
 from revma.metering.reading_files import COUNT
@@ -38,7 +44,16 @@ CLASS = cells.choice(
     {each.value: each for each in CustomerClass} | dict(zip(GREEK_CLASSES, CustomerClass, strict=True))
 )
 METER = cells.choice({"register": False, "interval": True, "συμβατικός": False, "έξυπνος": True, "ωριαίος": True})
-SOCIAL = cells.choice({"A": "A", "B": "B", "C": "C", "Α": "A", "Β": "B", "Γ": "C", "no": "", "όχι": ""})
+_SOCIAL_LETTERS = {"A": "A", "B": "B", "C": "C", "Α": "A", "Β": "B", "Γ": "C"}
+SOCIAL = cells.choice(
+    {
+        f"{word}{letter}{mark}": code
+        for word in ("", "ΚΟΤ ", "Κ.Ο.Τ. ", "κατηγορία ")
+        for mark in ("", "'", "’", "\N{GREEK TONOS}", "\N{GREEK NUMERAL SIGN}")
+        for letter, code in _SOCIAL_LETTERS.items()
+    }
+    | dict.fromkeys(("no", "όχι", "none", "false", "0", "-", "–"), "")
+)
 ERT_REASON = cells.choice({code: code for code, _label in ERT_REASONS})
 EUROS = cells.number(-10_000_000, 10_000_000, places=2).then(cents)
 
@@ -68,9 +83,9 @@ def plain_code(text: str) -> str:
 
 MOBILE = cells.text(30).then(plain_digits).then(identifiers.mobile)
 METER_NUMBER = cells.text(40).then(plain_digits).then(identifiers.meter_number)
-COLUMNS = (
+_NAMED = (
     SUPPLY,
-    Column("tax_id", TAX_ID, required=True, aliases=TAX_ID_ALIASES),
+    Column("tax_id", TAX_ID, required=True, aliases=TAX_ID_ALIASES, wording=TAX_ID_WORDING),
     Column("name", cells.text(200), required=True, aliases=("όνομα", "ονοματεπώνυμο", "επωνυμία", "πελάτης")),
     Column("tariff", cells.text(60).then(str.lower), required=True, aliases=("τιμολόγιο", "πρόγραμμα")),
     Column("start", cells.day(), required=True, aliases=("έναρξη", "ημερομηνία έναρξης")),
@@ -119,6 +134,11 @@ COLUMNS = (
     Column("opening_due", cells.day(), aliases=("λήξη αρχικού υπολοίπου",)),
     Column("guarantee_held", cells.number(0, 10_000_000, 2).then(cents), default=0, aliases=("εγγύηση",), unit="€"),
 )
+COLUMNS = tuple(replace(each, wording=each.wording or WORDINGS[each.name]) for each in _NAMED)
+_ANNUAL = ("annual_kwh", "annual_night_kwh")
+ENERGY = (*_ANNUAL, "opening_day", "opening_night", "opening_reactive")
+_LEAST_YEAR_WH = 100_000
+"""Nobody gives less than this with three decimals."""
 COLUMN_OF = {
     "customer_class": "class",
     "interval_meter": "meter",
@@ -130,13 +150,39 @@ COLUMN_OF = {
 }
 
 
-def load_contracts(paths: Sequence[Path], report: Report) -> None:
+def load_contracts(paths: Sequence[Path], report: Report, *, on: date | None = None) -> None:
     take_turn("opening accounts")
-    catalogue = current_catalogue()
+    catalogue, on = current_catalogue(), on or today()
+    report.read.wh_are, report.read.cents_are = _("of use in a year"), _("of opening balances")
     for path in paths:
-        for rows in rows_of(path, COLUMNS, report.problems):
-            for distinct in _rounds(rows):
-                _store(distinct, catalogue, report)
+        marks = Marks()
+        for read in rows_of(path, both_ways(COLUMNS, ENERGY), report.problems):
+            rows = settled([(row, row["kva"]) for row in read], marks)
+            with collector_paused():
+                for distinct in _rounds(rows):
+                    _store(distinct, catalogue, on, report)
+            owed = [row["opening_balance"] for row in rows if row["opening_balance"]]
+            use = sum(row["annual_kwh"] + row["annual_night_kwh"] for row in rows)
+            report.read.add((row["start"] for row in rows), wh=use, cents=sum(owed) if owed else None)
+
+
+def settled(rows: Sequence[tuple[Row, Decimal]], marks: Marks) -> list[Row]:
+    """The rows, each given with its supply's kVA, whose figures such as `3.600` can be settled.
+
+    A year's use shows which way it is meant, and the file's opening counts are written the same way.
+    """
+    unsure = [(row, kva) for row, kva in rows if left_open(row, ENERGY)]
+    for row, kva in unsure:
+        for name in left_open(row, _ANNUAL):
+            marks.settle(row, name, partial(_is_a_years_use, kva))
+    for row, _kva in unsure:
+        for name in left_open(row, ENERGY):
+            marks.follow(row, name, suspect=name not in _ANNUAL)
+    return [row for row, _kva in rows if not (unsure and left_open(row, ENERGY))]
+
+
+def _is_a_years_use(kva: Decimal, wh: int) -> bool:
+    return _LEAST_YEAR_WH <= wh <= doubts.most_wh(kva, 366)
 
 
 def _rounds(rows: list[Row]) -> Iterator[list[Row]]:
@@ -151,7 +197,7 @@ def _rounds(rows: list[Row]) -> Iterator[list[Row]]:
     return (sorted(each, key=lambda row: row.number) for each in rounds)
 
 
-def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
+def _store(rows: list[Row], catalogue: Catalogue, on: date, report: Report) -> None:
     accounts = accounts_by_supply(row["supply"] for row in rows)
     stored = Contract.objects.filter(account__in=[each for group in accounts.values() for each in group], chosen=True)
     tariff_of = {(pk, start): code for pk, start, code in stored.values_list("account_id", "start", "tariff_id")}
@@ -166,6 +212,7 @@ def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
             if not own:
                 check_supply_is_free(start, [account.supplied for account in others])
                 new.append((row, application))
+                doubt(row, _doubts(row, application, on), COLUMN_OF)
             elif tariff_of.get((own.pk, start)) == application.tariff:
                 report.unchanged += 1
                 _note_differences(own, application, own.pk in changed, report)
@@ -183,6 +230,22 @@ def _store(rows: list[Row], catalogue: Catalogue, report: Report) -> None:
         ]
     )
     report.added += len(new)
+
+
+def _doubts(row: Row, application: Application, on: date) -> doubts.Doubts:
+    site, start = application.site, row["start"]
+    yield from doubts.about_site(site)
+    yield "start", doubts.years_ahead(start, on)
+    yield "signed", doubts.long_before(application.signed, start)
+    if opening := application.opening:
+        yield from doubts.about_opening(site, opening.day_wh, opening.night_wh)
+    if application.billed_through and application.billed_through >= start:
+        yield "billed_through", doubt_about(application.billed_through)
+    if row["opening_due"]:
+        yield "opening_due", doubts.years_ahead(row["opening_due"], on)
+    for name in ("opening_balance", "guarantee_held"):
+        if row[name]:
+            yield name, doubts.about_sum(site, row[name])
 
 
 def _goes_by(account: Account, tax_id: str) -> bool:

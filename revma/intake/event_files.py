@@ -12,13 +12,15 @@ from django.utils.translation import gettext as _
 from revma.contracts import identifiers
 from revma.contracts.accounts import account_on
 from revma.contracts.catalogue import current_catalogue
-from revma.contracts.columns import DATE, ROWS_AT_A_TIME, SUPPLY, with_accounts
+from revma.contracts.columns import ROWS_AT_A_TIME, SUPPLY, date_of, doubt, with_accounts
+from revma.contracts.doubts import years_ahead
 from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.late import rebill_asked
 from revma.contracts.lifecycle import change_tariff, terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
 from revma.contracts.models import Account, Contract
 from revma.core.bulk import chunks
+from revma.core.clock import doubt_about, today
 from revma.core.importing import Report
 from revma.core.models import Event
 from revma.core.refusals import Refused, checked
@@ -28,6 +30,7 @@ from revma.loyalty.models import Member
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.holds import gettext_noop
 from revma.tables import Column, Row, cells, read_table
+from revma.tables.wording import Wording
 
 
 class Events:
@@ -111,19 +114,33 @@ IN_GREEK = {
 }
 NEEDS_VALUE = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined", "switched"})
 BEGINNINGS = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined"})
+_REPORTED_AFTERWARDS = frozenset({"mandate_confirmed", "mandate_revoked", "loyalty_joined"})
 EVENT = cells.choice({spelling: name for name, greek in IN_GREEK.items() for spelling in (name, greek)})
 COLUMNS = (
-    DATE,
+    date_of("γεγονότος συμβάντος ενέργειας κίνησης ισχύος event"),
     SUPPLY,
-    Column("event", EVENT, required=True, aliases=("γεγονός", "συμβάν")),
-    Column("value", cells.text(200).then(plain_digits), default="", aliases=("τιμή", "στοιχείο")),
+    Column(
+        "event",
+        EVENT,
+        required=True,
+        aliases=("γεγονός", "συμβάν"),
+        wording=Wording("γεγον- συμβάν- event", may="είδος τύπος type kind"),
+    ),
+    Column(
+        "value",
+        cells.text(200).then(plain_digits),
+        default="",
+        aliases=("τιμή", "στοιχείο"),
+        wording=Wording("τιμή στοιχεί- value", may="γεγον- συμβάν- event"),
+    ),
 )
 
 
-def load_events(paths: Sequence[Path], report: Report) -> None:
-    events = Events(current_catalogue(), report)
+def load_events(paths: Sequence[Path], report: Report, *, on: date | None = None) -> None:
+    events, on = Events(current_catalogue(), report), on or today()
     for path in paths:
         for rows in chunks(_by_date(read_table(path, COLUMNS, report.problems), report), ROWS_AT_A_TIME):
+            report.read.add(row["date"] for row in rows)
             for row, accounts in with_accounts(rows):
                 if row["event"] in NEEDS_VALUE and not row["value"]:
                     row.refuse("value", gettext_noop("%(event)s needs a value"), event=row["event"])
@@ -141,6 +158,9 @@ def load_events(paths: Sequence[Path], report: Report) -> None:
                     )
                     row.refuse(column, "%(cause)s", cause=refusal)
                     continue
+                if new:
+                    day, has_happened = row["date"], row["event"] in _REPORTED_AFTERWARDS
+                    doubt(row, [("date", doubt_about(day) if has_happened else years_ahead(day, on))])
                 report.added += new
                 report.unchanged += not new
 

@@ -7,57 +7,91 @@ from datetime import date
 from pathlib import Path
 
 from django.db.models import prefetch_related_objects
+from django.utils.translation import gettext as _
 
 from revma.contracts.accounts import account_on
-from revma.contracts.columns import DATE, SUPPLY, refuse, rows_of, with_accounts
+from revma.contracts.columns import METER, SUPPLY, date_of, refuse, rows_of, with_accounts
 from revma.contracts.details import histories, site_of
 from revma.contracts.models import Account
-from revma.core.bulk import insert_rows
+from revma.contracts.two_ways import Marks, both_ways
+from revma.core.bulk import collector_paused, insert_rows
 from revma.core.events import record_many
 from revma.core.importing import Report
 from revma.core.refusals import Refused
 from revma.core.tally import Tally
 from revma.metering.models import Reading
+from revma.metering.reading_checks import REGISTERS, Placed, weigh
 from revma.metering.readings import alert_next_customer, already_billed, counts_for, reading_event
 from revma.pricing.facts import Counts
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import watt_hours
 from revma.tables import Column, Row, cells
+from revma.tables.wording import Wording
 
 COUNT = cells.number(minimum=0, maximum=999_999_999, places=3).then(watt_hours)
+COUNT_WORDS = "ένδειξ- ενδ μέτρηση καταμέτρηση reading count"
+DAY_WORDS = "ημέρας ημέρα ημερήσι- κανονικ- day"
+NIGHT_WORDS = "νύχτ- νύκτ- νυχτ- μειωμέν- night"
+REACTIVE_WORDS = "άεργ- kvarh reactive"
+REGISTER_WORDS = f"{METER} ενέργειας ενεργού ενεργός ρεύματος χρέωσης ζώνης τιμολογίου register"
+_LATEST = f"{REGISTER_WORDS} νέα τρέχουσα τελευταία παρούσα τελική πιστοποιημένη ΔΕΔΔΗΕ new current latest"
 COLUMNS = (
     SUPPLY,
-    DATE,
+    date_of(f"ένδειξης μέτρησης καταμέτρησης λήψης {METER} τελευταίας τρέχουσας reading read"),
     Column(
         "day",
         COUNT,
         required=True,
         aliases=("day register", "reading", "ημέρα", "ένδειξη", "ένδειξη ημέρας"),
         unit="kWh",
+        wording=Wording(COUNT_WORDS, may=f"{DAY_WORDS} {_LATEST}"),
     ),
-    Column("night", COUNT, aliases=("night register", "νύχτα", "ένδειξη νύχτας"), unit="kWh"),
-    Column("reactive", COUNT, aliases=("kvarh", "άεργα", "ένδειξη αέργων"), unit="kvarh"),
+    Column(
+        "night",
+        COUNT,
+        aliases=("night register", "νύχτα", "ένδειξη νύχτας"),
+        unit="kWh",
+        wording=Wording(NIGHT_WORDS, may=f"{COUNT_WORDS} {_LATEST}"),
+    ),
+    Column(
+        "reactive",
+        COUNT,
+        aliases=("kvarh", "άεργα", "ένδειξη αέργων"),
+        unit="kvarh",
+        wording=Wording(REACTIVE_WORDS, may=f"{COUNT_WORDS} {_LATEST} ενέργεια energy"),
+    ),
 )
 COLUMN_OF = {"day_wh": "day", "night_wh": "night"}
 
 
 def load_readings(paths: Sequence[Path], report: Report) -> None:
     for path in paths:
-        store_readings(rows_of(path, COLUMNS, report.problems), report)
+        store_readings(rows_of(path, both_ways(COLUMNS, REGISTERS), report.problems), report)
 
 
 def store_readings(chunks: Iterable[list[Row]], report: Report) -> None:
     """Store one file's rows. A count that differs from the one stored for its day corrects it."""
+    marks, report.read.wh_are = Marks(), _("on the registers")
     with closing(Tally()) as seen:
         for rows in chunks:
-            _store(_checked(rows, seen, report), report)
+            with collector_paused():
+                _store(_checked(weigh(_placed(rows), marks), seen, report), report)
 
 
-def _checked(rows: list[Row], seen: Tally, report: Report) -> list[tuple[Account, date, Counts]]:
-    good, found = [], [(row, account_on(accounts, row["date"])) for row, accounts in with_accounts(rows)]
+def _placed(rows: list[Row]) -> list[Placed]:
+    found = [(row, account_on(accounts, row["date"])) for row, accounts in with_accounts(rows)]
     changed = histories({account.pk for _row, account in found})
-    for row, account in found:
-        site = changed.get(account.pk) or site_of(account)
+    return [Placed(row, account, changed.get(account.pk) or site_of(account)) for row, account in found]
+
+
+def _checked(readings: list[Placed], seen: Tally, report: Report) -> list[tuple[Account, date, Counts]]:
+    good = []
+    days, total = (
+        (each.row["date"] for each in readings),
+        sum(each.row["day"] + (each.row["night"] or 0) for each in readings),
+    )
+    report.read.add(days, wh=total)
+    for row, account, site in readings:
         try:
             counts = counts_for(account, row["day"], row["night"], row["reactive"], day=row["date"], site=site)
         except Refused as refusal:

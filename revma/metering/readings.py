@@ -21,6 +21,7 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.metering.models import Reading, Restart
+from revma.metering.reading_history import Meters, Shown
 from revma.pricing.facts import Counts
 from revma.pricing.money import kwh
 from revma.pricing.period import DAY
@@ -98,6 +99,11 @@ def reading_event(counts: Counts, certified: bool = True) -> dict[str, object]:
     return {"day": kwh(counts.day_wh), "night": kwh(counts.night_wh), "certified": certified}
 
 
+def _doubts(account: Account, day: date, day_wh: int, night_wh: int | None = None, **_others: object) -> list[str]:
+    found = Meters([account], [day]).doubts(account, history_of(account).on(day), Shown(day, day_wh, night_wh))
+    return [text for _field, text in found]
+
+
 _READ_BY = Flag(
     _l("Read by"),
     initial="operator",
@@ -116,6 +122,7 @@ _READ_BY = Flag(
     about=_l("What the meter showed at the end of the day. A second reading for a day corrects the first."),
     done=_l("The reading of %(day)s was recorded."),
     creates=True,
+    doubts=_doubts,
     warns=lambda reading, account, **_others: [warning_for(account, reading)],
 )
 @transaction.atomic

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
+from revma.contracts import doubts
 from revma.contracts.arguments import (
     CONTACT,
     METER_NUMBER,
@@ -67,6 +68,12 @@ _OWN = Group(
 )
 
 
+def _doubts(start: date | None = None, opening_day_wh: int = 0, opening_night_wh: int = 0, **given: Any) -> list[str]:
+    site = site_in(given)
+    found = [*doubts.about_site(site), *doubts.about_opening(site, opening_day_wh or 0, opening_night_wh)]
+    return [*(text for _field, text in found), doubts.years_ahead(start, today()) if start else ""]
+
+
 @action(
     _l("New contract"),
     Role.CLERK,
@@ -76,6 +83,7 @@ _OWN = Group(
     called="apply_for_contract",
     creates=True,
     limit=Limit(Subject.VAT, lambda vat_percent=_USUAL_VAT, **_others: ALWAYS * (vat_percent != _USUAL_VAT)),
+    doubts=_doubts,
     warns=lambda new, name, tax_office="", postal_address="", **_others: differences_kept(
         new.account.customer, name, tax_office, postal_address
     ),

@@ -9,26 +9,58 @@ from decimal import Decimal
 from pathlib import Path
 
 from revma.contracts.accounts import account_on
-from revma.contracts.columns import DATE, SUPPLY, TAX_ID, TAX_ID_ALIASES, rows_of, with_accounts
+from revma.contracts.columns import (
+    NUMBER,
+    SUPPLY,
+    TAX_ID,
+    TAX_ID_ALIASES,
+    TAX_ID_WORDING,
+    date_of,
+    doubt,
+    rows_of,
+    with_accounts,
+)
+from revma.contracts.doubts import long_before
 from revma.contracts.models import Account
+from revma.core.clock import doubt_about
 from revma.core.importing import Report
 from revma.core.tally import Tally
 from revma.ledger.actions import LARGEST_AMOUNT, payment, post_payments
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Entry
+from revma.ledger.overpayments import overpaid
 from revma.ledger.posting import NewEntry
 from revma.payments.bank.entered import not_from_bank
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import cents, euros
 from revma.tables import Column, Row, cells
+from revma.tables.wording import Wording
 
 AMOUNT = cells.number(minimum=Decimal("0.01"), maximum=euros(LARGEST_AMOUNT), places=2).then(cents)
+_PAYMENT = "πληρωμ- είσπραξ- κατάθεσ- καταβολ- συναλλαγ- εξόφλησ- κίνησης payment transaction"
 COLUMNS = (
-    DATE,
+    date_of(f"{_PAYMENT} αξίας value"),
     SUPPLY,
-    Column("amount", AMOUNT, required=True, aliases=("ποσό", "ποσό πληρωμής"), unit="€"),
-    Column("reference", cells.text(140), default="", aliases=("αναφορά", "αριθμός αναφοράς", "κωδικός συναλλαγής")),
-    Column("tax_id", TAX_ID, aliases=TAX_ID_ALIASES),
+    Column(
+        "amount",
+        AMOUNT,
+        required=True,
+        aliases=("ποσό", "ποσό πληρωμής"),
+        unit="€",
+        wording=Wording("ποσό amount", may=f"{_PAYMENT} καταβληθέν πληρωθέν εισπραχθέν paid"),
+    ),
+    Column(
+        "reference",
+        cells.text(140),
+        default="",
+        aliases=("αναφορά", "αριθμός αναφοράς", "κωδικός συναλλαγής"),
+        wording=Wording(
+            "αναφορ- απόδειξ- reference ref receipt",
+            may=f"{NUMBER} {_PAYMENT} κωδικός κωδ τράπεζας τραπεζική bank",
+            hints="παραστατικ-",
+        ),
+    ),
+    Column("tax_id", TAX_ID, aliases=TAX_ID_ALIASES, wording=TAX_ID_WORDING),
 )
 
 
@@ -37,17 +69,27 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
         with closing(Tally()) as seen:
             for rows in rows_of(path, COLUMNS, report.problems):
                 payments = _payments(rows, seen)
-                unique = {each.key: (row, each) for row, each in payments}
+                report.read.add((row["date"] for row in rows), cents=sum(row["amount"] for row in rows))
+                unique = {each.key: (row, account, each) for row, account, each in payments}
                 for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
                     del unique[key]
-                new, assigned = not_from_bank(list(unique.values()))
+                new, assigned = not_from_bank([(row, each) for row, _account, each in unique.values()])
+                _doubt([unique[each.key][:2] for each in new])
                 post_payments(new)
                 report.added += len(new)
                 report.changed += assigned
                 report.unchanged += len(payments) - len(new) - assigned
 
 
-def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, NewEntry]]:
+def _doubt(new: Sequence[tuple[Row, Account]]) -> None:
+    ahead = {day: doubt_about(day) for day in {row["date"] for row, _account in new}}
+    large = dict(overpaid([(account, row["amount"]) for row, account in new]))
+    for place, (row, account) in enumerate(new):
+        odd_day = ahead[row["date"]] or long_before(row["date"], account.start)
+        doubt(row, [("date", odd_day), ("amount", large.get(place, ""))])
+
+
+def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, Account, NewEntry]]:
     payments, found = [], with_accounts(rows)
     owed = balances_of([each.pk for _row, accounts in found if len(accounts) > 1 for each in accounts], date.max)
     for row, accounts in found:
@@ -61,7 +103,7 @@ def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, NewEntry]]:
         key = hashlib.blake2b(f"{occurrence} {identity}".encode(), digest_size=16).hexdigest()
         account = _payer(accounts, row, owed)
         owed[account.pk] -= row["amount"]
-        payments.append((row, payment(account.pk, row["amount"], row["date"], row["reference"], key=key)))
+        payments.append((row, account, payment(account.pk, row["amount"], row["date"], row["reference"], key=key)))
     return payments
 
 

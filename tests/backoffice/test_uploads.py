@@ -103,3 +103,14 @@ def test_a_problem_names_the_pages_field_and_not_a_commands_flag(operator, langu
     assert labels["minutes"] in upload.bad_rows[0].cause
     assert labels["unit"] in errors(check(operator, "intervals", "a", value_column="Load (kW)"))["unit"]
     assert upload.reworded("“--unit” is no number") == "“--unit” is no number"
+
+
+def test_doubtful_values_are_shown_with_the_figures_and_stored_only_after_a_tick(operator):
+    page = check(operator, "readings", "supply;date;day;<b>Remark\r\n300000001;31/01/2026;900000;made up\r\n")
+    upload = page.context["upload"]
+    assert all(text in page.text for text in ("900,000&nbsp;kWh", "&lt;b&gt;Remark", "since 31/12/2025", "checkbox"))
+    for ticked in ({}, {"meant": "the doubts of another file"}):
+        assert "Look at the doubtful values" in send(operator, url("confirm-upload", upload.id), **ticked).text
+    assert not Reading.objects.exists()
+    send(operator, url("confirm-upload", upload.id), meant=upload.doubts_key)
+    assert Reading.objects.get().day_wh == 900_000_000

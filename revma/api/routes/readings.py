@@ -84,6 +84,7 @@ def record_readings(items: list[dict[str, Any]], dry_run: bool, strict: bool = F
     """
 
     def load(paths: Sequence[Path], report: Report) -> None:
+        report.problems.rows_read = len(items)
         rows = (Row("readings", number, item, report.problems) for number, item in enumerate(items, 1))
         store_readings(chunks(rows, ROWS_AT_A_TIME), report)
 
