@@ -40,6 +40,9 @@ class Figures(Struct):
     last_day: date | None = None
     kwh: str | None = None
     euros: str | None = None
+    mean_eur_per_mwh: str | None = None
+    least_eur_per_mwh: str | None = None
+    most_eur_per_mwh: str | None = None
     kwh_are: str = ""
     euros_are: str = ""
 
