@@ -23,6 +23,7 @@ from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.balances import balances_of
 from revma.ledger.models import Book, Entry
+from revma.ledger.overpayments import overpaid
 from revma.ledger.posting import NewEntry, charged, post, post_one, undoing
 from revma.ledger.recoveries import restore_on_days, restore_written_off, still_to_restore
 from revma.pricing.bill import due_date
@@ -79,7 +80,10 @@ def _likely_double(account: Account, amount: int, on: date, reference: str = "")
     done=_l("A payment of %(amount)s was recorded."),
     creates=True,
     limit=Limit(Subject.PAYMENTS),
-    doubts=_likely_double,
+    doubts=lambda account, amount, **others: [
+        *_likely_double(account, amount, **others),
+        *dict(overpaid([(account, amount)])).values(),
+    ],
 )
 @transaction.atomic
 def record_payment(

@@ -7,6 +7,7 @@ from typing import Any
 from revma.tables.kinds import Kind
 from revma.tables.problems import BadCell, Problems
 from revma.tables.units import Unit, declared
+from revma.tables.wording import Wording
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,8 @@ class Column:
     """Of other measures that the importer can use, as `kW` beside `kWh`. `Row.units` says which the values are in."""
     both_ways: bool = False
     """Give a number that the file does not settle as `TwoWays`, for the importer to settle."""
+    wording: Wording | None = None
+    """Finds it under a title that is none of its names, and doubts an unused title that resembles it."""
 
     @property
     def units(self) -> list[Unit]:

@@ -9,8 +9,9 @@ from revma.pricing.holds import gettext_noop
 from revma.tables import limits, units
 from revma.tables.columns import Column
 from revma.tables.kinds import Cell, Family, as_text, shown, tidy
-from revma.tables.problems import Fault
+from revma.tables.problems import Fault, Problems
 from revma.tables.titles import BRACKETS, LONGEST_TITLE, Title, title
+from revma.tables.wording import named_by
 
 __all__ = ["BRACKETS", "LONGEST_TITLE", "Header", "Title", "find_header", "title"]
 
@@ -18,6 +19,9 @@ MISSING = gettext_noop("This column is missing. The header has: %(found)s.")
 TWICE = gettext_noop("The header has this column twice, as “%(first)s” and “%(second)s”. Remove or rename one.")
 MISSPELT = gettext_noop("“%(found)s” looks like a misspelling of “%(known)s”. Correct it, or give it another name.")
 WRONG_UNIT = gettext_noop("“%(found)s” is in another unit or currency than this column needs.")
+_RESEMBLES = gettext_noop(
+    "“%(found)s” was left out, but looks like “%(known)s”, which the file lacks. If it is, rename it."
+)
 
 
 class _Fit(IntEnum):
@@ -66,6 +70,13 @@ class Header:
             letters = chr(ord("A") + letter) + letters
         return f"[{letters}]"
 
+    def doubt_left_out(self, columns: Sequence[Column], file: str, problems: Problems) -> None:
+        """Of the unused columns that hold something, those that may be one which was not found."""
+        absent = [(each.name, each.wording) for each in columns if each.wording and each.name not in self.places]
+        for found in problems.left_out.get(file, [])[:100]:
+            if like := [name for name, wording in absent if wording.resembles(found)]:
+                problems.doubt(file, self.number, "", _RESEMBLES, found=found, known=" / ".join(like))
+
     def objections(self, columns: Sequence[Column]) -> list[tuple[str, Fault]]:
         """Everything that keeps the rows under this header from being read, by column."""
         used = {*self.places.values(), *(at for twins in self.twins.values() for at in twins)}
@@ -102,11 +113,13 @@ def _titles(cells: Iterable[Cell]) -> list[Title]:
 def _match(number: int, cells: Sequence[Cell], columns: Sequence[Column]) -> Header:
     header = Header(number, _titles(cells))
     exact = {title(spelling).whole for column in columns for spelling in (column.name, *column.aliases)}
+    wordings = {column.name: column.wording for column in columns if column.wording}
+    worded = {at: named_by(each, wordings) for at, each in enumerate(header.titles) if each.whole not in exact}
     for column in columns:
         spellings = [title(spelling) for spelling in (column.name, *column.aliases)]
         found: dict[int, _Fit] = {}
         for at, each in enumerate(header.titles):
-            if not each.whole:
+            if not each.whole or (worded.get(at) or column.name) != column.name:
                 continue
             # A header that is exactly one column's is not loosely another's.
             if each.whole in exact:
@@ -115,6 +128,9 @@ def _match(number: int, cells: Sequence[Cell], columns: Sequence[Column]) -> Hea
                 alike = [one for one in spellings if _is_loosely(each, one, column)]
             if alike:
                 found[at] = _fit(each, alike[0], column)
+        found = found or {
+            at: _fit(header.titles[at], spellings[0], column) for at, name in worded.items() if name == column.name
+        }
         if not found:
             if column.required:
                 header.missing.append(column.name)

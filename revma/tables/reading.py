@@ -54,6 +54,7 @@ def read_table(
                 _report(problems, file, header.number, objections)
             else:
                 yield from _Table(file, sheet, header, columns, filters, problems).rows()
+                header.doubt_left_out(columns, file, problems)
     except BadFile as error:
         problems.add(path.name, None, "", error.message, **error.facts)
     except OSError as error:
