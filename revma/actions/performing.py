@@ -19,6 +19,7 @@ from revma.actions.models import Act
 from revma.actions.preview import Preview, previewing, rolled_back
 from revma.core.arguments import File
 from revma.core.clock import check_business_date
+from revma.core.command import at_terminal
 from revma.core.counters import take_turn
 from revma.core.declaring import Action, Values
 from revma.core.events import acting_as
@@ -78,6 +79,8 @@ def read_values(action: Action, texts: Mapping[str, str], folder: Path | None = 
 def perform(action: Action, given: Values, by: Caller, *, approved: Act | None = None) -> Performed:
     """If it needs approval, it is only tried, so that what would be refused is refused now, and then waits."""
     values = _checked(action, given)
+    if action.bars and (by.door == Act.Door.PAGE or (by.door == Act.Door.COMMAND and at_terminal())):
+        action.bars(**values)
     account_id = history.account_behind(values.values())
     with transaction.atomic(), acting_as(by.name):
         act, doubts = approved or _act(action, values, by, account_id), _doubts(action, values)

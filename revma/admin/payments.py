@@ -93,7 +93,7 @@ class BankLineAdmin(AccountRecord):
 
 @admin.register(models.Collection)
 class CollectionAdmin(Record):
-    list_display = ("message_id", "on", "created_at")
+    list_display = ("message_id", "on", "created_at", "format", "is_test")
 
 
 @admin.register(models.Debit)

@@ -9,11 +9,10 @@ from django.http import HttpRequest
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from stdnum import bic
-from stdnum.eu import at_02
 from unfold.widgets import UnfoldAdminTextInputWidget
 
 from revma.admin.base import Setting
-from revma.contracts import identifiers
+from revma.contracts import identifiers, sepa
 from revma.contracts.models import Supplier
 
 
@@ -34,12 +33,6 @@ class Identifier(forms.CharField):
             raise forms.ValidationError(str(error)) from None
 
 
-def _creditor_id(text: str) -> str:
-    if not (text.isascii() and at_02.is_valid(text)):
-        raise ValueError(_("“%(text)s” is not a valid SEPA creditor identifier") % {"text": text})
-    return at_02.compact(text)
-
-
 def _bic(text: str) -> str:
     if not bic.is_valid(text):
         raise ValueError(_("“%(text)s” is not a BIC, which has 8 or 11 letters and digits") % {"text": text})
@@ -50,7 +43,7 @@ class SupplierForm(forms.ModelForm):  # type: ignore[type-arg]
     tax_id = Identifier(_("Tax number (ΑΦΜ)"), identifiers.tax_id)
     iban = Identifier(_("IBAN"), identifiers.iban)
     bic = Identifier(_("BIC"), _bic)
-    creditor_id = Identifier(_("SEPA creditor identifier"), _creditor_id)
+    creditor_id = Identifier(_("SEPA creditor identifier"), sepa.creditor_id)
 
     class Meta:
         error_messages = {
@@ -58,13 +51,20 @@ class SupplierForm(forms.ModelForm):  # type: ignore[type-arg]
             "rf_prefix": {"invalid": _("Give six digits.")},
         }
 
+    def clean_debit_format(self) -> Any:
+        return self.cleaned_data["debit_format"] or self.instance.debit_format
+
+    def clean_debit_notice_days(self) -> Any:
+        days = self.cleaned_data["debit_notice_days"]
+        return self.instance.debit_notice_days if days is None else days
+
 
 @admin.register(Supplier)
 class SupplierAdmin(Setting):
     form = SupplierForm
     fields = (
         "name", "tax_id", "tax_office", "address", "phone", "email",
-        "iban", "bic", "creditor_id", "rf_prefix", "series",
+        "iban", "bic", "creditor_id", "debit_format", "debit_notice_days", "rf_prefix", "series",
     )  # fmt: skip
 
     def has_add_permission(self, request: HttpRequest) -> bool:

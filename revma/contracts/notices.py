@@ -24,17 +24,19 @@ Advice = Callable[[Account, date], str]
 """Gives a paragraph for an account's expiry notice, in the active language."""
 
 
+def addressed_to(account: Account) -> str:
+    return _("To %(name)s, for supply %(supply)s:") % {"name": account.customer.name, "supply": account.supply.number}
+
+
+def letter(*paragraphs: str) -> str:
+    return "\n\n".join(filter(None, paragraphs))
+
+
 def write_notice(
     *, account: Account, kind: Notice.Kind, key: str, on: date, subject: str, text: str, **about: object
 ) -> bool:
     """Store a letter unless one with this key exists. Call it with the account's language active."""
-    body = "\n\n".join(
-        [
-            _("To %(name)s, for supply %(supply)s:") % {"name": account.customer.name, "supply": account.supply.number},
-            text,
-            Supplier.get().name,
-        ]
-    )
+    body = letter(addressed_to(account), text, Supplier.get().name)
     try:
         with transaction.atomic():
             account.notices.create(kind=kind, key=key, on=on, email=account.email, subject=subject, body=body, **about)

@@ -57,6 +57,8 @@ class Action:
     limit: Limit | None = None
     doubts: Callable[..., Iterable[str]] | None = None
     """Given the arguments beforehand, it says what a person should confirm."""
+    bars: Callable[..., None] | None = None
+    """Given the arguments, it refuses a person what a released script may still do."""
     warns: Callable[..., Iterable[str]] | None = None
     """Given the result and the arguments, it says what staff must still see to."""
     shows: Callable[[Any], Iterable[str]] | None = None

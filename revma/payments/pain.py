@@ -38,7 +38,7 @@ def party(name: str, fallback: str, address: Address | None = None, *, modern: b
 
 def _postal(address: Address, modern: bool) -> dict[str, object]:
     street, postcode, town = latin(address.street, 70), latin(address.postcode, 16), latin(address.town, 35)
-    if modern:
-        return {"StrtNm": street or None, "PstCd": postcode or None, "TwnNm": town or None, "Ctry": address.country}
+    if modern and town:
+        return {"StrtNm": street or None, "PstCd": postcode or None, "TwnNm": town, "Ctry": address.country}
     place = f"{postcode} {town}".strip()
     return {"Ctry": address.country, "AdrLine": f"{street[: 68 - len(place)]}, {place}".strip(", ") or None}

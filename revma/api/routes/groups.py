@@ -10,6 +10,7 @@ from revma.api.downloads import PDF, pdf_download
 from revma.api.fields import Whole
 from revma.api.operations import Routes
 from revma.api.paging import Enriched, Paged
+from revma.api.routes.mandates import TERMS, TermsOut
 from revma.api.showing import Euros, Output, Record
 from revma.contracts.identifiers import group_code
 from revma.contracts.models import Account, AccountGroup, Supplier
@@ -20,7 +21,7 @@ from revma.payments.models import GroupMandate, GroupStatement, Receipt, Stateme
 routes = Routes("Groups", "Accounts that are paid together, with one statement, one payment code and one direct debit.")
 
 
-class GroupMandateOut(Record):
+class GroupMandateOut(TermsOut):
     state = serializers.ChoiceField(["requested", "confirmed", "revoked"])
 
     class Meta:
@@ -34,6 +35,7 @@ class GroupMandateOut(Record):
             "confirmed_on",
             "revoked_on",
             "revoked_because",
+            *TERMS,
         ]
 
 

@@ -19,7 +19,15 @@ STATES = {
 }
 
 
-class MandateOut(Record):
+TERMS = ("own_reference", "signed", "used_before", "last_used_on", "bic", "street", "postcode", "town", "country")
+
+
+class TermsOut(Record):
+    own_reference = serializers.CharField(help_text="Revma's own. It never changes, and always fits in an address.")
+    signed = serializers.DateField()
+
+
+class MandateOut(TermsOut):
     state = serializers.ChoiceField(list(STATES))
 
     class Meta:
@@ -27,6 +35,7 @@ class MandateOut(Record):
         fields = [
             *("reference", "account", "iban", "state"),
             *("requested_on", "confirmed_on", "revoked_on", "revoked_because"),
+            *TERMS,
         ]
 
 

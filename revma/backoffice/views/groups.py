@@ -20,6 +20,7 @@ from revma.backoffice.dossier import state_of
 from revma.backoffice.downloads import pdf_download, table_download
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import Column, Table, link, name_of, page_of, pill, url, with_bill_links, with_remark
+from revma.backoffice.mandate_menu import ABROAD, FORMER
 from revma.backoffice.once import Done
 from revma.backoffice.views import debits
 from revma.contracts.identifiers import group_code
@@ -51,7 +52,9 @@ _STEPS = (
     _Step("remove-customer", "remove_customer_from_group", lambda group: group.accounts.exists()),
     _Step("mandate", "request_group_mandate"),
     _Step("confirm-mandate", "confirm_group_mandate", lambda group: _requested(group)),
+    _Step("amend-mandate", "amend_group_mandate", lambda group: group.mandates.filter(revoked_on=None).exists()),
     _Step("revoke-mandate", "revoke_group_mandate", lambda group: group.mandates.filter(revoked_on=None).exists()),
+    _Step("bring-mandate", "bring_group_mandate"),
     _Step("amend", "amend_group"),
 )
 
@@ -208,6 +211,7 @@ class _GroupForm(DeclaredForm):
         group: AccountGroup = self.given["group"]
         self.title = f"{self.title} · {group}"
         self.button = self.action.title
+        self.sections = (*(each for each in (FORMER, ABROAD) if each.names[0] in self.fields), *self.sections)
         if "customer" in self.fields:
             self.initial["customer"] = group.payer.tax_id
         if self.action.name == "amend_group":

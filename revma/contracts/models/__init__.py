@@ -9,8 +9,9 @@ from revma.contracts.models.accounts import (
     Standing,
     SupplyPoint,
 )
-from revma.contracts.models.agreements import Contract, GasContract, Mandate, Notice
+from revma.contracts.models.agreements import Contract, GasContract, Notice
 from revma.contracts.models.changes import DetailChange, FormerMobile
+from revma.contracts.models.mandates import Mandate, MandateReference
 from revma.contracts.models.municipalities import Municipality, MunicipalRate
 from revma.contracts.models.people import Contact, FormerIdentity
 from revma.contracts.models.terms import FreeHours, Promotion, Rate, Subsidy, Supplier, Tariff, TariffVersion
@@ -30,6 +31,7 @@ __all__ = [
     "GasContract",
     "GroupWord",
     "Mandate",
+    "MandateReference",
     "MunicipalRate",
     "Municipality",
     "NameWord",

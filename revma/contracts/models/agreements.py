@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from revma.contracts.models.accounts import Account, SupplyPoint
+from revma.contracts.models.mandates import Mandate as Mandate  # as released
+from revma.contracts.models.mandates import MandateQuerySet as MandateQuerySet
 from revma.contracts.models.terms import Tariff, TariffVersion
 from revma.pricing import catalogue
 from revma.pricing.period import Period
@@ -60,45 +62,6 @@ class Contract(models.Model):
         return catalogue.Contract(self.tariff_id, self.signed, self.period, self.chosen, self.version, self.source)
 
 
-class MandateQuerySet(models.QuerySet["Mandate"]):
-    def active_on(self, day: date) -> "MandateQuerySet":
-        """From the day the bank confirms it, and not on the day it is revoked."""
-        return self.filter(confirmed_on__lte=day).exclude(revoked_on__lte=day)
-
-
-class Mandate(models.Model):
-    """A standing order to collect an account's bills by direct debit."""
-
-    account = models.ForeignKey(Account, models.PROTECT, related_name="mandates", verbose_name=_("account"))
-    reference = models.CharField(_("mandate reference"), max_length=35, unique=True)
-    iban = models.CharField(_("IBAN"), max_length=34)
-    requested_on = models.DateField(_("requested on"))
-    confirmed_on = models.DateField(_("confirmed on"), null=True, blank=True)
-    revoked_on = models.DateField(_("revoked on"), null=True, blank=True)
-    revoked_because = models.CharField(_("why it ended"), max_length=200, blank=True)
-
-    objects = MandateQuerySet.as_manager()
-
-    class Meta:
-        verbose_name = _("mandate")
-        verbose_name_plural = _("mandates")
-        indexes = [models.Index(fields=["iban"], name="mandate_by_iban")]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["account"],
-                condition=models.Q(confirmed_on__isnull=False, revoked_on=None),
-                name="one_confirmed_mandate",
-            )
-        ]
-
-    def __str__(self) -> str:
-        return self.reference
-
-    @property
-    def state(self) -> str:
-        return "revoked" if self.revoked_on else "confirmed" if self.confirmed_on else "requested"
-
-
 class GasContract(models.Model):
     """Gas sold at the same premises. It earns Dual Energy only for the customer with the same ΑΦΜ."""
 
@@ -130,6 +93,8 @@ class Notice(models.Model):
         PLAN = "plan", _("instalment plan")
         CASE = "case", _("complaint or dispute")
         WITHDRAWAL = "withdrawal", _("withdrawal from a contract")
+        DEBIT = "debit", _("coming direct debit")
+        LAPSE = "lapse", _("lapse of a mandate")
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices", verbose_name=_("account"))
     kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices)

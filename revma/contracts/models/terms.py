@@ -11,6 +11,7 @@ from simple_history.models import HistoricalRecords
 
 from revma.contracts.models.accounts import CLASSES
 from revma.contracts.rate_names import RATE_NAMES
+from revma.contracts.sepa import DEBIT_FORMATS, FIRST_FORMAT, NOTICE_DAYS
 from revma.core.refusals import Refused
 from revma.core.wording import translated
 from revma.pricing import tariff as tariff_file
@@ -29,6 +30,22 @@ class Supplier(models.Model):
     iban = models.CharField(_("IBAN"), max_length=34, blank=True)
     bic = models.CharField(_("BIC"), max_length=11, blank=True)
     creditor_id = models.CharField(_("SEPA creditor identifier"), max_length=35, blank=True)
+    debit_format = models.CharField(
+        _("format of direct-debit files"),
+        max_length=15,
+        choices=DEBIT_FORMATS,
+        blank=True,
+        default=FIRST_FORMAT,
+        db_default=FIRST_FORMAT,
+    )
+    debit_notice_days = models.PositiveSmallIntegerField(
+        _("days of notice before a direct debit"),
+        blank=True,
+        default=NOTICE_DAYS,
+        db_default=NOTICE_DAYS,
+        validators=[MinValueValidator(1), MaxValueValidator(60)],
+        help_text=_("14, unless your contracts agree another period."),
+    )
     rf_prefix = models.CharField(
         _("RF organisation code"),
         max_length=6,

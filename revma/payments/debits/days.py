@@ -8,6 +8,9 @@ import holidays
 from revma.pricing.hours import is_working_day
 from revma.pricing.period import DAY
 
+LEAD_DAYS = 2
+"""Banking days from making the file to the first collection: the scheme's one, and one to hand the file in."""
+
 
 @cache
 def _target_holidays(year: int) -> frozenset[date]:

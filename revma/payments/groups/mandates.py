@@ -10,7 +10,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts import identifiers
-from revma.contracts.mandates import confirm_mandate, revoke_mandate
+from revma.contracts.mandates import (
+    Holder,
+    confirm_mandate,
+    expect_debitable,
+    hindrances_of,
+    holder_fields,
+    new_reference,
+    note_creditor,
+    revoke_mandate,
+)
 from revma.contracts.models import Account, AccountGroup, Mandate
 from revma.core.arguments import Day, Text
 from revma.core.clock import today
@@ -42,6 +51,8 @@ def own_mandates_ending(accounts: Iterable[Account]) -> Iterator[str]:
     about=_l("Once the bank confirms it, one direct debit collects all the members' bills."),
     done=_l("Mandate %(result)s waits for the bank."),
     creates=True,
+    bars=expect_debitable,
+    warns=hindrances_of,
 )
 @transaction.atomic
 def request_group_mandate(
@@ -49,8 +60,14 @@ def request_group_mandate(
     group: AccountGroup,
     iban: Annotated[str, Text(_l("IBAN"), 50, personal=True)],
     on: Annotated[date, Day(_l("Requested on"), past=True, default=today)],
+    **holder: Holder,
 ) -> GroupMandate:
-    iban = checked(identifiers.iban, iban, "iban")
+    mandate = add_group_mandate(group, checked(identifiers.iban, iban, "iban"), on, **holder_fields(holder))
+    record("group.mandate_requested", None, on, group=group.pk, mandate=mandate.reference)
+    return mandate
+
+
+def add_group_mandate(group: AccountGroup, iban: str, on: date, **terms: object) -> GroupMandate:
     take_turn("import")
     if group.payer.erased_on:
         raise Refused(_("The payer has been erased."))
@@ -59,9 +76,8 @@ def request_group_mandate(
     group.mandates.filter(confirmed_on=None, revoked_on=None).update(
         revoked_on=on, revoked_because=_("replaced before it was confirmed")
     )
-    reference = f"G{group.pk:09}-{group.mandates.count() + 1}"
-    record("group.mandate_requested", None, on, group=group.pk, mandate=reference)
-    return group.mandates.create(reference=reference, iban=iban, requested_on=on)
+    reference = new_reference(f"G{group.pk:09}", group.mandates.count())
+    return group.mandates.create(reference=reference, iban=iban, requested_on=on, **terms)
 
 
 def _replaced(group: AccountGroup, **_others: Any) -> Iterator[str]:
@@ -89,7 +105,8 @@ def confirm_group_mandate(
     if earlier := mandate_of(group):
         end_mandate(earlier, on, _("replaced by %(mandate)s") % {"mandate": mandate})
     mandate.confirmed_on = on
-    mandate.save(update_fields=["confirmed_on"])
+    note_creditor(mandate)
+    mandate.save(update_fields=["confirmed_on", "first_terms"])
     record("group.mandate_confirmed", None, on, group=group.pk, mandate=mandate.reference)
     joined = dict(group.memberships.filter(left_on=None).values_list("account", "joined_on"))
     for account in group.accounts.order_by("pk"):
@@ -131,12 +148,16 @@ def end_mandate(mandate: GroupMandate, on: date, reason: str) -> None:
     uncover(Mandate.objects.filter(cover__by=mandate), on, reason)
 
 
+def ends_of(iban: str) -> str:
+    return f"{iban[:4]}…{iban[-4:]}"
+
+
 def cover(account: Account, by: GroupMandate, joined_on: date) -> None:
     """It has only the ends of the IBAN, which may be another customer's."""
     own = account.mandates.filter(revoked_on=None).values_list("confirmed_on", flat=True)
     on = max(filter(None, [joined_on, by.confirmed_on, *own]))
-    reference = f"{by.reference}-{account.pk}-{account.mandates.count() + 1}"
-    mandate = account.mandates.create(reference=reference, iban=f"{by.iban[:4]}…{by.iban[-4:]}", requested_on=on)
+    reference = new_reference(f"{by.own_reference}-{account.pk}", account.mandates.count())
+    mandate = account.mandates.create(reference=reference, iban=ends_of(by.iban), requested_on=on)
     Cover.objects.create(mandate=mandate, by=by)
     confirm_mandate(mandate=mandate, on=on)
 

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Annotated, Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
@@ -43,7 +43,11 @@ def groups_named(text: str) -> QuerySet[AccountGroup]:
         return groups.filter(pk=named_by(text, rf_prefixes())[1] or 0)
     if re.match("ST[0-9]", text):
         return groups.filter(statements__number=text)
-    return groups.filter(mandates__reference=text) if text.startswith("G0") else groups.none()
+    return (
+        groups.filter(Q(mandates__reference=text) | Q(mandate_references__key=text)).distinct()
+        if text
+        else groups.none()
+    )
 
 
 def find_group(text: str) -> AccountGroup:

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.billing.models import PriceList
 from revma.contracts.models import Account, AccountGroup, Mandate
+from revma.contracts.models.mandates import MandateTerms
 from revma.core.models import Immutable
 from revma.ledger.models import Entry
 
@@ -26,7 +27,7 @@ class Membership(models.Model):
         return f"{self.group_id}: {self.account_id}"
 
 
-class GroupMandate(models.Model):
+class GroupMandate(MandateTerms):
     """The payer's standing order to collect all the members' bills. It is in force as a `Mandate` is."""
 
     group = models.ForeignKey(AccountGroup, models.PROTECT, related_name="mandates")
