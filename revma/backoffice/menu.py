@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import has_role
 from revma.actions.catalogue import all_actions
 from revma.backoffice import account_forms as own
-from revma.backoffice import customer_forms, formats, grid_menu
+from revma.backoffice import customer_forms, formats, grid_menu, mandate_menu
 from revma.backoffice.account_forms import Design
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.formats import Text
@@ -18,8 +18,7 @@ from revma.backoffice.history import described
 from revma.backoffice.listing import url
 from revma.contracts.arguments import OPENING as OPENING_FIELDS
 from revma.contracts.details import LEVY_FIELDS, PREMISES_FIELDS
-from revma.contracts.models import Contract, Mandate
-from revma.documents.figures import in_fours
+from revma.contracts.models import Contract
 from revma.ledger.models import Entry
 from revma.metering.ending import next_customer
 from revma.payments.arrears.plans import plannable
@@ -68,10 +67,6 @@ def _gas_contracts(dossier: Dossier) -> dict[str, dict[Any, str]]:
 
 def _read_by_register(dossier: Dossier) -> bool:
     return dossier.is_open and not all(each.interval_meter for each in dossier.ever)
-
-
-def _mandates(mandates: list[Mandate]) -> dict[str, dict[Mandate, str]]:
-    return {"mandate": {each: f"{each.reference} · {in_fours(each.iban)}" for each in mandates}}
 
 
 def _written_off(dossier: Dossier) -> dict[str, dict[Entry, str]]:
@@ -208,15 +203,7 @@ _ARREARS = [
     Design("reinstate", "reinstate_debt", lambda its: _written_off(its)["entry"], among=_written_off),
 ]
 _AGREEMENTS = [
-    Design("mandate", "request_mandate"),
-    Design(
-        "confirm-mandate",
-        "confirm_mandate",
-        lambda its: its.requested_mandates,
-        among=lambda its: _mandates(its.requested_mandates),
-        prominent=True,
-    ),
-    Design("revoke-mandate", "revoke_mandate", lambda its: its.mandates, among=lambda its: _mandates(its.mandates)),
+    *mandate_menu.MANDATES,
     Design("join-group", "add_to_group", lambda its: not its.account.group_id),
     Design("leave-group", "remove_from_group", lambda its: its.account.group_id),
     Design("gas", "start_gas", lambda its: not its.gas, initial=lambda its: {"tax_id": its.account.customer.tax_id}),

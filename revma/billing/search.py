@@ -28,9 +28,15 @@ _REFERENCES = (
     "bank_lines__reference",
     "bills__debits__end_to_end",
     "mandates__reference",
+    "mandates__references__key",
 )
 """The paths from an account to what banks call things."""
-_OF_GROUPS = ("bills__debits__part_of", "group__mandates__reference", "group__statements__number")
+_OF_GROUPS = (
+    "bills__debits__part_of",
+    "group__mandates__reference",
+    "group__mandate_references__key",
+    "group__statements__number",
+)
 _PHONE = re.compile(r"[0-9+() .-]{10,}")
 
 

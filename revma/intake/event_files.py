@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from django.db.models import Q
@@ -17,7 +18,7 @@ from revma.contracts.doubts import years_ahead
 from revma.contracts.gas import end_gas, start_gas
 from revma.contracts.late import rebill_asked
 from revma.contracts.lifecycle import change_tariff, terminate_account
-from revma.contracts.mandates import confirm_mandate, request_mandate, revoke_mandate
+from revma.contracts.mandates import hindrances, revoke_mandate
 from revma.contracts.models import Account, Contract
 from revma.core.bulk import chunks
 from revma.core.clock import doubt_about, today
@@ -27,10 +28,13 @@ from revma.core.refusals import Refused, checked
 from revma.intake.contract_files import plain_digits
 from revma.loyalty.members import join_loyalty
 from revma.loyalty.models import Member
+from revma.payments.debits.bringing import Past, enter_confirmed
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.holds import gettext_noop
 from revma.tables import Column, Row, cells, read_table
 from revma.tables.wording import Wording
+
+_NO_PAST = Past()
 
 
 class Events:
@@ -39,13 +43,11 @@ class Events:
     def __init__(self, catalogue: Catalogue, report: Report) -> None:
         self.catalogue, self.report = catalogue, report
 
-    def mandate_confirmed(self, account: Account, day: date, value: str) -> bool:
-        mandates = account.mandates.filter(iban=checked(identifiers.iban, value, "iban"))
-        if mandates.filter(confirmed_on=day).exists() or mandates.active_on(day).exists():
-            return False
-        requested = mandates.filter(confirmed_on=None, revoked_on=None).first()
-        confirm_mandate(mandate=requested or request_mandate(account=account, iban=value, on=day), on=day)
-        return True
+    def mandate_confirmed(self, account: Account, day: date, value: str, past: Past = _NO_PAST) -> bool:
+        new = enter_confirmed(account, value, day, past)
+        for hindrance in hindrances(value) if new else ():
+            self.report.note(f"{account.supply.number}: {hindrance}")
+        return new
 
     def mandate_revoked(self, account: Account, day: date, value: str) -> bool:
         if account.mandates.filter(revoked_on=day).exists():
@@ -133,7 +135,12 @@ COLUMNS = (
         aliases=("τιμή", "στοιχείο"),
         wording=Wording("τιμή στοιχεί- value", may="γεγον- συμβάν- event"),
     ),
+    Column("mandate_reference", cells.text(200), default="", aliases=("κωδικός εντολής", "αριθμός εντολής")),
+    Column("signed", cells.day(), aliases=("ημερομηνία υπογραφής", "υπογραφή")),
+    Column("last_used", cells.day(), aliases=("τελευταία χρέωση", "ημερομηνία τελευταίας χρέωσης")),
 )
+_COLUMN_OF = {"on": "date", "start": "date", "last_day": "date", "reference": "mandate_reference", None: "event"}
+_COLUMN_OF |= {"signed": "signed", "last_used": "last_used"}
 
 
 def load_events(paths: Sequence[Path], report: Report, *, on: date | None = None) -> None:
@@ -146,17 +153,15 @@ def load_events(paths: Sequence[Path], report: Report, *, on: date | None = None
                     row.refuse("value", gettext_noop("%(event)s needs a value"), event=row["event"])
                     continue
                 apply: Callable[[Account, date, str], bool] = getattr(events, row["event"])
+                if row["past"] and row["event"] != "mandate_confirmed":
+                    row.refuse("event", gettext_noop("only mandate_confirmed takes a mandate's reference and dates"))
+                    continue
+                if row["past"]:
+                    apply = partial(events.mandate_confirmed, past=row["past"])
                 try:
                     new = apply(_account_for(row, accounts), row["date"], row["value"])
                 except Refused as refusal:
-                    column = (
-                        "date"
-                        if refusal.field in ("on", "start", "last_day")
-                        else "value"
-                        if refusal.field
-                        else "event"
-                    )
-                    row.refuse(column, "%(cause)s", cause=refusal)
+                    row.refuse(_COLUMN_OF.get(refusal.field, "value"), "%(cause)s", cause=refusal)
                     continue
                 if new:
                     day, has_happened = row["date"], row["event"] in _REPORTED_AFTERWARDS
@@ -168,11 +173,24 @@ def load_events(paths: Sequence[Path], report: Report, *, on: date | None = None
 def _by_date(rows: Iterable[Row], report: Report) -> Iterator[Row]:
     """Sorted in a private temporary database, so that a long file takes no more memory than a short one."""
     with closing(sqlite3.connect("")) as spool:
-        spool.execute("CREATE TABLE row (file, number, day, supply, event, value)")
-        values = ((row.file, row.number, str(row["date"]), row["supply"], row["event"], row["value"]) for row in rows)
-        spool.executemany("INSERT INTO row VALUES (?, ?, ?, ?, ?, ?)", values)
-        for file, number, day, supply, event, value in spool.execute("SELECT * FROM row ORDER BY day, rowid"):
+        spool.execute("CREATE TABLE row (file, number, day, supply, event, value, reference, signed, used)")
+        values = (
+            (
+                row.file,
+                row.number,
+                str(row["date"]),
+                row["supply"],
+                row["event"],
+                row["value"],
+                row["mandate_reference"],
+                *(row[name] and str(row[name]) for name in ("signed", "last_used")),
+            )
+            for row in rows
+        )
+        spool.executemany("INSERT INTO row VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+        for file, number, day, supply, event, value, *past in spool.execute("SELECT * FROM row ORDER BY day, rowid"):
             read = {"date": date.fromisoformat(day), "supply": supply, "event": event, "value": value}
+            read["past"] = any(past) and Past(past[0], *(each and date.fromisoformat(each) for each in past[1:]))
             yield Row(file, number, read, report.problems)
 
 

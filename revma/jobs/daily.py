@@ -23,6 +23,8 @@ from revma.loyalty.awards import award_points
 from revma.payments.arrears.interest import charge_interest
 from revma.payments.arrears.plans import review_plans
 from revma.payments.arrears.reminders import write_reminders
+from revma.payments.debits.announcing import write_debit_notices
+from revma.payments.debits.lapsing import end_lapsed_mandates
 from revma.payments.groups.statements import write_statements
 
 logger = logging.getLogger(__name__)
@@ -49,6 +51,9 @@ def run_daily(*, on: date) -> DayDone:
         "reminders": lambda: write_reminders(on=on),
         "requests to the grid operator": lambda: follow_the_book(on=on),
         "statements of groups": lambda: write_statements(on=on),
+        "mandates lapsed": lambda: end_lapsed_mandates(on=on),
+        # After statements, which give a group's debit its day.
+        "notices of direct debits": lambda: write_debit_notices(on=on),
     }
     done = DayDone()
     for name, step in steps.items():

@@ -13,6 +13,7 @@ class PaymentsConfig(FormerNames, AppConfig):
     def ready(self) -> None:
         from revma.ledger.actions import POSTERS
         from revma.payments.arrears.steps import install_steps
+        from revma.payments.debits import checks  # noqa: F401 - it registers itself
         from revma.payments.debits.pending import post_beside_debits
 
         post_migrate.connect(install_steps, sender=self)

@@ -49,6 +49,7 @@ from revma.sample.customers import know_customers
 from revma.sample.grid import switch_three_homes
 from revma.sample.groups import pay_as_a_group
 from revma.sample.mail import add_mail_examples
+from revma.sample.mandates import bring_and_amend
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.queue import mistyped_payment
@@ -66,7 +67,7 @@ EARLIEST = date(2026, 3, ISSUE_DAY)
 WITH_GAS, PAYS_LATE, SOCIAL, HOURLY_CLASS = 2, 4, 6, 13
 CHANGES_TARIFF, MOVES_OUT, NEW_METER, MISREAD = 9, 10, 11, 14
 STOPS_PAYING, PAYMENT_RETURNED, READS_BACKWARDS, USES_TOO_MUCH, AWAITS_LAST_READING = 17, 18, 19, 22, 25
-PAYS_IN_INSTALMENTS = 23
+PAYS_IN_INSTALMENTS, BRINGS_MANDATE = 23, 7
 GROUPED = (27, 33, 34, 38)
 OVERPAY = (12, 16, 21)
 
@@ -115,6 +116,7 @@ class Story:
         )
         know_customers(self.accounts, self.accounts[MOVES_OUT], self.today)
         open_cases(self.accounts[PAYS_LATE], self.accounts[MISREAD], self.today)
+        bring_and_amend(self.accounts[BRINGS_MANDATE], self.today)
         switch_three_homes(ACCOUNTS + 101, self.today)
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)

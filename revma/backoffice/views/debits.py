@@ -40,7 +40,7 @@ from revma.payments.debits.collecting import expect_not_withdrawn
 from revma.payments.debits.failures import ENDS_MANDATE
 from revma.payments.debits.pain008 import file_name, write_pain008
 from revma.payments.debits.pending import unanswered
-from revma.payments.models import Collection, Debit
+from revma.payments.models import Collection, Debit, Omission
 
 State = Debit.State
 
@@ -59,6 +59,7 @@ REASONS = ENDS_MANDATE | {
     "SL01": _("the customer has blocked or limited such debits"),
 }
 COLLECTIONS_SHOWN = 25
+_LEFT_OUT_SHOWN = 200
 
 
 def debit_reason(code: str) -> str:
@@ -66,7 +67,9 @@ def debit_reason(code: str) -> str:
 
 
 def _state(debit: Debit) -> str:
-    why = debit_reason(debit.reason_code)
+    if debit.state == State.WITHDRAWN and debit.collection.is_test:
+        return pill(gettext("test file"))
+    why = debit_reason(debit.reason_code) or (gettext("with an amendment") if debit.amended else "")
     return format_html("{} <small>{}</small>", pill(debit.get_state_display(), TONES.get(debit.state, "")), why)
 
 
@@ -105,6 +108,8 @@ def _summed(ids: list[int]) -> QuerySet[Collection]:
 
 
 def _states(collection: Any) -> str:
+    if collection.is_test:
+        return pill(gettext("test file"), "warn")
     counts = ((state, getattr(collection, state)) for state in State)
     pills = [pill(f"{state.label}: {formats.number(count)}", TONES.get(state, "")) for state, count in counts if count]
     return format_html_join(" ", "{}", zip(pills))
@@ -140,6 +145,18 @@ def failed(request: HttpRequest) -> HttpResponse:
     return list_page(request, TITLE, columns, rows, empty=_("No direct debit has failed."), about=about, tabs=TABS)
 
 
+def _left_out(collection: Collection) -> Table:
+    """What staff can mend comes before what only waits."""
+    columns = (
+        *account_columns(lambda each: each.bill.account),
+        Column(_("Bill"), lambda each: bill_link(each.bill.number), "tight minor"),
+        Column(_("Amount"), lambda each: formats.euros(each.amount), "figure"),
+        Column(_("Why"), lambda each: formats.prose(each.reason)),
+    )
+    rows = collection.omissions.select_related("bill__account__customer", "bill__account__supply").defer("bill__inputs")
+    return Table(columns, list(rows.alias(waits=Q(why=Omission.Why.NOTICE)).order_by("waits", "pk")[:_LEFT_OUT_SHOWN]))
+
+
 @requires(Role.VIEWER)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     collection = get_object_or_404(Collection, pk=pk)
@@ -151,7 +168,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "collection": collection,
         "sums": [(each, *sums[each]) for each in State if each in sums],
         "state": state if state in sums else "",
-        "withdrawn": State.WITHDRAWN in sums,
+        "withdrawn": State.WITHDRAWN in sums and not collection.is_test,
+        "file_name": file_name(collection),
+        "left_out": _left_out(collection),
+        "left_out_count": collection.omissions.count(),
         "unanswered": set(sums) == {State.SENT},
         "table": Table(columns, page_of(request, rows)),
     }

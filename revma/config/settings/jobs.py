@@ -30,6 +30,7 @@ REVMA_CYCLE_LAG_DAYS = int(env.str("REVMA_CYCLE_LAG_DAYS", "") or 3)
 REVMA_GROUP_WAIT_DAYS = int(env.str("REVMA_GROUP_WAIT_DAYS", "") or 5)
 REVMA_DAYS_AHEAD = int(env.str("REVMA_DAYS_AHEAD", "") or 3650)
 REVMA_PRICE_NOTICE_DAYS = int(env.str("REVMA_PRICE_NOTICE_DAYS", "") or 0)
+REVMA_WAIT_FOR_DEBIT_NOTICE = env.bool("REVMA_WAIT_FOR_DEBIT_NOTICE", False)
 REVMA_ON_MARKET_CHANGE = "revma.billing.tasks.find_corrections"
 
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")

@@ -171,6 +171,12 @@ HOLDINGS = [
     Holding("documents.Resending", "bill__account", withheld=("asked_by",)),
     Holding("contracts.GasContract", _gas),
     Holding("contracts.Notice", "account"),
+    Holding("payments.Announcement", "bill__account", AUTHORITY, only=lambda _subject: Q(debits__isnull=False)),
+    Holding("payments.Omission", "bill__account"),
+    Holding(
+        "contracts.MandateReference",
+        lambda subject: Q(mandate__account__in=subject.ids) | _pays_for("group__")(subject),
+    ),
     Holding("contracts.Mandate", "account", AUTHORITY, only=_collected_under),
     Holding("contracts.Contract", "account", BILLS),
     Holding("contracts.DetailChange", "account", withheld=("recorded_by", "withdrawn_by")),

@@ -5,6 +5,7 @@ from datetime import date
 from django.db.models import Sum
 from msgspec.structs import replace
 
+from revma.contracts.models import MandateReference
 from revma.contracts.typed_codes import references
 from revma.payments.bank.bookings import Detail
 from revma.payments.debits.pending import EARLY
@@ -13,7 +14,8 @@ from revma.payments.models import Debit, GroupMandate
 
 class GroupDebits:
     def __init__(self) -> None:
-        self._mandates = set(GroupMandate.objects.values_list("reference", flat=True))
+        self._mandates = dict(GroupMandate.objects.values_list("reference", "reference"))
+        self._mandates.update(MandateReference.objects.exclude(group=None).values_list("key", "current"))
 
     def by_bill(self, detail: Detail, day: date) -> list[Detail]:
         """If the amount is not the debit's, as after a fee, the last bills take the difference."""
@@ -32,10 +34,10 @@ class GroupDebits:
         for written in (detail.end_to_end, *(sorted(references(detail.text)) if "-D" in detail.text else ())):
             if written.rpartition("-D")[0] in self._mandates:
                 return written
-        if detail.mandate not in self._mandates:
+        if not (mandate := self._mandates.get(detail.mandate.upper())):
             return None
         debits = Debit.objects.filter(
-            part_of__mandate__reference=detail.mandate, state__in=["sent", "collected"], day__lte=day + EARLY
+            part_of__mandate__reference=mandate, state__in=["sent", "collected"], day__lte=day + EARLY
         )
         if detail.amount > 0:
             debits = debits.filter(payment=None)

@@ -14,6 +14,7 @@ from revma.contracts.models import Account, AccountGroup, Mandate, Supplier
 from revma.contracts.typed_codes import TypedNumber
 from revma.core.bulk import chunks
 from revma.payments.bank.bookings import Detail
+from revma.payments.debits.references import present_references
 from revma.payments.models import BankLine, Debit, GroupMandate, GroupStatement
 
 Why = BankLine.Why
@@ -84,14 +85,17 @@ def _of_mandates(parts: Sequence[Detail], rests: dict[int, str]) -> Iterator[tup
     typed = [(place, part.mandate) for place, part in enumerate(parts) if part.mandate]
     # The id of a group's debit is its mandate's reference with an ending.
     typed += [(place, _ATTEMPT.sub("", each)) for place, rest in rests.items() for each in typed_codes.references(rest)]
+    present = present_references(each for _place, each in typed)
+    typed = [(place, present.get(each, each)) for place, each in typed]
+    given = [present.get(part.mandate, part.mandate) for part in parts]
     sought = {reference for _place, reference in typed}
     accounts = dict(rows_among(Mandate.objects.values_list("reference", "account"), "reference", sought))
     groups = dict(rows_among(GroupMandate.objects.values_list("reference", "group"), "reference", sought))
     typed = [(place, each) for place, each in dict.fromkeys(typed) if each in accounts or each in groups]
-    plain = {each for place, each in typed if each != parts[place].mandate and not _UNMISTAKABLE.fullmatch(each)}
+    plain = {each for place, each in typed if each != given[place] and not _UNMISTAKABLE.fullmatch(each)}
     asked = set(rows_among(Debit.objects.values_list("mandate__reference", "amount"), "mandate__reference", plain))
     for place, each in typed:
-        sure = each not in plain or each == parts[place].mandate or (each, abs(parts[place].amount)) in asked
+        sure = each not in plain or each == given[place] or (each, abs(parts[place].amount)) in asked
         yield place, Sign(Why.MANDATE, each, None if each in groups else accounts[each], groups.get(each), sure)
 
 

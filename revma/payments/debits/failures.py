@@ -47,7 +47,8 @@ def fail_debit(debit: Debit, state: str, code: str, on: date, *, debtors_doing: 
 def _end_mandate(debit: Debit, on: date, reason: str) -> None:
     mandate = debit.part_of.mandate if debit.part_of else debit.mandate
     mandate.refresh_from_db()
-    if mandate.revoked_on:
+    sent_to = debit.as_sent.iban or (mandate.first_terms or {}).get("iban", mandate.iban)
+    if mandate.revoked_on or sent_to != mandate.iban:  # the former account's closing says nothing of the new one
         return
     on = max(on, mandate.confirmed_on or on)
     if isinstance(mandate, GroupMandate):

@@ -8,7 +8,7 @@ from revma.payments.models.arrears import (
     ReminderStep,
 )
 from revma.payments.models.bank import Allocation, BankEntry, BankFile, BankLine, Receipt, Share
-from revma.payments.models.debits import Collection, Debit, GroupDebit
+from revma.payments.models.debits import Announcement, Collection, Debit, GroupDebit, Omission
 from revma.payments.models.groups import (
     Cover,
     GroupMandate,
@@ -22,6 +22,7 @@ from revma.payments.models.refunds import Refund, RefundBooking, RefundFile
 
 __all__ = [
     "Allocation",
+    "Announcement",
     "BankEntry",
     "BankFile",
     "BankLine",
@@ -36,6 +37,7 @@ __all__ = [
     "InterestMonth",
     "InterestRate",
     "Membership",
+    "Omission",
     "Plan",
     "Receipt",
     "Refund",
