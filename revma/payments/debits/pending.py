@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from django.db import connection
 from django.db.models import Q, QuerySet
@@ -46,28 +47,49 @@ def with_pending_debits(
     return movements
 
 
+class _Recent(NamedTuple):
+    pk: int
+    state: str
+    day: date
+    failed_on: date | None
+    bill__entry: int
+
+    def may_be(self, payment: NewEntry) -> bool:
+        in_time = self.day - EARLY <= payment.day <= max(self.day, self.failed_on or self.day) + ANSWER_TIME
+        return in_time and payment.settles in (None, self.bill__entry)
+
+
 def post_beside_debits(payments: Sequence[NewEntry]) -> Sequence[int]:
-    """A payment of just a debit's amount, at about its day, is presumed to be its money, by whatever route it came."""
-    awaiting = defaultdict(list)
-    if payments:
-        days = [each.day for each in payments]
-        sent = Debit.objects.filter(state=Debit.State.SENT, day__range=(min(days) - ANSWER_TIME, max(days) + EARLY))
-        theirs = sent.filter(among("mandate__account__id", (each.account_id or 0 for each in payments)))
-        for account_id, amount, *debit in theirs.order_by("day", "pk").values_list(
-            "mandate__account", "amount", "pk", "day", "bill__entry"
-        ):
-            awaiting[account_id, -amount].append(debit)
-    entries, found = list(payments), {}
-    for place, each in enumerate(payments if awaiting else ()):
-        alike = awaiting.get((each.account_id, each.transfers[0][2]), [])
-        for pk, day, bill in alike:
-            if day - EARLY <= each.day <= day + ANSWER_TIME and each.settles in (None, bill):
-                entries[place], found[place] = replace(each, settles=bill), pk
-                alike.remove([pk, day, bill])
-                break
+    """A payment of just a debit's amount, at about its day, is presumed to be its money, by whatever route it came.
+
+    It settles that bill even if the debit has its answer: it may be a second credit, or a return that was reversed.
+    """
+    recent, entries, found = _recent(payments), list(payments), {}
+    for place, each in enumerate(payments if recent else ()):
+        alike = [debit for debit in recent.get((each.account_id, -each.transfers[0][2]), ()) if debit.may_be(each)]
+        awaiting = [debit for debit in alike if debit.state == Debit.State.SENT and debit.pk not in found]
+        if awaiting:
+            found[awaiting[0].pk] = place
+        if alike:
+            entries[place] = replace(each, settles=(awaiting[0] if awaiting else alike[-1]).bill__entry)
     ids = post(entries)
-    mark_collected([(ids[place], pk) for place, pk in found.items()], presumed=True)
+    mark_collected([(ids[place], pk) for pk, place in found.items()], presumed=True)
     return ids
+
+
+def _recent(payments: Sequence[NewEntry]) -> dict[tuple[int | None, int], list[_Recent]]:
+    """By account and amount."""
+    found = defaultdict(list)
+    since = min((each.day for each in payments), default=date.max) - ANSWER_TIME
+    debits = Debit.objects.filter(
+        among("mandate__account__id", (each.account_id or 0 for each in payments)),
+        Q(day__gte=since) | Q(failed_on__gte=since),
+    ).exclude(state=Debit.State.WITHDRAWN)
+    for account_id, amount, *debit in debits.order_by("day", "pk").values_list(
+        "mandate__account", "amount", *_Recent._fields
+    ):
+        found[account_id, amount].append(_Recent(*debit))
+    return found
 
 
 def mark_collected(payments: Sequence[tuple[int, int]], *, presumed: bool = False) -> None:
