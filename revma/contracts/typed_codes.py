@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from revma.contracts.identifiers import LATIN
+from revma.contracts.identifiers import LATIN, is_proved
 
 RF_CODE = re.compile(r"RF(?:[ -]{0,2}[0-9]){23}", re.IGNORECASE)
 """A code as it is printed."""
@@ -27,11 +27,9 @@ _NUMBER = re.compile(
     r"(?P<sequence>0(?:(?: | \| )?[0-9OI]){6}(?![0-9]|[.,/][0-9])|[0-9OI]{0,8}[0-9](?![0-9]))"
     rf"(?:{_GAP}D(?P<attempt>[0-9]{{1,3}})(?![0-9]))?"
 )
-_REFERENCES = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (r"\b\w[\w/.+-]{2,33}\w\b", r"\b\w[\w-]{2,33}\w\b", r"[MΜG][0-9]{9}-[0-9]+")
-]
-_NO_DIGIT = re.compile("[^0-9]*")
+_YEAR = re.compile("2[0OoΟο]")
+_WORD = re.compile(r"(?<![\w/.+-])(?=[\w/.+-]{4})[\w/.+-]*[0-9][\w/.+-]*")
+_OWN_MANDATE = re.compile(r"[MΜG][0-9]{9}-[0-9]+", re.IGNORECASE)
 
 
 def rf_codes(text: str) -> list[str]:
@@ -52,11 +50,6 @@ def bare_codes(text: str) -> list[str]:
 
 def without_codes(text: str) -> str:
     return _TYPED.sub("¦", text)
-
-
-def is_proved(digits: str) -> bool:
-    """Whether these are the 23 digits of a code, by ISO 11649, in which RF counts as 2715."""
-    return len(digits) == 23 and int(f"{digits[2:]}2715{digits[:2]}") % 97 == 1
 
 
 def long_numbers(text: str) -> list[str]:
@@ -87,6 +80,8 @@ class TypedNumber(NamedTuple):
 
 
 def typed_numbers(text: str) -> Iterator[TypedNumber]:
+    if not _YEAR.search(text):
+        return
     for found in _NUMBER.finditer(latin := text.upper().translate(_KEYBOARD)):
         year, sequence = (found[name].translate(_ZEROS).replace(" | ", "") for name in ("year", "sequence"))
         alone = " " not in sequence and not latin[found.start() - 1 : found.start()].isalpha()
@@ -95,5 +90,10 @@ def typed_numbers(text: str) -> Iterator[TypedNumber]:
 
 def references(text: str) -> set[str]:
     """What may be the reference of a mandate. One that was brought from another system can have any form."""
-    words = [word for pattern in _REFERENCES for word in pattern.findall(text) if not _NO_DIGIT.fullmatch(word)]
-    return {each for word in words for each in (word, word.upper(), word.upper().translate(_KEYBOARD))}
+    found = set()
+    for word in _WORD.findall(text):
+        found.add(word)
+        if not word.isalnum():
+            found.update((word.strip("/.+-"), *re.split("[/.+]", word), *_OWN_MANDATE.findall(word)))
+    found = {word for word in found if 4 <= len(word) <= 35 and not word.isalpha()}
+    return found | {word.upper() if word.isascii() else word.upper().translate(_KEYBOARD) for word in found}

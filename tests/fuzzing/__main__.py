@@ -6,6 +6,8 @@ import sys
 import time
 import traceback
 from argparse import ArgumentParser
+from contextlib import nullcontext, redirect_stderr
+from io import StringIO
 from multiprocessing import get_context
 from pathlib import Path
 from random import Random
@@ -99,7 +101,8 @@ def main():
     asked = parser.parse_args()
     if asked.seconds < 1:
         parser.error("--seconds must be at least 1")
-    with atheris.instrument_imports(include=[] if asked.replay else ["revma"]):
+    # atheris names each of some hundred modules as it instruments it.
+    with nullcontext() if asked.replay else atheris.instrument_imports(include=["revma"]), redirect_stderr(StringIO()):
         targets = prepare()
     named = [path.resolve().parent.parent.name for path in asked.replay or ()]
     if unknown := {*asked.targets, *named} - targets.keys():

@@ -7,9 +7,9 @@ from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
 
+from revma.contracts.identifiers import is_proved
 from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.models import Supplier
-from revma.contracts.typed_codes import is_proved
 from revma.core.importing import run_import
 from revma.market.loading import load_prices, load_uplift
 from revma.metering.intervals import load_intervals

@@ -72,16 +72,19 @@ def match_all(parts: Sequence[tuple[Detail, date]], rf_prefix: str, *former_pref
 
 def _agreed(signs: list[Sign], group_of: dict[int | None, int | None]) -> Match:
     """The one account or group that all the signs name. A group's payer may list the members' bills too."""
-    if not signs:
-        return Match(Why.UNKNOWN)
+    if len(signs) < 2:
+        return _by(signs[0]) if signs else Match(Why.UNKNOWN)
     if groups := {sign.group_id for sign in signs if sign.group_id}:
         signs = [sign for sign in signs if sign.why != Why.BILL or group_of[sign.account_id] not in groups]
     if len({(sign.account_id, sign.group_id) for sign in signs}) > 1:
         return Match(Why.AMBIGUOUS)
     if len({sign.written for sign in signs if sign.debit}) > 1:
         return Match(Why.BILL, signs[0].account_id)
-    best = min(signs, key=lambda sign: _SUREST_FIRST.index(sign.why))
-    return Match(best.why, best.account_id, best.debit, best.group_id)
+    return _by(min(signs, key=lambda sign: _SUREST_FIRST.index(sign.why)))
+
+
+def _by(sign: Sign) -> Match:
+    return Match(sign.why, sign.account_id, sign.debit, sign.group_id)
 
 
 def _groups_of_bills(signs: Iterable[list[Sign]]) -> dict[int | None, int | None]:

@@ -22,6 +22,7 @@ Why = BankLine.Why
 _IN_ONE_QUERY = 30_000
 OF_DEBIT = ("end_to_end", "amount", "day", "state", "payment_id", "presumed", "bill__account_id", "bill__entry_id")
 _DIGIT = re.compile("[0-9]")
+_OWN_MANDATE = re.compile("[0-9]{9}-[0-9]")
 _ATTEMPT = re.compile(r"-D[0-9]+$")
 _UNMISTAKABLE = re.compile(r"(?=.*[A-Za-z])(?=(?:.*[0-9]){4}).{8,}")
 """A reference that no date, amount or supply number can be by chance."""
@@ -62,10 +63,12 @@ def signs_in(parts: Sequence[Detail], prefixes: Collection[str]) -> list[list[Si
         # Most texts have a code and no other number, and need no more reading.
         if _DIGIT.search(rest := typed_codes.without_codes(words)):
             rests[place] = rest
-            codes[place] += typed_codes.bare_codes(rest)
+            codes[place] = codes[place] or typed_codes.bare_codes(rest)
     found = of_codes(codes, prefixes)
     numbers = [(place, number) for place, rest in rests.items() for number in typed_codes.typed_numbers(rest)]
-    for place, sign in (*_of_mandates(parts, rests), *_of_bills(parts, numbers), *_of_statements(parts, numbers)):
+    # Beside a code, looking up every number in the text would cost more than all the rest.
+    texts = {place: rest for place, rest in rests.items() if not found[place] or _OWN_MANDATE.search(rest)}
+    for place, sign in (*_of_mandates(parts, texts), *_of_bills(parts, numbers), *_of_statements(parts, numbers)):
         found[place].append(sign)
     return found
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 from string import digits as DIGITS
 
-from revma.contracts.identifiers import RF_DEBTOR_DIGITS
-from revma.contracts.typed_codes import is_proved, long_numbers
+from revma.contracts.identifiers import RF_DEBTOR_DIGITS, is_proved
+from revma.contracts.typed_codes import long_numbers
 
 _MOST_DIGITS = 60
 """Of one run, so that a text of nothing but digits costs no more than any other."""
