@@ -8,7 +8,6 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.utils.translation import gettext as _
 from stdnum import iban as ibans
-from stdnum import iso11649
 from stdnum.gr import vat
 
 RF_DEBTOR_DIGITS = 15
@@ -100,6 +99,11 @@ def payment_code(rf_prefix: str, account_id: int) -> str:
     return f"RF{98 - int(f'{reference}271500') % 97:02}{reference}"
 
 
+def is_proved(digits: str) -> bool:
+    """Whether these are the 23 digits of an RF code. In its check, the two letters count as 2715."""
+    return len(digits) == 23 and int(f"{digits[2:]}2715{digits[:2]}") % 97 == 1
+
+
 def group_code(rf_prefix: str, group_id: int) -> str:
     """A group's RF code. Its fifteen digits begin with a 9, which no account's reach."""
     return payment_code(rf_prefix, _FIRST_GROUP + group_id)
@@ -114,6 +118,6 @@ def group_id_of(code: str) -> int | None:
 def account_id_of(code: str, rf_prefix: str) -> int | None:
     """The account that an RF code names; None if it is not a valid code of this organisation."""
     code = re.sub(r"[\s\-]", "", code.upper())
-    if re.fullmatch(rf"RF[0-9]{{2}}{rf_prefix}[0-9]{{{RF_DEBTOR_DIGITS}}}", code) and iso11649.is_valid(code):
+    if re.fullmatch(rf"RF[0-9]{{2}}{rf_prefix}[0-9]{{{RF_DEBTOR_DIGITS}}}", code) and is_proved(code[2:]):
         return int(code[-RF_DEBTOR_DIGITS:])
     return None
