@@ -116,7 +116,7 @@ def choice(spellings: Mapping[str, T]) -> Kind[T]:
             raise BadCell(NOT_A_CHOICE, value=shown(cell), choices=listed)
         return values[0]
 
-    return Kind(Family.OTHER, read)
+    return Kind(Family.OTHER, read, is_sign=set(first_spellings) == {"1", "-1"})
 
 
 def _loosely(folded: str) -> str:

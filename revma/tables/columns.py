@@ -54,6 +54,8 @@ class Row:
     problems: Problems = field(repr=False, compare=False)
     units: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     """For each column whose unit the file names, which of its `unit` and `other_units` the values are in."""
+    titles: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """How the header spells each column that it has."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]

@@ -17,6 +17,8 @@ MONTH_FIRST = gettext_noop(
     "“%(value)s” has no such month. Dates are read with the day first: write them as 31/01/2026 or 2026-01-31."
 )
 
+_SPAN_OF_TIME = gettext_noop("“%(value)s” is a span of time. Give one time, such as its start: 14:00.")
+
 DAY = timedelta(days=1)
 EXCEL_EPOCH = datetime(1899, 12, 30)
 MONTH_NAMES = (
@@ -63,10 +65,16 @@ CLOCK = re.compile(
     r" ?(?P<half>[ap]\.?m\.?|[πμ]\.?μ\.?)?"
 )
 ZONE = re.compile(r" ?(?P<name>[a-z]{1,4})? ?(?:(?P<sign>[-+])(?P<hours>[01]?[0-9])(?::?(?P<minutes>[0-5][0-9]))?)?")
+_SPAN = re.compile(
+    r"(?<![0-9:])(?P<from>[0-9]{1,2}:[0-9]{2})(?P<seconds>:[0-9]{2})?(?P<dash> ?[-–—−] ?| (?:to|[εέ]ως) )"
+    r"(?P<to>[0-9]{1,2}(?::[0-9]{2})?)(?P<more>:[0-9]{2}|[-/.][0-9].*)?$"
+)
 
 
 def read_moment(cell: Cell, clues: Clues) -> datetime:
     if isinstance(cell, str):
+        if ":" in cell[: cell.rfind("-") + 1]:
+            _refuse_span(cell)
         moment = _iso(cell) or _from_text(cell, clues)
     elif isinstance(cell, datetime):
         moment = cell
@@ -86,6 +94,7 @@ def read_clock(cell: Cell, clues: Clues) -> timedelta:
         cell = float(cell.replace(",", "."))
     since: timedelta | None = None
     if isinstance(cell, str):
+        _refuse_span(cell)
         since = _since_midnight(match) if (match := CLOCK.fullmatch(fold(cell))) else None
     elif isinstance(cell, datetime | time):
         since = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
@@ -101,6 +110,23 @@ def read_clock(cell: Cell, clues: Clues) -> timedelta:
 def from_serial(days: float) -> datetime:
     """To the second, since a quarter of an hour is not exact as a fraction of a day."""
     return EXCEL_EPOCH + timedelta(seconds=round(days * 86_400))
+
+
+def _refuse_span(text: str) -> None:
+    """`00:00-01:00` is also midnight, an hour west of Greenwich. It is that only if written as a program would."""
+    if not (span := _SPAN.search(text)):
+        return
+    if span["dash"] == "-" and not span["more"] and span.start():
+        start, end = _minutes(span["from"]), _minutes(span["to"])
+        is_iso = text[span.start() - 1] == "T"
+        if span["seconds"] or not (0 < (end - start) % 1440 <= 60 or (not is_iso and (end > start or not end))):
+            return
+    raise BadCell(_SPAN_OF_TIME, value=shown(text))
+
+
+def _minutes(clock: str) -> int:
+    hours, _, minutes = clock.partition(":")
+    return int(hours) * 60 + int(minutes or 0)
 
 
 def _iso(text: str) -> datetime | None:
@@ -166,6 +192,7 @@ def _at_time(midnight: datetime, rest: str, text: str) -> datetime:
             if not zone["sign"]:
                 offset = timedelta(hours=ZONE_HOURS[zone["name"]])
             return (midnight + since).replace(tzinfo=timezone(-offset if zone["sign"] == "-" else offset))
+    _refuse_span(text)
     raise BadCell(NOT_A_TIME, value=shown(text))
 
 

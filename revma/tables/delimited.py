@@ -40,16 +40,24 @@ class Delimited:
     wrapped: bool = False
     """Each whole line is one quoted cell, as when a spreadsheet saves what it failed to split."""
     name: str = ""
+    hidden: bool = False
 
-    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
+    def ends_abruptly(self) -> bool:
+        with self.path.open("rb") as stream:
+            stream.seek(max(0, self.path.stat().st_size - 8))
+            return not stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
+
+    def rows(self, last: int = 0) -> Generator[tuple[int, list[Cell]], None, None]:
         delimiter, number = self.delimiter, 0
-        most_rows, most_columns, longest = limits.ROWS, limits.COLUMNS, limits.CELL_CHARACTERS
+        most_rows, most_columns, longest = last or limits.ROWS, limits.COLUMNS, limits.CELL_CHARACTERS
         with closing(_lines(self.path, self.encoding)) as lines:
             for line in lines:
                 if not number and DECLARATION.fullmatch(line):
                     continue
                 number += 1
                 if number > most_rows:
+                    if last:
+                        return
                     raise BadFile(limits.TOO_MANY_ROWS, limit=most_rows)
                 if UNDECODED in line:
                     raise BadFile(BAD_BYTES, number=number, encoding=self.encoding.removesuffix("-sig").upper())
@@ -85,7 +93,7 @@ def _splits(way: Delimited) -> int:
     """How well a way splits the first rows. A row counts for little, so that no one row of prose decides."""
     count = 0
     try:
-        with closing(way.rows()) as rows:
+        with closing(way.rows(5 * SAMPLE_ROWS)) as rows:
             for _, cells in islice(rows, SAMPLE_ROWS):
                 torn = any(str(cell).count('"') % 2 for cell in cells)
                 count += min(len(cells) - 1, 1 if torn else 3)

@@ -40,6 +40,7 @@ class Header:
     places: dict[str, int] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
     faults: list[tuple[str, Fault]] = field(default_factory=list)
+    above: list[tuple[int, list[Cell]]] = field(default_factory=list)
     twins: dict[str, list[int]] = field(default_factory=dict)
     """The further places of a column that comes more than once."""
 
@@ -96,11 +97,13 @@ class Header:
 
 def find_header(rows: Iterator[tuple[int, list[Cell]]], columns: Sequence[Column]) -> Header | None:
     """The first row with every required column, leaving `rows` just after it; else the row that comes nearest."""
-    nearest = None
+    nearest, above = None, []
     for number, cells in takewhile(lambda row: row[0] <= limits.ROWS_ABOVE_HEADER + 1, rows):
         header = _match(number, cells, columns)
         if header.complete:
+            header.above = above
             return header
+        above.append((number, cells))
         if len(header.places) > (len(nearest.places) if nearest else 0):
             nearest = header
     return nearest

@@ -84,6 +84,8 @@ class Kind(Generic[T_co]):
     read: Callable[[Cell, Clues], Any]
     """Takes a tidy cell that is not empty. It is pure, so its answers can be remembered."""
     steps: tuple[Callable[[Any], Any], ...] = ()
+    is_sign: bool = False
+    """It says whether a row's amounts are in or out, as 1 or −1, which a total may go by."""
 
     def then(self, function: Callable[[T_co], U]) -> "Kind[U]":
         """Pass each value through a function. The text of its `ValueError` becomes the problem."""

@@ -15,6 +15,8 @@ IN_MEMORY_BYTES = 256 * MB
 ODS_CELLS = 5_000_000
 LINE_BYTES = 1 * MB
 ROWS = 20_000_000
+ROWS_NOT_DATA = 60_000
+"""Bad rows, totals and notes, beyond one for each good row."""
 COLUMNS = 1_000
 CELL_CHARACTERS = 32_767
 ROWS_ABOVE_HEADER = 100
@@ -24,6 +26,9 @@ XML_ELEMENTS_IN_MEMORY = 3_000_000
 TOO_LARGE = gettext_noop("The file is larger than the limit of %(limit)s MB. Split it.")
 TOO_LARGE_UNZIPPED = gettext_noop("Unzipped, the workbook is larger than the limit of %(limit)s MB. Split it.")
 TOO_MANY_ROWS = gettext_noop("The file has more than the limit of %(limit)s rows. Split it.")
+TOO_MANY_NOT_DATA = gettext_noop(
+    "More than %(limit)s rows cannot be read as data, so the rest of the file was not read."
+)
 TOO_MANY_COLUMNS = gettext_noop("Row %(number)s has more than the limit of %(limit)s columns.")
 CELL_TOO_LONG = gettext_noop("Row %(number)s has a cell longer than the limit of %(limit)s characters.")
 LINE_TOO_LONG = gettext_noop("The file has a line longer than the limit of %(limit)s MB, so it is not a table.")

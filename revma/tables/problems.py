@@ -75,6 +75,10 @@ class Fault(Exception):
         super().__init__(message % facts if facts else message)
 
 
+Faults = list[tuple[str, Fault]]
+"""Each with its column."""
+
+
 class BadFile(Fault):
     """The file cannot be read any further."""
 

@@ -1,35 +1,51 @@
 """The one reader behind every import of a table."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from functools import lru_cache, partial
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from revma.pricing.holds import gettext_noop
 from revma.tables import limits
+from revma.tables.asides import Asides, tell
+from revma.tables.body import BEYOND_HEADER, CUT_SHORT, LONGEST_FOOTER, NOTHING_KEPT, Body
 from revma.tables.cells import text
 from revma.tables.columns import Column, Row
+from revma.tables.dates import MONTHS
 from revma.tables.folding import fold
-from revma.tables.footers import Verdict, judge
 from revma.tables.headers import Header, find_header
-from revma.tables.kinds import Cell, Family, as_text, shown, tidy
-from revma.tables.measuring import measure, units_row
-from revma.tables.problems import BadCell, BadFile, Fault, Problems
-from revma.tables.sources import RawRows, Sheet, open_sheets
-from revma.tables.survey import ColumnClues, Survey
-from revma.tables.values import REMEMBERED, Reader
+from revma.tables.problems import BadFile, Faults, Problems
+from revma.tables.sources import Sheet, open_sheets
+from revma.tables.values import BLANK, REMEMBERED
+
+__all__ = [
+    "BEYOND_HEADER",
+    "BLANK",
+    "CUT_SHORT",
+    "LONGEST_FOOTER",
+    "NOTHING_KEPT",
+    "NO_HEADER",
+    "REMEMBERED",
+    "Faults",
+    "has_columns",
+    "read_table",
+]
 
 NO_HEADER = gettext_noop("No header was found. The table needs a row that names these columns: %(names)s.")
-BEYOND_HEADER = gettext_noop(
-    "The row has more cells than the header, from “%(value)s” on. A cell with “%(delimiter)s” in it needs quotes."
+_NO_ROWS = gettext_noop("The table has a header, but no rows of data.")
+_HIDDEN = gettext_noop("The sheet “%(name)s” is hidden, and was not read.")
+_OTHER_SHEET = gettext_noop("The sheet “%(name)s” does not have the table's header, and was not read.")
+_OTHER_HEADER = gettext_noop("The sheet “%(name)s” looks like the table, but has another header, and was not read.")
+_GOES_ON = gettext_noop("The sheet “%(name)s” has no header, and was read under that of “%(first)s”.")
+_MAY_GO_ON = gettext_noop(
+    "The sheet “%(name)s” has rows like the table's, but no header. Give it the header to have it read, or hide it."
 )
-CUT_SHORT = gettext_noop("The row ends before this column, so the filter cannot tell whether it is wanted.")
-NOTHING_KEPT = gettext_noop("No row matches the filter %(filter)s.")
 
-LONGEST_FOOTER = 50
-
-Faults = list[tuple[str, Fault]]
+_ROWS_TRIED = 20
+_FULL_SHEETS = (65_536, 1_048_576)
+_CONTINUED = re.compile(r"\b(?:cont|continued|συνεχεια)\b")
 
 
 def read_table(
@@ -40,21 +56,8 @@ def read_table(
     `keep` maps a header to the text, or the first words of the text, that a row must have under it to be read.
     """
     path = Path(path)
-    # The space keeps a filter's name apart from a column of the same name.
-    filters = {f"{name} ": wanted for name, wanted in (keep or {}).items()}
-    sought = [*columns, *(Column(name, text(), required=True) for name in filters)]
     try:
-        tables = _find_tables(path, sought)
-        if not tables:
-            names = [column.name.strip() for column in sought if column.required] or [each.name for each in columns]
-            raise BadFile(NO_HEADER, names=", ".join(names))
-        for count, (sheet, header) in enumerate(tables):
-            file = f"{path.name} [{sheet.name}]" if count else path.name
-            if objections := header.objections(sought):
-                _report(problems, file, header.number, objections)
-            else:
-                yield from _Table(file, sheet, header, columns, filters, problems).rows()
-                header.doubt_left_out(columns, file, problems)
+        yield from _File(path, columns, problems, keep or {}).rows()
     except BadFile as error:
         problems.add(path.name, None, "", error.message, **error.facts)
     except OSError as error:
@@ -64,16 +67,16 @@ def read_table(
 def has_columns(path: Path | str, columns: Sequence[Column]) -> bool:
     """Whether the file is a table with every required column."""
     try:
-        return any(header.complete for _, header in _find_tables(Path(path), columns))
+        return any(header.complete for _, header in _headers(Path(path), columns) if header)
     except (BadFile, OSError):
         return False
 
 
-def _find_tables(path: Path, columns: Sequence[Column]) -> list[tuple[Sheet, Header]]:
-    """The sheets that hold this table, or else the one that comes nearest."""
+def _headers(path: Path, columns: Sequence[Column]) -> list[tuple[Sheet, Header | None]]:
+    """Each sheet, with the row of it that comes nearest to this table's header."""
 
     def header_of(sheet: Sheet) -> Header | None:
-        with closing(sheet.rows()) as rows:
+        with closing(sheet.rows(limits.ROWS_ABOVE_HEADER + 1)) as rows:
             return find_header(rows, columns)
 
     def columns_found(sheet: Sheet) -> int:
@@ -83,161 +86,76 @@ def _find_tables(path: Path, columns: Sequence[Column]) -> list[tuple[Sheet, Hea
             return 0
         return len(header.places) if header else 0
 
-    found = [(sheet, header) for sheet in open_sheets(path, columns_found) if (header := header_of(sheet))]
-    complete = [(sheet, header) for sheet, header in found if header.is_meant_for(columns)]
-    return complete or sorted(found, key=lambda table: -len(table[1].places))[:1]
+    sheets = open_sheets(path, columns_found, hidden=True)
+    return [(sheet, None if sheet.hidden else header_of(sheet)) for sheet in sheets]
 
 
-def _report(problems: Problems, file: str, number: int, faults: Faults) -> None:
-    for column, fault in faults:
-        problems.add(file, number, column.strip(), fault.message, **fault.facts)
+class _File:
+    """Decides what becomes of each sheet."""
 
-
-def _matches(wanted: str, cell: Cell) -> bool:
-    return f"{fold(as_text(tidy(cell)))} ".startswith(f"{fold(wanted)} ")
-
-
-class _Table:
-    """The rows under one header."""
-
-    def __init__(
-        self,
-        file: str,
-        sheet: Sheet,
-        header: Header,
-        columns: Sequence[Column],
-        filters: Mapping[str, str],
-        problems: Problems,
-    ) -> None:
-        self.file, self.sheet, self.header, self.filters, self.problems = file, sheet, header, filters, problems
-        self.defaults = {column.name: column.default for column in columns}
-        self.present = [(column, header.places[column.name]) for column in columns if column.name in header.places]
-        survey = Survey(
-            sheet,
-            header.number,
-            {at: column.kind.family for column, at in self.present},
-            any(not header.titles[at].text.isascii() for _, at in self.present),
-        )
-        with closing(sheet.rows()) as rows:
-            top = [cells for number, cells in islice(rows, header.number + 2) if number > header.number][:2]
-        below = units_row(top[0]) if top else None
-        self.last_heading = header.number
-        first = (top[1:] if below is not None else top) or [[]]
-        self.readers, self.units, self.faults = [], {}, []
-        for column, at in self.present:
-            try:
-                found = measure(column, header, below or {}, [], first[0])
-            except BadCell as fault:
-                self.faults.append((column.name, fault))
-                continue
-            clues = ColumnClues(column.name, survey, at, found.wanted, found.written)
-            clues.needs_unit = found.from_cell
-            if found.wanted and (found.written or found.from_cell):
-                self.units[column.name] = found.wanted.text
-            self.readers.append((column.name, at, Reader(column, clues).value))
-        used = {*header.places.values()}
-        self.unused = [at for at in range(len(header.titles)) if at not in used]
-        self.width = len(header.titles)
-        self.footer: list[tuple[int, Faults]] = []
-        """Rows of prose, which are a footer unless data follows them."""
+    def __init__(self, path: Path, columns: Sequence[Column], problems: Problems, keep: Mapping[str, str]) -> None:
+        self.path, self.name, self.columns, self.problems = path, path.name, columns, problems
+        # The space keeps a filter's name apart from a column of the same name.
+        self.filters = {f"{name} ": wanted for name, wanted in keep.items()}
+        self.sought = [*columns, *(Column(name, text(), required=True) for name in self.filters)]
+        self.asides = Asides(path.name, problems)
 
     def rows(self) -> Iterator[Row]:
-        file, readers, defaults, problems, width = self.file, self.readers, self.defaults, self.problems, self.width
-        if self.faults:
-            return _report(problems, file, self.header.number, self.faults)
-        with closing(self.sheet.rows()) as rows:
-            for number, _ in rows:
-                if number == self.header.number:
-                    break
-            for number, cells in self._kept(rows) if self.filters else rows:
-                if len(cells) != width:
-                    cells.extend([""] * (width - len(cells)))
-                    if self._beyond_header(cells):
-                        self._explain(number, cells, None)
-                        continue
-                values = defaults.copy()
-                try:
-                    for name, at, read in readers:
-                        values[name] = read(cells[at])
-                except ValueError as error:
-                    self._explain(number, cells, (name, error))
-                    continue
-                if self.footer:
-                    self._report_footer()
-                before = problems.count
-                for name, twins in self.header.twins.items():
-                    for at in twins:
-                        if tidy(cells[at]) not in ("", tidy(cells[self.header.places[name]])):
-                            _report(problems, file, number, [(name, self.header.twice(name, at))])
-                if problems.count > before:
-                    continue
-                for at in self.unused:
-                    if cells[at] != "":
-                        self.unused = [each for each in self.unused if each != at]
-                        problems.left_out.setdefault(file, []).append(self.header.label(at))
-                problems.rows_read += 1
-                yield Row(file, number, values, problems, self.units)
-
-    def _kept(self, rows: RawRows) -> RawRows:
-        tests = [
-            (self.header.places[name], lru_cache(REMEMBERED, typed=True)(partial(_matches, wanted)))
-            for name, wanted in self.filters.items()
-        ]
-        last, last_name = max((self.header.places[name], name) for name in self.filters)
-        kept = passed_over = False
-        for number, cells in rows:
-            # A line that is cut short or split wrongly cannot say whether it is wanted.
-            if len(cells) <= last:
-                cells.extend([""] * (self.width - len(cells)))
-                self._explain(number, cells, (last_name, BadCell(CUT_SHORT)))
-            elif self._beyond_header(cells) or all(test(cells[at]) for at, test in tests):
-                kept = True
-                yield number, cells
+        sheets, before = _headers(self.path, self.sought), self.problems.count
+        headed = [(sheet, header) for sheet, header in sheets if header]
+        if not headed:
+            names = [each.name.strip() for each in self.sought if each.required] or [each.name for each in self.columns]
+            raise BadFile(NO_HEADER, names=", ".join(names))
+        complete = [sheet for sheet, header in headed if header.is_meant_for(self.sought)]
+        tables = complete or [max(headed, key=lambda table: len(table[1].places))[0]]
+        read = set(map(id, tables))
+        model = self._body(self.name, *next(pair for pair in headed if pair[0] is tables[0]))
+        last: Body | None = None
+        for sheet, header in sheets:
+            file = self.name if sheet is tables[0] else f"{self.name} [{sheet.name}]"
+            body = None
+            if sheet.hidden:
+                self.problems.remark(self.name, None, "", _HIDDEN, name=sheet.name)
+            elif not header or id(sheet) not in read:
+                body = self._going_on(file, sheet, header, last or model, last is not None) if complete else None
+            elif objections := header.objections(self.sought):
+                tell(self.problems.add, file, header.number, objections)
             else:
-                passed_over = True
-        if passed_over and not kept:
-            wanted = ", ".join(f"{name.strip()}={value}" for name, value in self.filters.items())
-            self.problems.add(self.file, None, "", NOTHING_KEPT, filter=wanted)
+                body = model if sheet is tables[0] else self._body(file, sheet, header)
+            if body:
+                yield from body.rows()
+                body.header.doubt_left_out(self.columns, file, self.problems)
+                last = body
+        self.asides.close()
+        if not self.asides.totals.rows and self.problems.count == before:
+            self.problems.doubt(self.name, None, "", _NO_ROWS)
 
-    def _beyond_header(self, cells: list[Cell]) -> Cell:
-        """The first cell past the header's end. In a text file it means that the cells before it have shifted."""
-        if len(cells) <= self.width or not self.sheet.delimiter:
-            return ""
-        return next(filter(None, map(tidy, cells[self.width :])), "")
+    def _body(self, file: str, sheet: Sheet, header: Header) -> Body:
+        return Body(file, sheet, header, self.columns, self.filters, self.asides)
 
-    def _explain(self, number: int, cells: list[Cell], failure: tuple[str, ValueError] | None) -> None:
-        """Report all that is wrong with a row, unless it is no data at all."""
-        faults: Faults = [(failure[0], _as_fault(failure[1]))] if failure else []
-        understood: dict[int, Family] = {}
-        for (column, at), (name, _, read) in zip(self.present, self.readers, strict=True):
-            if failure and failure[0] == name:
-                continue
-            try:
-                read(cells[at])
-            except ValueError as error:
-                faults.append((name, _as_fault(error)))
-            else:
-                if tidy(cells[at]) != "":
-                    understood[at] = column.kind.family
-        if extra := self._beyond_header(cells):
-            delimiter = self.sheet.delimiter.replace("\t", "⇥")
-            faults = [("", Fault(BEYOND_HEADER, value=shown(extra), delimiter=delimiter))]
-        verdict = judge(cells, understood, {at: column.name for column, at in self.present})
-        if (
-            verdict is Verdict.DECORATION
-            or (number == self.header.number + 1 and units_row(cells) is not None)
-            or self.header.is_repeated_by(cells)
-        ):
-            return
-        self.footer.append((number, faults))
-        if verdict is Verdict.DATA or len(self.footer) > LONGEST_FOOTER:
-            self._report_footer()
-
-    def _report_footer(self) -> None:
-        for number, faults in self.footer:
-            _report(self.problems, self.file, number, faults)
-        self.footer.clear()
+    def _going_on(self, file: str, sheet: Sheet, nearest: Header | None, model: Body, is_after: bool) -> Body | None:
+        """A sheet without the header is read under the one before only if it surely goes on from it."""
+        with closing(sheet.rows(limits.ROWS_ABOVE_HEADER + _ROWS_TRIED)) as rows:
+            top = list(islice(rows, _ROWS_TRIED))
+        header = replace(model.header, number=0, above=[])
+        body = Body(file, sheet, header, self.columns, self.filters, self.asides, model.measures.carried_on())
+        is_data, facts = body.data_among(top), {"name": sheet.name}
+        # A row of several cells above the first row of data is a header of its own.
+        has_header = any(is_data) and any(len(each) - each.count("") > 1 for _, each in top[: is_data.index(True)])
+        if has_header or (nearest and len(nearest.places) > len(nearest.missing)):
+            self.problems.doubt(self.name, None, "", _OTHER_HEADER, **facts)
+        elif is_after and is_data[:1] == [True] and _follows(sheet.name, model):
+            self.problems.remark(self.name, None, "", _GOES_ON, first=model.sheet.name, **facts)
+            return body
+        elif any(is_data):
+            self.problems.add(self.name, None, "", _MAY_GO_ON, **facts)
+        elif top or next(sheet.rows(), None):
+            self.problems.remark(self.name, None, "", _OTHER_SHEET, **facts)
+        return None
 
 
-def _as_fault(error: ValueError) -> Fault:
-    return error if isinstance(error, Fault) else Fault(str(error))
+def _follows(name: str, earlier: Body) -> bool:
+    """As `Sheet2` follows `Sheet1` and `February` follows `January`. `Cancelled` may be anything."""
+    one, other = (re.sub(r"[\W\d_]+", "", fold(each)) for each in (name, earlier.sheet.name))
+    is_numbered = one in (other, "sheet", "φυλλο") or {one, other} <= MONTHS.keys()
+    return is_numbered or bool(_CONTINUED.search(fold(name))) or earlier.last_number in _FULL_SHEETS

@@ -28,19 +28,25 @@ class Sheet(Protocol):
     def delimiter(self) -> str:
         """Empty in a workbook."""
 
-    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
-        """The rows that are not empty, with their numbers, from the top on each call."""
+    @property
+    def hidden(self) -> bool: ...
+
+    def rows(self, last: int = 0) -> Generator[tuple[int, list[Cell]], None, None]:
+        """The rows that are not empty, with their numbers, from the top on each call. It may stop after `last`."""
+
+    def ends_abruptly(self) -> bool:
+        """Whether it is a text file with no line end after its last row."""
 
 
-def open_sheets(path: Path, merit: Callable[[Sheet], int] = lambda sheet: 0) -> list[Sheet]:
+def open_sheets(path: Path, merit: Callable[[Sheet], int] = lambda sheet: 0, *, hidden: bool = False) -> list[Sheet]:
     """A workbook's visible sheets, or a text file as one sheet, split in the way that has most merit."""
     limits.check_file(path, limits.FILE_BYTES)
     with path.open("rb") as stream:
         signature = stream.read(4)
-    if signature == ZIP and (streamed := Book(path).sheets()) is not None:
+    if signature == ZIP and (streamed := Book(path).sheets(hidden)) is not None:
         return [*streamed]
     if signature in (ZIP, OLD_OFFICE):
-        return [*loaded_sheets(path)]
+        return [*loaded_sheets(path, hidden)]
     return [max(readings(path), key=merit)]
 
 

@@ -106,11 +106,18 @@ class Survey:
 
 class ColumnClues(Clues):
     def __init__(
-        self, name: str, survey: Survey, at: int, unit: Unit | None = None, written: Unit | None = None
+        self,
+        name: str,
+        survey: Survey,
+        at: int,
+        unit: Unit | None = None,
+        written: Unit | None = None,
+        needs_unit: bool = False,
     ) -> None:
         super().__init__(name, "", unit, written)
         self.survey = survey
         self.at = at
+        self.needs_unit = needs_unit
 
     def decimal_mark(self) -> str:
         return self.survey.decimal_marks.get(self.at, "")

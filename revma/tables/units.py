@@ -34,6 +34,10 @@ class Unit:
         return next((each for each in choices if self.factor(each)), None)
 
     @property
+    def is_foreign(self) -> bool:
+        return self.measure in _CURRENCIES
+
+    @property
     def is_euros(self) -> bool:
         return self.measure == _MONEY and self.size == 1
 
@@ -46,11 +50,14 @@ def _table(entries: dict[str, tuple[str, int]]) -> dict[str, tuple[str, int]]:
     return {_plain(word): entry for words, entry in entries.items() for word in words.split()}
 
 
-_OTHER_MEASURES = (
+_CURRENCIES = _plain(
     "$ £ ¥ usd gbp chf bgn ron try jpy cad aud sek nok dkk pln czk huf cny rub rsd grd dollar dollars pounds "
-    "δολάρια δολάριο λίρες δρχ δραχμές j kj mj gj kcal btu therm therms m3 nm3 hp ίπποι amp amps ampere αμπέρ "
-    "volt volts kv ft2 sqft km2 ha στρέμματα στρ kg bp bps"
-)
+    "δολάρια δολάριο λίρες δρχ δραχμές"
+).split()
+_OTHER_MEASURES = _plain(
+    "j kj mj gj kcal btu therm therms m3 nm3 hp ίπποι amp amps ampere αμπέρ volt volts kv ft2 sqft km2 ha στρέμματα "
+    "στρ kg bp bps"
+).split()
 _WORDS = _table(
     {
         **{
@@ -75,7 +82,7 @@ _WORDS = _table(
         "‰ permille": (RATIO, -3),
         "χιλ χιλιάδες thousand thousands 000 000s 1000 1000s": ("", 3),
         "εκ εκατ εκατομμύρια million millions mn": ("", 6),
-        **{word: (word, 0) for word in _OTHER_MEASURES.split()},
+        **{word: (word, 0) for word in (*_CURRENCIES, *_OTHER_MEASURES)},
     }
 )
 """Each word's measure, and its size as a power of ten."""
@@ -144,7 +151,7 @@ def unit_among_words(text: str) -> Unit | None:
 
 def _hints_at_unit(text: str) -> bool:
     spelt = _spelt(text)
-    return "/" in spelt or bool(re.search(r"[x×*^] ?[0-9]", spelt)) or any(map(_WORDS.get, _TOKEN.findall(spelt)))
+    return bool(re.search(r"\w ?/ ?\w|[x×*^] ?[0-9]", spelt)) or any(map(_WORDS.get, _TOKEN.findall(spelt)))
 
 
 def _spelt(text: str) -> str:

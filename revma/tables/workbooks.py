@@ -25,8 +25,12 @@ class LoadedSheet:
     path: Path
     name: str
     delimiter: str = ""
+    hidden: bool = False
 
-    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
+    def ends_abruptly(self) -> bool:
+        return False
+
+    def rows(self, last: int = 0) -> Generator[tuple[int, list[Cell]], None, None]:
         with _opened(self.path) as book:
             rows = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
         for number, cells in enumerate(rows, 1):
@@ -36,13 +40,13 @@ class LoadedSheet:
                 yield number, cells
 
 
-def loaded_sheets(path: Path) -> list[LoadedSheet]:
+def loaded_sheets(path: Path, hidden: bool = False) -> list[LoadedSheet]:
     limits.check_file(path, limits.IN_MEMORY_BYTES)
     with _opened(path) as book:
         return [
-            LoadedSheet(path, sheet.name)
+            LoadedSheet(path, sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible)
             for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+            if sheet.typ == SheetTypeEnum.WorkSheet and (hidden or sheet.visible == SheetVisibleEnum.Visible)
         ]
 
 

@@ -48,7 +48,7 @@ class Book:
             except DAMAGE as error:
                 raise BadFile(DAMAGED) from error
 
-    def sheets(self) -> "list[StreamedSheet] | None":
+    def sheets(self, hidden: bool = False) -> "list[StreamedSheet] | None":
         """The visible worksheets; None if the archive is ods."""
         with self.opened() as archive:
             # `zipfile` never gives more than an entry declares, so the declared sizes can be trusted.
@@ -65,12 +65,15 @@ class Book:
             self.links = _links(archive, main)
             self.from_1904 = any(each.get("date1904") in ("1", "true") for each in root.iterfind("{*}workbookPr"))
             parts = self.links.get("worksheet", {})
-            return [
-                StreamedSheet(self, parts[link], sheet.get("name", ""))
+            sheets = [
+                StreamedSheet(
+                    self, parts[link], sheet.get("name", ""), hidden=sheet.get("state", "visible") != "visible"
+                )
                 for sheet in root.iterfind("{*}sheets/{*}sheet")
                 for key, link in sheet.items()
-                if str(key).endswith("}id") and link in parts and sheet.get("state", "visible") == "visible"
+                if str(key).endswith("}id") and link in parts
             ]
+            return [sheet for sheet in sheets if hidden or not sheet.hidden]
 
     @cached_property
     def texts(self) -> SharedTexts:
@@ -101,11 +104,15 @@ class StreamedSheet:
     part: str
     name: str
     delimiter: str = ""
+    hidden: bool = False
 
-    def rows(self) -> Generator[tuple[int, list[Cell]], None, None]:
+    def ends_abruptly(self) -> bool:
+        return False
+
+    def rows(self, last: int = 0) -> Generator[tuple[int, list[Cell]], None, None]:
         parser = SheetParser(self.book.texts, self.book.looks, self.book.from_1904)
         with self.book.opened() as archive, archive.open(self.part) as stream:
-            yield from parser.rows(stream)
+            yield from parser.rows(stream, last)
 
 
 def _part(archive: ZipFile, name: str) -> Element:

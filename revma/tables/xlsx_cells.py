@@ -125,11 +125,13 @@ class SheetParser(_Parser):
         self.number = self.width = 0
         self.at = -1
 
-    def rows(self, stream: IO[bytes]) -> Iterator[tuple[int, list[Cell]]]:
+    def rows(self, stream: IO[bytes], last: int = 0) -> Iterator[tuple[int, list[Cell]]]:
         """Each row is as wide as the widest so far."""
         for _ in self.feed(stream, self._start, self._end):
             yield from self.finished
             self.finished.clear()
+            if 0 < last < self.number:
+                return
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self.depth += 1

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from xlsxwriter import Workbook
 
@@ -34,3 +36,21 @@ def read():
         return rows, [problem.describe() for problem in problems.kept]
 
     return read
+
+
+@pytest.fixture
+def told():
+    """All that reading a file gives: its rows, and what is said of it."""
+
+    def told(path, columns, **options):
+        problems = Problems()
+        rows = list(read_table(path, columns, problems, **options))
+        said = {"problems": problems.kept, "doubts": problems.doubts, "remarks": problems.remarks}
+        return SimpleNamespace(
+            rows=rows,
+            left_out=problems.left_out,
+            rows_read=problems.rows_read,
+            **{name: "\n".join(each.describe() for each in found) for name, found in said.items()},
+        )
+
+    return told

@@ -127,3 +127,22 @@ def test_any_cell_gives_a_value_or_a_refusal(cell):
             assert kind.parse(cell) is not None
         except BadCell as refusal:
             assert refusal.message
+
+
+@pytest.mark.parametrize(
+    "span",
+    [
+        *["00:00-01:00", "14:00 - 14:15", "14:00–14:15", "23:00-00:00", "23:45-24:00", "8:00-12:00", "14:00-15"],
+        *["00:00:00-01:00:00", "14:00 -14:15", "14:00 έως 14:15"],
+    ],
+)
+def test_span_of_hours_is_never_read_as_a_time_with_an_offset(span):
+    written = [(cells.clock(), span), *((cells.moment(), day + span) for day in ("2026-01-05 ", "5/1/26 "))]
+    for kind, cell in written:
+        with pytest.raises(BadCell, match="span of time"):
+            kind.parse(cell)
+
+
+def test_offset_west_of_greenwich_is_still_an_offset():
+    for cell in ("2026-01-05T04:00:00-05:00", "2026-01-05 04:00:00-05:00", "2026-01-05T01:00-08:00"):
+        assert cells.moment().parse(cell) == datetime(2026, 1, 5, 9, tzinfo=UTC)
