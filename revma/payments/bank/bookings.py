@@ -2,11 +2,13 @@
 
 import hashlib
 import pickle
+import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
+from functools import cached_property
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, Generic, TypeVar
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -17,6 +19,9 @@ from revma.tables.folding import skeleton
 
 PLACEHOLDERS = frozenset({"NOTPROVIDED", "NOT PROVIDED", "NONREF", "NOTAVAILABLE", "N/A", "NA", "-", "0"})
 DETAILS_IN_MEMORY = 1000
+_PLAIN_CODE = re.compile(r"RF(?:[ -]{0,2}[0-9]){23}", re.IGNORECASE)
+"""Clues are stored, so how they are made never changes, however much more matching learns to read."""
+_T = TypeVar("_T")
 
 
 def meaningful(reference: str) -> str:
@@ -38,6 +43,9 @@ class Detail(Struct, gc=False):
     reversal: bool = False
     remainder: bool = False
     """What is left of the entry after its details: all of it, in a batch that has none."""
+    counted: bool = False
+    """Another entry has this money."""
+    maybe_counted: bool = False
 
     @property
     def is_return(self) -> bool:
@@ -45,41 +53,42 @@ class Detail(Struct, gc=False):
 
     @property
     def fullness(self) -> int:
-        told = (self.end_to_end, self.mandate, self.text, self.reason_code, RF_CODE.search(self.text))
+        told = (self.end_to_end, self.mandate, self.text, self.reason_code, _PLAIN_CODE.search(self.text))
         return 1 + sum(map(bool, told))
 
     @property
     def clue(self) -> str:
         """A digest of the best sign of who paid. Its first letter says which: RF code, end-to-end id or text."""
-        if codes := rf_codes(self.text):
-            kind, sign = "r", codes[0]
+        if code := _PLAIN_CODE.search(self.text):
+            kind, sign = "r", re.sub("[ -]", "", code[0]).upper()
         else:
             kind, sign = ("e", self.end_to_end) if self.end_to_end else ("t", skeleton(self.text))
         return kind + hashlib.blake2b(sign.encode(), digest_size=8).hexdigest() if sign else ""
 
 
-class Details:
-    """An entry's transactions. A large batch goes to a private temporary file, so that memory stays bounded."""
+class Spool(Generic[_T]):
+    """A list that goes to a private temporary file as it grows, so that memory stays bounded."""
 
-    __slots__ = ("_file", "_held", "_pages", "count", "fullness")
+    __slots__ = ("_file", "_held", "_pages", "count")
 
-    def __init__(self, *details: Detail) -> None:
-        self._held: list[Detail] = []
+    def __init__(self) -> None:
+        self._held: list[_T] = []
         self._file: IO[bytes] | None = None
-        self._pages = self.count = self.fullness = 0
-        for detail in details:
-            self.add(detail)
+        self._pages = self.count = 0
 
-    def add(self, detail: Detail) -> None:
-        self._held.append(detail)
+    def add(self, item: _T) -> None:
+        self._held.append(item)
         self.count += 1
-        self.fullness += detail.fullness
         if len(self._held) == DETAILS_IN_MEMORY:
             self._file = self._file or TemporaryFile()  # noqa: SIM115 - closed with this object
             pickle.dump(self._held, self._file)
             self._held, self._pages = [], self._pages + 1
 
-    def __iter__(self) -> Iterator[Detail]:
+    @property
+    def is_spooled(self) -> bool:
+        return self._file is not None
+
+    def __iter__(self) -> Iterator[_T]:
         if self._file:
             self._file.seek(0)
             for _ in range(self._pages):
@@ -91,7 +100,23 @@ class Details:
             self._file.close()
 
 
-class Booking(Struct):
+class Details(Spool[Detail]):
+    """An entry's transactions."""
+
+    __slots__ = ("fullness",)
+
+    def __init__(self, *details: Detail) -> None:
+        super().__init__()
+        self.fullness = 0
+        for detail in details:
+            self.add(detail)
+
+    def add(self, detail: Detail) -> None:
+        super().add(detail)
+        self.fullness += detail.fullness
+
+
+class Booking(Struct, dict=True):
     bank_account: str
     booked_on: date
     value_on: date
@@ -106,8 +131,14 @@ class Booking(Struct):
     """The payment block that a batch says it books."""
     statement: int = 0
     """Which of the file's statements it is in."""
+    entry_id: int = 0
+    """The stored entry that it reports, once that is known."""
+    fuller: bool = False
+    """It tells more of that entry than earlier reports did."""
+    place: int = 0
+    """Its number among the bookings that were put off until the end of the file."""
 
-    @property
+    @cached_property
     def clue(self) -> str:
         return "" if self.is_batch else next(self.parts()).clue
 
@@ -125,6 +156,40 @@ class Booking(Struct):
             yield Detail(left, text=self.text, reversal=returns, remainder=True)
 
 
+class Stated(Struct):
+    """What a statement, or one page of it, says of itself. It is known before its first booking is given."""
+
+    bank_account: str = ""
+    currency: str = ""
+    first_day: date | None = None
+    last_day: date | None = None
+    whole_through: date | None = None
+    """Up to this day it lists all that was booked. An export may have been made before its last day was over."""
+    opening: int | None = None
+    closing: int | None = None
+    name: str = ""
+    sequence: int | None = None
+    page: int = 1
+    is_last_page: bool = True
+    net: int = 0
+    """What its booked entries add up to."""
+
+    @property
+    def has_balances(self) -> bool:
+        return self.opening is not None and self.closing is not None
+
+    @property
+    def is_paged(self) -> bool:
+        return self.page > 1 or not self.is_last_page
+
+    @property
+    def is_worth_storing(self) -> bool:
+        return self.has_balances or self.is_paged
+
+    def covers(self, day: date) -> bool:
+        return (self.first_day or date.max) <= day <= (self.whole_through or date.min)
+
+
 class Figures(Struct):
     """What a file says of itself, whether or not its entries are new. Sums are by currency."""
 
@@ -136,6 +201,9 @@ class Figures(Struct):
     booked_debit: Counter[str] = field(default_factory=Counter)
     unbalanced: int = 0
     """Statements whose entries do not lead from the opening balance to the closing one."""
+    days: set[date] = set()
+    statements: dict[int, Stated] = {}
+    """By `Booking.statement`. Advices and interim reports have none."""
 
     def count(self, amount: int, currency: str, transactions: int, booked: bool = True) -> None:
         self.entries += 1

@@ -1,9 +1,10 @@
 """Reads camt.052, camt.053 and camt.054, an entry at a time."""
 
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 
-from revma.payments.bank.bookings import Booking, Detail, Details, Figures, meaningful
+from revma.payments.bank.bookings import Booking, Detail, Details, Figures, Stated, meaningful
 from revma.payments.bank.iso import Fields, local_name
 from revma.tables.xml import Element, iter_elements
 
@@ -12,32 +13,109 @@ AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")
 TEXTS = ("RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf", "AddtlTxInf")
 UNDOING = frozenset({"UPDD", "RRTN", "RPCR", "RCDD", "PRDD"})
 """The bank transaction codes of returns and reversals."""
+_MOST_PAGES = 99_999
 
 
 def read_camt(path: Path, figures: Figures) -> Iterator[Booking]:
     """The booked entries. Pending ones are only counted: they are not money yet."""
-    details, statement, account, net = Details(), 0, "", 0
-    balances: dict[str, int] = {}
-    for element in iter_elements(path, ("Acct", "Bal", "TxDtls", "Ntry", *STATEMENTS)):
+    details, statement, pagination, head = Details(), 0, None, _Head()
+    for element in iter_elements(path, ("MsgPgntn", "Acct", "Bal", "TxDtls", "Ntry", *STATEMENTS)):
         name = local_name(element.tag)
         if name == "TxDtls":
             details.add(_detail(element))
         elif name == "Ntry":
-            if booking := _booking(Fields(element), details, account, figures):
-                booking.statement, net = statement, net + booking.amount
+            if booking := _booking(Fields(element), details, head.stated.bank_account, figures):
+                booking.statement = statement
+                head.add(booking)
                 yield booking
             details = Details()
+        elif name == "MsgPgntn":
+            pagination = Fields(element)
         elif name in STATEMENTS:
-            opening = balances.get("OPBD", balances.get("PRCD"))
-            if opening is not None and "CLBD" in balances:
-                figures.unbalanced += opening + net != balances["CLBD"]
-            statement, account, net, balances = statement + 1, "", 0, {}
+            figures.unbalanced += head.close()
+            statement, head = statement + 1, _Head()
         elif (parent := element.getparent()) is not None and local_name(parent.tag) in STATEMENTS:
-            fields = Fields(element)
-            if name == "Acct":
-                account = fields.first("Id/IBAN", "Id/Othr/Id").replace(" ", "").upper()[:34]
-            elif (kind := fields.first("Tp/CdOrPrtry/Cd")) in ("OPBD", "PRCD", "CLBD"):
-                balances[kind] = fields.money("Amt")[0] * fields.sign()
+            if name == "Bal":
+                head.read_balance(Fields(element))
+            else:
+                head.read_account(element, pagination)
+                if local_name(parent.tag) == "Stmt":
+                    figures.statements[statement] = head.stated
+
+
+class _Head:
+    """Gathers what one statement says of itself."""
+
+    def __init__(self) -> None:
+        self.stated = Stated()
+        self._balances: dict[str, tuple[int, str]] = {}
+
+    def read_account(self, account: Element, pagination: Fields | None) -> None:
+        """With it, all that stands before it."""
+        stated, fields = self.stated, Fields(account)
+        stated.bank_account = fields.first("Id/IBAN", "Id/Othr/Id").replace(" ", "").upper()[:34]
+        stated.currency = fields.first("Ccy").upper()[:3]
+        before = {local_name(each.tag): each for each in account.itersiblings(preceding=True)}
+        texts = {name: (each.text or "").strip() for name, each in before.items()}
+        stated.name = texts.get("Id", "")[:35]
+        stated.sequence = _number(texts.get("ElctrncSeqNb") or texts.get("LglSeqNb", ""))
+        if pagination := Fields(before["StmtPgntn"]) if "StmtPgntn" in before else pagination:
+            stated.page = min(_number(pagination.first("PgNb")) or 1, _MOST_PAGES)
+            stated.is_last_page = pagination.first("LastPgInd") not in ("false", "0")
+        if "FrToDt" in before:
+            for text in map(Fields(before["FrToDt"]).first, ("FrDtTm", "ToDtTm")):
+                self._reach(_written_day(text))
+
+    def read_balance(self, fields: Fields) -> None:
+        kind = fields.first("Tp/CdOrPrtry/Cd")
+        if kind not in ("OPBD", "PRCD", "CLBD"):
+            return
+        amount, currency = fields.money("Amt")
+        balance = (amount * fields.sign(), currency)
+        if fields.first("Tp/SubTp/Cd") == "INTM":
+            return  # where a page begins or ends
+        self._balances[kind] = balance
+        stated, day = self.stated, _written_day(fields.first("Dt/Dt", "Dt/DtTm"))
+        stated.currency = currency
+        stated.opening = self._balances.get("OPBD", self._balances.get("PRCD", (None,)))[0]
+        stated.closing = self._balances.get("CLBD", (None,))[0]
+        if kind != "PRCD":  # that one bears the day of the statement before
+            self._reach(day)
+
+    def add(self, booking: Booking) -> None:
+        self.stated.net += booking.amount
+        if booking.booked_on != self.stated.last_day:
+            self._reach(booking.booked_on)
+
+    def _reach(self, day: date | None) -> None:
+        if day:
+            stated = self.stated
+            stated.first_day, stated.last_day = min(day, stated.first_day or day), max(day, stated.last_day or day)
+            stated.whole_through = stated.last_day
+
+    def close(self) -> bool:
+        """Whether its entries fail to lead from one balance to the other."""
+        stated = self.stated
+        unbalanced = stated.has_balances and (stated.opening or 0) + stated.net != stated.closing
+        if stated.has_balances and not unbalanced:
+            # A message's page number says nothing of a statement that is whole on that page.
+            stated.page, stated.is_last_page = 1, True
+        if len({currency for _amount, currency in self._balances.values()}) > 1:
+            stated.currency = ""
+        return unbalanced
+
+
+def _number(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= 18 else None
+
+
+def _written_day(text: str) -> date | None:
+    """In the bank's own time: its 23:59:59 may be the next day in Athens."""
+    try:
+        day = date.fromisoformat(text[:10])
+    except ValueError:
+        return None
+    return day if 2000 <= day.year <= 2100 else None
 
 
 def _booking(fields: Fields, details: Details, account: str, figures: Figures) -> Booking | None:
@@ -51,6 +129,7 @@ def _booking(fields: Fields, details: Details, account: str, figures: Figures) -
     value_on = fields.day("ValDt/Dt", "ValDt/DtTm")
     if not (booked_on := fields.day("BookgDt/Dt", "BookgDt/DtTm") or value_on):
         raise fields.unreadable("BookgDt", "")
+    figures.days.add(booked_on)
     declared = fields.first("NtryDtls/Btch/NbOfTxs")
     block = fields.first("NtryDtls/Btch/PmtInfId", "NtryDtls/Btch/MsgId")[:35]
     is_batch = details.count > 1 or declared not in ("", "1") or bool(block and not details.count)

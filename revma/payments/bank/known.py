@@ -6,16 +6,20 @@ Statement and message ids play no part, since banks use them again.
 """
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import chain
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
+from revma.core.bulk import chunks
 from revma.ledger.models import Entry
-from revma.payments.bank.bookings import Booking, Detail, rf_codes
-from revma.payments.models import BankEntry, BankFile, BankLine, Receipt
+from revma.payments.bank.accounts import same_account
+from revma.payments.bank.bookings import Booking, Detail, Stated, rf_codes
+from revma.payments.bank.statements import entries_apart
+from revma.payments.models import BankEntry, BankFile, BankLine, EntryAlias, Overlap, Receipt
 from revma.pricing.period import Period
 
 NEAR = timedelta(5)
@@ -23,10 +27,17 @@ NEAR = timedelta(5)
 
 OF_LINE = ("pk", "entry", "amount", "reference", "end_to_end", "text", "in_batch")
 OF_ENTRY = ("bank_account", "currency", "reference")
+_OF_NAME = ("bank_account", "booked_on", "value_on", "reference", "clue", "detail")
 SCHEMA = """
-CREATE TABLE entries (id INTEGER PRIMARY KEY, detail, format, bank, booked, value, money, reference, clue, scheme);
+CREATE TABLE entries (id, detail, format, bank, booked, value, money, reference, clue, scheme, own);
+CREATE INDEX by_name ON entries (id, own);
 CREATE INDEX by_reference ON entries (reference, money, clue, booked);
 CREATE INDEX by_clue ON entries (clue, money, booked, scheme);
+CREATE TABLE loaded (id INTEGER PRIMARY KEY);
+CREATE TABLE apart (statement, entry, PRIMARY KEY (statement, entry)) WITHOUT ROWID;
+CREATE TABLE listed (statement, entry, PRIMARY KEY (statement, entry)) WITHOUT ROWID;
+CREATE TABLE repeated (statement, earlier, booked, amount);
+CREATE TABLE alike (identity, statement, count, PRIMARY KEY (identity, statement)) WITHOUT ROWID;
 CREATE TABLE lines (id, entry, code, bank, booked, money, mark, in_batch);
 CREATE INDEX by_mark ON lines (mark, money, booked, in_batch);
 CREATE INDEX by_line ON lines (id);
@@ -46,6 +57,10 @@ class Twin(NamedTuple):
     booked: int
     value: int
     clue: str
+    reference: str = ""
+    seen: bool = True
+    """It has been in a report of the file's kind, an export or camt."""
+    in_both: bool = False
 
 
 def _scheme(file_format: str, reference: str) -> str:
@@ -57,15 +72,19 @@ def _code(text: str) -> str:
     return next(iter(rf_codes(text)), "")
 
 
-def _same_account(one: str, other: str) -> bool:
-    """An export names no account, so it is known by its bank's code, which a Greek IBAN holds too."""
-    short, long = sorted((one, other), key=len)
-    return not short or short == long or (long.startswith("GR") and long[4:7] == short)
+def _overlap(one: Stated, other: Stated, day: date) -> bool:
+    """Whether two statements both list this day. Two that only meet on it may each have a part of it."""
+    if not (one.has_balances and other.has_balances):
+        return False
+    if (one.first_day, one.opening, one.page) == (other.first_day, other.opening, other.page):
+        return one.opening != one.closing or one == other
+    return any((each.first_day or day) < day < (each.last_day or day) for each in (one, other))
 
 
 class Known:
-    def __init__(self, file: BankFile) -> None:
-        self.file = file
+    def __init__(self, file: BankFile, statements: Mapping[int, Stated] | None = None) -> None:
+        self.file, self.from_export = file, not file.format.startswith("camt")
+        self.statements = {} if statements is None else statements
         self.store = sqlite3.connect("")
         self.store.executescript(SCHEMA)
         self.days: set[date] = set()
@@ -75,41 +94,130 @@ class Known:
         self.shares: dict[int, dict[int, int]] = {}
         """For a receipt, which `entered` gives as minus its id: its payments, with their accounts."""
         self._claimed_with: dict[int, list[int]] = {}
+        self._days_of_other_kind: set[int] = set()
+        self._has_apart: dict[int, bool] = {}
+        self._repeats: list[tuple[int, int]] = []
 
     def close(self) -> None:
         self.store.close()
 
     def repeats_in_file(self, booking: Booking, clue: str) -> bool:
         """Whether an earlier statement of this same file had the entry."""
-        if not booking.reference:
+        if self.from_export:
             return False
         identity = f"{booking.bank_account} {booking.booked_on} {booking.amount} {booking.reference} {clue}"
+        earlier = (self._first_with if booking.reference else self._first_with_as_many)(booking, identity)
+        if earlier != booking.statement:
+            row = (booking.statement, earlier, booking.booked_on.toordinal(), booking.amount)
+            self.store.execute("INSERT INTO repeated VALUES (?, ?, ?, ?)", row)
+        return earlier != booking.statement
+
+    def _first_with(self, booking: Booking, identity: str) -> int:
         query = (
             "INSERT INTO statements VALUES (?, ?) ON CONFLICT DO UPDATE SET statement = statement RETURNING statement"
         )
-        return bool(self.store.execute(query, (identity, booking.statement)).fetchone()[0] != booking.statement)
+        return int(self.store.execute(query, (identity, booking.statement)).fetchone()[0])
+
+    def _first_with_as_many(self, booking: Booking, identity: str) -> int:
+        """Without references, only balances and days tell that two statements list the same entries."""
+        if not ((own := self.statements.get(booking.statement)) and own.has_balances):
+            return booking.statement
+        query = "INSERT INTO alike VALUES (?, ?, 1) ON CONFLICT DO UPDATE SET count = count + 1 RETURNING count"
+        (count,) = self.store.execute(query, (identity, booking.statement)).fetchone()
+        query = "SELECT statement FROM alike WHERE identity = ? AND statement < ? AND count >= ?"
+        earlier = self.store.execute(query, (identity, booking.statement, count)) if booking.statement else ()
+        found = (each for (each,) in earlier if _overlap(self.statements[each], own, booking.booked_on))
+        return next(found, booking.statement)
 
     def twins(self, bookings: Sequence[tuple[Booking, str]]) -> list[Twin | None]:
         """The stored entry that each booking, with its clue, reports again. The surest likenesses are taken first."""
         for day in {day for booking, _ in bookings for day in (booking.booked_on, booking.value_on)} - self.days:
             self._load_day(day)
         found: list[Twin | None] = [None] * len(bookings)
-        for seek in (self._identical, self._same_reference, self._same_payer) if self.any_stored else ():
+        if not self.any_stored:
+            return found
+        for statement in {booking.statement for booking, _ in bookings} - self._has_apart.keys():
+            apart = ((statement, pk) for pk in entries_apart(self.statements.get(statement, Stated())))
+            added = self.store.executemany("INSERT OR IGNORE INTO apart VALUES (?, ?)", apart).rowcount
+            self._has_apart[statement] = added > 0
+        for seek in (self._identical, self._same_reference, self._same_payer):
             for place, (booking, clue) in enumerate(bookings):
                 if not found[place] and (twin := seek(booking, clue)):
-                    found[place] = twin
-                    self.store.execute("DELETE FROM entries WHERE id = ?", (twin.id,))
-                    self.store.execute("DELETE FROM lines WHERE entry = ?", (twin.id,))
+                    found[place] = self._claim(twin)
         return found
 
+    def _claim(self, twin: Twin) -> Twin:
+        """Under all its names. Exports and camt tell different things, so each is measured against its own kind."""
+        names = self.store.execute("DELETE FROM entries WHERE id = ? RETURNING own, detail", (twin.id,)).fetchall()
+        self.forget_lines(twin.id)
+        if len(names) == 1 and names[0][0]:
+            return twin
+        own = [detail for is_own, detail in names if is_own]
+        detail = max(own or [detail for _is_own, detail in names])
+        return twin._replace(detail=detail, seen=bool(own), in_both=len(own) < len(names))
+
+    def forget_lines(self, entry_id: int, line_id: int | None = None) -> None:
+        column, pk = ("id", line_id) if line_id else ("entry", entry_id)
+        self.store.execute(f"DELETE FROM lines WHERE {column} = ?", (pk,))
+
+    def has_other_kind(self, booking: Booking) -> bool:
+        """Whether its days have entries that only an export has told of, if it is from camt, or the other way round."""
+        days = self._days_of_other_kind
+        return bool(days) and (booking.booked_on.toordinal() in days or booking.value_on.toordinal() in days)
+
+    def only_in_other_kind(self) -> Iterator[int]:
+        """Those entries, if the file has claimed neither them nor an entry that has the same money."""
+        claimed = "SELECT 1 FROM loaded WHERE id = :id AND NOT EXISTS (SELECT 1 FROM entries WHERE id = :id)"
+        for some in chunks(self.store.execute("SELECT id FROM entries GROUP BY id HAVING NOT max(own)"), 1000):
+            ids = {pk for (pk,) in some}
+            overlaps = Overlap.objects.filter(Q(entry__in=ids) | Q(holder__in=ids), sure=True)
+            if self.from_export:  # of two camt entries with the same money, a row is the one that has it
+                copies = overlaps.filter(holder__file__format__startswith="camt").values("entry")
+                ids -= set(BankLine.objects.filter(entry__in=copies, in_batch=False).values_list("entry", flat=True))
+            else:
+                for pair in overlaps.values_list("entry", "holder"):
+                    if any(self.store.execute(claimed, {"id": pk}).fetchone() for pk in pair):
+                        ids -= set(pair)
+            yield from sorted(ids)
+
+    def list_entries(self, bookings: Sequence[Booking]) -> None:
+        stated = self.statements
+        if wanted := {each.statement for each in bookings if each.statement in stated}:
+            wanted = {number for number in wanted if stated[number].is_worth_storing}
+            rows = [(each.statement, each.entry_id) for each in bookings if each.statement in wanted]
+            self.store.executemany("INSERT OR IGNORE INTO listed VALUES (?, ?)", rows)
+
+    def listed(self, statement: int) -> Iterator[int]:
+        """The entries of one of the file's statements, with those that an earlier one had."""
+        query = "SELECT entry FROM listed WHERE statement = ?"
+        yield from (pk for (pk,) in self.store.execute(query, (statement,)))
+        repeats = self.store.execute("SELECT earlier, booked, amount FROM repeated WHERE statement = ?", (statement,))
+        left = Counter(repeats)
+        for earlier in {each[0] for each in left}:
+            for some in chunks((pk for (pk,) in self.store.execute(query, (earlier,))), 1000):
+                for pk, day, amount in BankEntry.objects.filter(pk__in=some).values_list("pk", "booked_on", "amount"):
+                    if left[likeness := (earlier, day.toordinal(), amount)]:
+                        left[likeness] -= 1
+                        yield pk
+
+    def take_repeats(self) -> list[tuple[int, int]]:
+        """Each entry with a line that was found under another, and that other, since the last call."""
+        repeats, self._repeats = self._repeats, []
+        return repeats
+
     def _entries(self, booking: Booking, condition: str, *values: object) -> Iterator[Twin]:
-        query = f"SELECT id, detail, format, bank, booked, value, clue FROM entries WHERE money = ? AND {condition}"
-        return map(Twin._make, self.store.execute(query, (f"{booking.amount}{booking.currency}", *values)))
+        query = f"SELECT id, detail, format, bank, booked, value, clue, reference FROM entries WHERE {condition}"
+        if self._has_apart[booking.statement]:
+            apart = f"SELECT 1 FROM apart WHERE statement = {booking.statement} AND entry = id"
+            query += f" AND (reference = ? AND reference != '' OR NOT EXISTS ({apart}))"
+            values = (*values, booking.reference)
+        rows = self.store.execute(f"{query} AND money = ?", (*values, f"{booking.amount}{booking.currency}"))
+        return (Twin(*row) for row in rows)
 
     def _identical(self, booking: Booking, clue: str) -> Twin | None:
         condition = "reference = ? AND clue = ? AND booked = ?"
         twins = self._entries(booking, condition, booking.reference, clue, booking.booked_on.toordinal())
-        return next((twin for twin in twins if _same_account(twin.bank_account, booking.bank_account)), None)
+        return next((twin for twin in twins if same_account(twin.bank_account, booking.bank_account)), None)
 
     def _same_reference(self, booking: Booking, clue: str) -> Twin | None:
         """One report may tell less than the other, but they must not name different payers."""
@@ -119,7 +227,7 @@ class Known:
             if (
                 (twin.booked == booked or twin.value == value)
                 and not (comparable and twin.clue != clue)
-                and _same_account(twin.bank_account, booking.bank_account)
+                and same_account(twin.bank_account, booking.bank_account)
             ):
                 return twin
         return None
@@ -130,34 +238,35 @@ class Known:
         for scheme in (each for each in ("", "camt", "export") if not own or each != own):
             condition = "clue = ? AND booked = ? AND scheme = ?"
             for twin in self._entries(booking, condition, clue, booking.booked_on.toordinal(), scheme):
-                if _same_account(twin.bank_account, booking.bank_account):
+                if same_account(twin.bank_account, booking.bank_account):
                     return twin
         return None
 
     def repeats_line(self, booking: Booking, part: Detail) -> bool:
         """Whether part of a new entry is stored under another: one file may list singly what another batches."""
-        if not self.any_stored or part.remainder:
-            return False
+        if part.counted or part.maybe_counted or part.remainder or not self.any_stored:
+            return part.counted
         sought = [(f"r {part.reference}", in_batch) for in_batch in (True, False) if part.reference]
         if not booking.is_batch and booking.reference:
             sought.append((f"r {booking.reference}", True))
         if part.end_to_end:
             sought.append((f"e {part.end_to_end} {part.clue}", not booking.is_batch))
-        query = "SELECT id, code, bank FROM lines WHERE mark = ? AND in_batch = ? AND money = ? AND booked = ?"
+        query = "SELECT id, entry, code, bank FROM lines WHERE mark = ? AND in_batch = ? AND money = ? AND booked = ?"
         for mark in sought:
             values = (*mark, f"{part.amount}{booking.currency}", booking.booked_on.toordinal())
-            for pk, code, bank_account in self.store.execute(query, values):
+            for pk, entry, code, bank_account in self.store.execute(query, values):
                 other_payer = code and _code(part.text) not in ("", code)
-                if not other_payer and _same_account(bank_account, booking.bank_account):
-                    self.store.execute("DELETE FROM lines WHERE id = ?", (pk,))
-                    return True
+                if entry != booking.entry_id and not other_payer and same_account(bank_account, booking.bank_account):
+                    return self.claim_line(pk, booking.booked_on, booking)
         return False
 
-    def claim_line(self, pk: int, booked_on: date) -> bool:
+    def claim_line(self, pk: int, booked_on: date, by: Booking) -> bool:
         """Whether no other record of the file has claimed this stored line."""
         if booked_on not in self.days:
             self._load_day(booked_on)
-        return self.store.execute("DELETE FROM lines WHERE id = ?", (pk,)).rowcount > 0
+        if claimed := self.store.execute("DELETE FROM lines WHERE id = ? RETURNING entry", (pk,)).fetchall():
+            self._repeats.append((by.entry_id, claimed[0][0]))
+        return bool(claimed)
 
     def entered(
         self, booking: Booking, part: Detail, account_id: int | None, group_id: int | None = None
@@ -184,31 +293,54 @@ class Known:
         return None
 
     def _stored(self, day: date) -> Iterator[tuple[object, ...]]:
-        entries = BankEntry.objects.filter(Q(booked_on=day) | Q(value_on=day)).exclude(file=self.file)
-        rows = entries.values_list("pk", "detail", "file__format", "booked_on", "value_on", "amount", "clue", *OF_ENTRY)
-        for pk, detail, kind, booked, value, amount, clue, bank, currency, reference in rows.iterator():
-            if booked not in self.days and value not in self.days:
-                days, scheme = (booked.toordinal(), value.toordinal()), _scheme(kind, reference)
-                yield pk, detail, kind, bank, *days, f"{amount}{currency}", reference, clue, scheme
+        """Each entry under all its names, if any of them is of this day."""
+        on_day = Q(booked_on=day) | Q(value_on=day)
+        renamed = EntryAlias.objects.filter(on_day).values("entry")
+        entries = BankEntry.objects.filter(on_day | Q(pk__in=renamed)).exclude(file=self.file)
+        aliases = EntryAlias.objects.filter(entry__in=entries)
+        for pk, kind, amount, currency, bank, booked, value, reference, clue, detail in chain(
+            entries.values_list("pk", "file__format", "amount", "currency", *_OF_NAME).iterator(),
+            aliases.values_list("entry", "format", "entry__amount", "entry__currency", *_OF_NAME).iterator(),
+        ):
+            days, own = (booked.toordinal(), value.toordinal()), kind.startswith("camt") != self.from_export
+            if not own:
+                self._days_of_other_kind.update(days)
+            yield pk, detail, kind, bank, *days, f"{amount}{currency}", reference, clue, _scheme(kind, reference), own
 
     def _load_day(self, day: date) -> None:
-        insert = "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-        added = self.store.executemany(insert, self._stored(day)).rowcount
-        self.any_stored = self.any_stored or added > 0
+        (last,) = self.store.execute("SELECT coalesce(max(rowid), 0) FROM entries").fetchone()
+        insert = f"INSERT INTO entries SELECT {', '.join('?' * 11)} WHERE ?1 NOT IN loaded"
+        if self.store.executemany(insert, self._stored(day)).rowcount > 0:
+            self.any_stored = True
+            self.store.execute("INSERT OR IGNORE INTO loaded SELECT id FROM entries WHERE rowid > ?", (last,))
+            # Once an entry has a reference of the file's kind, another such reference is another payment.
+            self.store.execute(
+                "UPDATE entries SET scheme = :own WHERE rowid > :last AND scheme != :own"
+                " AND id IN (SELECT id FROM entries WHERE rowid > :last AND scheme = :own)",
+                {"own": _scheme(self.file.format, "any"), "last": last},
+            )
         self.store.executemany("INSERT INTO lines VALUES (?, ?, ?, ?, ?, ?, ?, ?)", self._marks(day))
         self.days.add(day)
 
     def _marks(self, day: date) -> Iterator[tuple[object, ...]]:
         lines = BankLine.objects.filter(entry__booked_on=day).exclude(file=self.file)
-        rows = lines.exclude(state__in=[BankLine.State.REPLACED, BankLine.State.REPEATED]).values_list(
-            *OF_LINE, *(f"entry__{name}" for name in OF_ENTRY)
-        )
+        lines = lines.exclude(state__in=[BankLine.State.REPLACED, BankLine.State.REPEATED])
+        rows = lines.values_list(*OF_LINE, *(f"entry__{name}" for name in OF_ENTRY))
         for pk, entry, amount, own, end_to_end, text, in_batch, bank, currency, shared in rows.iterator():
             marks = {f"r {each}" for each in (own, shared) if each and not (in_batch and each == shared)}
             if end_to_end:
                 marks.add(f"e {end_to_end} {Detail(amount, end_to_end=end_to_end, text=text).clue}")
             for mark in marks:
                 yield pk, entry, _code(text), bank, day.toordinal(), f"{amount}{currency}", mark, in_batch
+        # An export's row has the references that camt has given it since.
+        aliases = EntryAlias.objects.filter(booked_on=day, entry__lines__in=lines.filter(in_batch=False))
+        facts = ("entry__lines", "entry", "entry__lines__text", "bank_account", "entry__amount", "entry__currency")
+        for pk, entry, text, bank, amount, currency, reference, end_to_end, clue in aliases.values_list(
+            *facts, "reference", "end_to_end", "clue"
+        ).iterator():
+            for mark in (reference and f"r {reference}", end_to_end and f"e {end_to_end} {clue}"):
+                if mark:
+                    yield pk, entry, _code(text), bank, day.toordinal(), f"{amount}{currency}", mark, False
 
     def _load_entered(self, month: Period) -> None:
         payments = Entry.objects.filter(

@@ -44,6 +44,8 @@ class Summary(Struct):
     statuses: dict[str, int] = {}
     groups: list[Group] = []
     first_lines: list[dict[str, Any]] = []
+    statements: int = 0
+    """Those that were new, or brought a new page."""
 
 
 def sum_up(summary: Summary, file: BankFile) -> None:
@@ -60,8 +62,15 @@ def notes_on(summary: Summary) -> Iterator[str]:
         what = BankLine.State(group.state).label
         why = f" ({BankLine.Why(group.why).label})" if group.why else ""
         yield f"{what}{why}: {group.count} ({euros(group.amount)} {group.currency})"
-    if summary.figures.unbalanced:
-        yield _("The entries of a statement do not lead from its opening balance to its closing one.")
+    money_in, money_out = summary.figures.booked_credit, summary.figures.booked_debit
+    for currency in sorted(money_in | money_out):
+        sums = {
+            "credit": f"{euros(money_in[currency])} {currency}",
+            "debit": f"{euros(money_out[currency])} {currency}",
+        }
+        yield _("Money in: %(credit)s, money out: %(debit)s") % sums
+    if summary.statements:
+        yield _("Statements stored: %(count)s") % {"count": summary.statements}
     if count := summary.statuses.get("rejected"):
         yield _("Direct debits rejected: %(count)s") % {"count": count}
     if count := summary.statuses.get("not_ours"):
@@ -101,6 +110,7 @@ def _totals(summaries: Sequence[Summary]) -> dict[str, Any]:
         "entries": sum(each.figures.entries for each in summaries),
         "transactions": sum(each.figures.transactions for each in summaries),
         "unbalanced_statements": sum(each.figures.unbalanced for each in summaries),
+        "new_statements": sum(each.statements for each in summaries),
         **_added([each.counts for each in summaries]),
         **{state: lines_in(state) for state in ("matched", "waiting", "outgoing", "repeated")},
         "debit_statuses": _added([each.statuses for each in summaries]),

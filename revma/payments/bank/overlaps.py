@@ -1,0 +1,102 @@
+"""Entries whose money is, or may be, in other entries."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+
+from django.db.models import F, Q, QuerySet, Sum
+
+from revma.core.bulk import chunks, insert_rows
+from revma.payments.bank.accounts import same_account
+from revma.payments.bank.suspense import hold, release
+from revma.payments.models import BankEntry, BankLine, Overlap
+
+_State, _Why = BankLine.State, BankLine.Why
+
+OPEN = (_State.WAITING, _State.OUTGOING)
+"""Lines that no account depends on."""
+_UNPOSTED = (*OPEN, _State.SET_ASIDE)
+
+
+def add_overlaps(rows: Iterable[tuple[int, int, bool, bool]]) -> None:
+    for some in chunks(rows, 2000):
+        insert_rows(Overlap, ("entry_id", "holder_id", "sure", "at_odds"), some)
+
+
+def count_elsewhere(lines: QuerySet[BankLine], why: str = "") -> None:
+    found = list(lines.filter(state__in=_UNPOSTED).select_related("entry"))
+    release(found)
+    BankLine.objects.filter(pk__in=[line.pk for line in found]).update(state=_State.REPEATED, why=why)
+
+
+def confirm(overlap: Overlap) -> None:
+    """A report of the whole day has only one of the two."""
+    lines = _in_doubt(overlap)
+    count_elsewhere(lines)
+    lines.update(why="")
+    Overlap.objects.filter(pk=overlap.pk).update(sure=True)
+
+
+def refute(overlap: Overlap) -> None:
+    """They are two payments after all."""
+    _reopen(_in_doubt(overlap), _Why.UNKNOWN)
+    overlap.delete()
+
+
+def _in_doubt(overlap: Overlap) -> QuerySet[BankLine]:
+    lines = BankLine.objects.filter(entry=overlap.entry_id, why=_Why.DUPLICATE, state__in=[*_UNPOSTED, _State.REPEATED])
+    one = lines.filter(amount=overlap.holder.amount).values_list("pk", flat=True)[:1]
+    return BankLine.objects.filter(pk__in=list(one or lines.values_list("pk", flat=True)))
+
+
+def _reopen(lines: QuerySet[BankLine], why: str) -> None:
+    found = list(lines.filter(state__in=[_State.REPEATED, _State.WAITING]).select_related("entry"))
+    hold(found)
+    BankLine.objects.filter(pk__in=[line.pk for line in found]).update(state=_State.WAITING, why=why)
+
+
+def reopen_batch(entry_id: int) -> None:
+    """Its details have come, and may say whose the export's rows are that it was found to be the total of."""
+    lines = BankLine.objects.filter(entry=entry_id, state=_State.REPEATED, why=_Why.NO_DETAILS)
+    overlaps = Overlap.objects.filter(entry=entry_id)
+    if lines.exists() and not overlaps.filter(holder__in=BankEntry.objects.filter(_IN_CAMT)).exists():
+        _reopen(lines, _Why.NO_DETAILS)
+        overlaps.delete()
+
+
+_IN_CAMT = Q(file__format__startswith="camt") | Q(aliases__format__startswith="camt")
+_STATED_IN_CAMT = Q(listed__statement__is_export=False)
+
+
+def find_batches(days: Collection[date]) -> None:
+    """Batches without details are the total of the day's entries that their own report lacks, if the sums agree."""
+    bare = Q(why=_Why.NO_DETAILS) | Q(state=_State.OUTGOING)
+    lines = BankLine.objects.filter(bare, state__in=_UNPOSTED, in_batch=True, amount=F("entry__amount"))
+    of_day = defaultdict(list)
+    for line in lines.filter(entry__booked_on__in=days).select_related("entry"):
+        entry = line.entry
+        of_day[entry.bank_account, entry.currency, entry.booked_on, entry.amount > 0].append(entry)
+    for batches in of_day.values():
+        for singles in _singles_beside(batches):
+            total = singles.aggregate(total=Sum("amount"))["total"]
+            whole = total == sum(each.amount for each in batches)
+            if found := batches if whole else [each for each in batches if each.amount == total][:1]:
+                ids = list(singles.values_list("pk", flat=True))
+                add_overlaps((batch.pk, pk, True, False) for batch in found for pk in ids)
+                count_elsewhere(BankLine.objects.filter(entry__in=found), _Why.NO_DETAILS)
+                break
+
+
+def _singles_beside(batches: Sequence[BankEntry]) -> Iterable[QuerySet[BankEntry]]:
+    batch, ids = batches[0], [each.pk for each in batches]
+    day = BankEntry.objects.filter(booked_on=batch.booked_on, currency=batch.currency)
+    names = day.values_list("bank_account", flat=True).distinct()
+    others = day.filter(
+        Q(amount__gt=0) if batch.amount > 0 else Q(amount__lt=0),
+        bank_account__in=[name for name in names if same_account(name, batch.bank_account)],
+        overlaps=None,
+        holds=None,
+    ).exclude(pk__in=ids)
+    if day.filter(_STATED_IN_CAMT, pk__in=ids).exists():
+        yield others.exclude(pk__in=day.filter(_STATED_IN_CAMT))
+    yield others.exclude(pk__in=day.filter(_IN_CAMT))
