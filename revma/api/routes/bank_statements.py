@@ -1,17 +1,15 @@
-from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet
 from rest_framework import serializers
 
 from revma.api.acting import answers
 from revma.api.fields import Day, Text
 from revma.api.operations import Routes
-from revma.api.paging import Paged
+from revma.api.paging import Enriched, Paged
 from revma.api.showing import Euros, Output, Record
 from revma.core.clock import today
 from revma.payments.bank.gaps import Gap, missing_statements
-from revma.payments.bank.proving import Tally, tallies
+from revma.payments.bank.proving import tallies
 from revma.payments.models import BankStatement
 
 routes = Routes("Bank statements", "The balances that the banks have stated, and what became of the money between.")
@@ -39,14 +37,12 @@ class BankStatementOut(Record):
             *("waiting", "set_aside", "closing", "difference", "accepted", "difference_reason", "gap_reason"),
         ]
 
-    @cached_property
-    def _tallies(self) -> dict[int, Tally]:
-        """Of a whole page at once."""
-        return tallies(list(self.parent.instance or ()) if self.parent else [self.instance])
 
-    def to_representation(self, instance: Any) -> dict[str, Any]:
-        instance.tally = self._tallies[instance.pk]
-        return super().to_representation(instance)
+def _with_tallies(statements: list[Any]) -> list[BankStatement]:
+    found = tallies(statements)
+    for each in statements:
+        each.tally = found[each.pk]
+    return statements
 
 
 class BankStatementFilter(Paged):
@@ -56,9 +52,9 @@ class BankStatementFilter(Paged):
 
 
 @routes.page("bank-statements", takes=BankStatementFilter, gives=BankStatementOut)
-def list_bank_statements(**filters: Any) -> QuerySet[BankStatement]:
+def list_bank_statements(**filters: Any) -> Enriched:
     """List bank statements."""
-    return BankStatement.objects.filter(**filters).select_related("file")
+    return Enriched(BankStatement.objects.filter(**filters).select_related("file"), _with_tallies)
 
 
 class GapOut(Output):
@@ -79,5 +75,10 @@ def list_missing_statements() -> dict[str, list[Gap]]:
     return {"gaps": missing_statements(today())}
 
 
-routes.one("bank-statements/<int:bank_statement>", "get_bank_statement", "Show a bank statement.", BankStatementOut)
-answers(routes, BankStatement, gives=BankStatementOut)
+@routes.get("bank-statements/<int:bank_statement>", gives=BankStatementOut)
+def get_bank_statement(bank_statement: BankStatement) -> BankStatement:
+    """Show a bank statement."""
+    return _with_tallies([bank_statement])[0]
+
+
+answers(routes, BankStatement, gives=BankStatementOut, fill=lambda found, /, **_given: get_bank_statement(found))

@@ -43,6 +43,8 @@ def import_files(paths: Sequence[Path], report: Report) -> list[Summary]:
         loaded.append((summary, file))
     settle_refunds()
     settle_returns()
+    if days := {day for summary, _file in loaded for day in summary.figures.days}:
+        list_holders(days)
     for summary, file in loaded:
         if file:
             sum_up(summary, file)
@@ -72,7 +74,6 @@ def _load(path: Path, report: Report) -> tuple[Summary, BankFile | None]:
             summary.statements += store_statement(file, stated, known.listed(number), report.problems)
         if known.any_stored:
             find_batches(known.days)
-            list_holders(known.days)
     if xml:
         report.problems.rows_read += figures.entries
     net = figures.booked_credit[EURO] - figures.booked_debit[EURO]

@@ -96,7 +96,7 @@ class Known:
         self._claimed_with: dict[int, list[int]] = {}
         self._days_of_other_kind: set[int] = set()
         self._has_apart: dict[int, bool] = {}
-        self._repeats: list[tuple[int, int]] = []
+        self._repeats: list[tuple[int, int, bool]] = []
 
     def close(self) -> None:
         self.store.close()
@@ -200,8 +200,8 @@ class Known:
                         left[likeness] -= 1
                         yield pk
 
-    def take_repeats(self) -> list[tuple[int, int]]:
-        """Each entry with a line that was found under another, and that other, since the last call."""
+    def take_repeats(self) -> list[tuple[int, int, bool]]:
+        """Each entry with a line that was found under another, that other, and whether it is sure, since the last call."""
         repeats, self._repeats = self._repeats, []
         return repeats
 
@@ -260,12 +260,12 @@ class Known:
                     return self.claim_line(pk, booking.booked_on, booking)
         return False
 
-    def claim_line(self, pk: int, booked_on: date, by: Booking) -> bool:
+    def claim_line(self, pk: int, booked_on: date, by: Booking, *, sure: bool = True) -> bool:
         """Whether no other record of the file has claimed this stored line."""
         if booked_on not in self.days:
             self._load_day(booked_on)
         if claimed := self.store.execute("DELETE FROM lines WHERE id = ? RETURNING entry", (pk,)).fetchall():
-            self._repeats.append((by.entry_id, claimed[0][0]))
+            self._repeats.append((by.entry_id, claimed[0][0], sure))
         return bool(claimed)
 
     def entered(

@@ -75,7 +75,7 @@ def _unlisted(statements: Sequence[BankStatement]) -> Iterator[tuple[int, str, i
         lines = (
             _COUNTED.filter(~Exists(in_one), ~Exists(in_doubt), entry__booked_on__range=days)
             .exclude(state=_State.SET_ASIDE)
-            .exclude(state=_State.WAITING, why__in=[_Why.DUPLICATE, _Why.NO_DETAILS])
+            .exclude(state=_State.WAITING, why__in=[_Why.DUPLICATE, _Why.NO_DETAILS, _Why.COLLECTED, _Why.REFUND_TWICE])
         )
         rows = lines.values_list("entry__bank_account", "entry__currency", "entry__booked_on", "state")
         for account, currency, day, state, amount in rows.annotate(Sum("amount")):

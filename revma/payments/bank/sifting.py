@@ -161,7 +161,7 @@ class Sieve:
             if each.place
             for other, replaces, sure, at_odds in self._store.execute(query, (each.place,))
         )
-        overlaps.add_overlaps((entry, holder, True, False) for entry, holder in self._known.take_repeats())
+        overlaps.add_overlaps((entry, holder, sure, not sure) for entry, holder, sure in self._known.take_repeats())
 
 
 def _supersede(pairs: Sequence[Pair]) -> None:
