@@ -19,7 +19,7 @@ from revma.contracts.models import (
 )
 from revma.core.declaring import Action, Values
 from revma.metering.models import Reading
-from revma.payments.models import BankLine, Debit, InstalmentPlan, Receipt
+from revma.payments.models import BankLine, BankStatement, Debit, InstalmentPlan, Receipt
 
 Rows = dict[tuple[str, Any], dict[str, Any]]
 _UNTOLD = {"id", "source", "signed_source", "recorded_at", "recorded_by", "withdrawn_by", "details_until"}
@@ -80,7 +80,7 @@ def rows_of(action: Action, values: Values, account_id: int | None) -> Rows:
 def _watched(action: Action, values: Values, account_id: int | None) -> Iterator[QuerySet[Any]]:
     yield from (model._default_manager.all() for model in action.changes)
     for value in values.values():
-        if isinstance(value, AccountGroup | BankLine | Debit | Case):
+        if isinstance(value, AccountGroup | BankLine | BankStatement | Debit | Case):
             yield type(value).objects.filter(pk=value.pk)
     if account_id and not action.forgets:
         yield from (model._default_manager.filter(**{path: account_id}) for model, path in _OF_AN_ACCOUNT.items())

@@ -22,6 +22,7 @@ from revma.grid.models import GridRequest, State
 from revma.ledger.models import Entry
 from revma.loyalty.models import Award
 from revma.market.summary import daily_means
+from revma.payments.bank.gaps import missing_statements
 from revma.payments.debits.pending import ANSWER_TIME, unanswered
 from revma.payments.models import BankLine, Debit, GroupMandate, InstalmentPlan, Refund, Reminder
 from revma.payments.refunds.due import held_back, not_made_good, unconfirmed
@@ -103,6 +104,7 @@ CHECKS = [
         "warn",
     ),
     Check(_("Bank lines to assign"), lambda on: BankLine.objects.waiting().count(), "staff:bank", "warn"),
+    Check(_("Bank statements missing"), lambda on: len(missing_statements(on)), "staff:missing-statements", "warn"),
     Check(
         _("Direct debits that failed within a month"),
         lambda on: Debit.objects.filter(failed_on__gte=on - LATELY).count(),

@@ -51,6 +51,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         _("Money"),
         [
             Entry(_("Bank queue"), "staff:bank"),
+            Entry(_("Bank statements"), "staff:bank-statements"),
             Entry(_("Direct debits"), "staff:collections"),
             Entry(_("Refunds"), "staff:refunds"),
             Entry(_("Arrears"), "staff:arrears"),

@@ -54,6 +54,7 @@ from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.queue import mistyped_payment
 from revma.sample.refunds import refund_overpayments
+from revma.sample.statements import send_statements
 from revma.sample.stationery import make_up_stationery
 from revma.sample.supplier import found_made_up_supplier
 
@@ -121,6 +122,7 @@ class Story:
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
         add_mail_examples(self.today)
+        send_statements(self.today)
         self._ask_for_approval()
 
     def _ask_for_approval(self) -> None:

@@ -48,6 +48,7 @@ from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from tests.cases.rows import add_cases
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
+from tests.payments import statements
 from tests.payments.files import camt, entry
 from tests.payments.refunding import one_of_each
 from tests.webhooks.rows import add_mail_and_webhook
@@ -169,6 +170,7 @@ def _add_money_matters(account, number):
         statement = Path(folder, "statement.xml")
         statement.write_text(camt(*(entry("1.00", ref=f"{side}{number}", day=str(ISSUED)) for side in "AB")))
         run_import(load_bank, [statement])
+    statements.import_text(statements.statement(day="2025-03-03", number=number + 1))
     assign_line(line=BankLine.objects.latest("pk"), account=account, on=ISSUED)
     late = due + timedelta(7)
     account.reminders.create(on=late, days_overdue=7, amount=1000, pay_by=late, warned_of_disconnection=False)

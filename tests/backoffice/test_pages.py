@@ -46,7 +46,7 @@ from revma.payments.arrears.write_offs import write_off
 from revma.payments.bank.queue import assign_line, set_line_aside
 from revma.payments.debits.collecting import collect_debits
 from revma.payments.debits.failures import fail_debit
-from revma.payments.models import BankLine, Collection, ReminderStep
+from revma.payments.models import BankLine, BankStatement, Collection, ReminderStep
 from revma.pricing.period import DAY
 from revma.sample.supplier import found_made_up_supplier
 from tests.backoffice.groups import grow_group
@@ -66,6 +66,7 @@ from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
 from tests.payments.refunding import page_keys
+from tests.payments.statements import statement
 from tests.webhooks.rows import add_mail_and_webhook
 
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
@@ -133,6 +134,7 @@ class Book:
         fail_debit(debit, "rejected", "MS02", TODAY)
         credits = (entry("5.00", tx(text=escape(AWKWARD)), ref=f"{self.rounds}-{each}") for each in range(3))
         import_bank(self.client, camt(*credits))
+        import_bank(self.client, statement(opening=self.rounds, closing=-1, day=f"2025-03-{self.rounds + 10}"))
         first, second = BankLine.objects.order_by("-pk")[:2]
         set_line_aside(line=first, reason=AWKWARD, on=TODAY), assign_line(line=second, account=self.account, on=TODAY)
 
@@ -143,6 +145,7 @@ class Book:
             Study: ["study"],
             GridRequest: ["grid-answer", "grid-call-off"],
             Collection: ["collection", "withdraw-collection"],
+            BankStatement: ["accept-difference", "accept-gap"],
             BankLine: ["assign-line", "set-line-aside", "put-line-back"],
         }
         keys = {name: model.objects.latest("pk").pk for model, names in latest.items() for name in names}

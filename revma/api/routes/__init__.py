@@ -10,6 +10,7 @@ from revma.api.routes import (
     approvals,
     arrears,
     bank,
+    bank_statements,
     bills,
     cases,
     contracts,
@@ -43,7 +44,7 @@ from revma.api.routes import (
 
 _HEADINGS = (
     *(accounts, contracts, mandates, readings, intervals, ledger, bank, debits, arrears, runs, holds, bills, documents),
-    *(refunds, grid),
+    *(bank_statements, refunds, grid),
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
     *(groups, cases, events, system),
     *(mail, webhooks),

@@ -23,6 +23,7 @@ from revma.payments.bank.known import Known
 from revma.payments.bank.matching import match_all
 from revma.payments.bank.receipts import only_one
 from revma.payments.bank.returns import revive_paid
+from revma.payments.bank.sifting import Sieve
 from revma.payments.bank.suspense import into_suspense, release
 from revma.payments.bank.verdicts import ReportedDebits, queue_undoings, verdict
 from revma.payments.debits.pending import mark_collected
@@ -56,31 +57,30 @@ class Store:
         self.rf_prefix = Supplier.get().rf_prefix
         self._former_prefixes = rf_prefixes() - {self.rf_prefix}
         self._group_debits = GroupDebits()
+        self._sieve = Sieve(known)
         self._failed_and_credited: set[int] = set()
 
     def add(self, bookings: Iterable[Booking]) -> None:
-        for chunk in _in_chunks(map(_with_own_details, bookings)):
+        for chunk in _in_chunks(self._sieve.sift(_in_chunks(map(_with_own_details, bookings)))):
             for parts in chunks(self._new_parts(chunk), AT_A_TIME):
                 self._add_lines(parts)
+            self._sieve.remember(chunk)
+        self.report.unchanged += self._sieve.repeats
         queue_undoings()
         if self._failed_and_credited:
             revive_paid(self._failed_and_credited)
 
     def _new_parts(self, bookings: list[Booking]) -> Iterator[Part]:
-        clued = [(each, clue) for each in bookings if not self.known.repeats_in_file(each, clue := each.clue)]
-        new, fuller = [], {}
-        for (booking, clue), twin in zip(clued, self.known.twins(clued), strict=True):
-            if not twin:
-                new.append((booking, clue))
-            elif booking.details.fullness > twin.detail:
-                fuller[twin.id] = booking
-        ids = reserve_ids(BankEntry, len(new))
-        rows = [(pk, self.file.pk, clue, *_entry_values(each)) for pk, (each, clue) in zip(ids, new, strict=True)]
+        new = [each for each in bookings if not each.entry_id]
+        fuller = {each.entry_id: each for each in bookings if each.fuller}
+        for pk, booking in zip(reserve_ids(BankEntry, len(new)), new, strict=True):
+            booking.entry_id = pk
+        rows = [(each.entry_id, self.file.pk, each.clue, *_entry_values(each)) for each in new]
         insert_rows(BankEntry, ("id", "file_id", "clue", *OF_BOOKING, "detail"), rows)
         self.report.added += len(new)
         self.report.unchanged += len(bookings) - len(new)
-        for pk, (booking, _clue) in zip(ids, new, strict=True):
-            yield from (Part(pk, booking, detail) for detail in self._details(booking))
+        for booking in new:
+            yield from (Part(booking.entry_id, booking, detail) for detail in self._details(booking))
         yield from self._fill_in(fuller)
 
     def _details(self, booking: Booking) -> Iterator[Detail]:
@@ -109,7 +109,6 @@ class Store:
                 continue
             release(replaced)
             BankLine.objects.filter(pk__in=[line.pk for line in replaced]).update(state=State.REPLACED)
-            BankEntry.objects.filter(pk=pk).update(detail=booking.details.fullness, clue=booking.clue)
             self.report.changed += 1
             self.report.unchanged -= 1
             for detail in details:
@@ -129,7 +128,7 @@ class Store:
             booking, detail = part.booking, part.detail
             account_id, debit, reference = match.account_id, match.debit, detail.reference or booking.reference
             group_id, (state, why) = match.group_id, verdict(booking, detail, match)
-            if part.of_new_entry and self.known.repeats_line(booking, detail):
+            if self.known.repeats_line(booking, detail):
                 state, why = State.REPEATED, ""
             elif again := reported.again(booking, detail, debit):
                 state, why = again

@@ -25,6 +25,8 @@ _UNDOING = re.compile(
 
 def verdict(booking: Booking, detail: Detail, match: Match) -> tuple[str, str]:
     """The state of an amount that has not been counted before, and why."""
+    if detail.maybe_counted:
+        return _State.WAITING, _Why.DUPLICATE
     names_customer = match.why != _Why.UNKNOWN
     undoes = detail.amount < 0 and booking.amount < 0 and not names_customer and _may_undo(booking, detail)
     if detail.amount < 0 and booking.amount < 0 and not (names_customer or undoes):
@@ -72,8 +74,9 @@ class ReportedDebits:
         """The state of what may be a second report, and why. On another day it is other money."""
         own = detail.reference or booking.reference
         for pk, kind, reference, in_batch, booked, value in self._lines.get((debit and debit.pk, detail.amount), ()):
-            if (booked == booking.booked_on or value == booking.value_on) and self._known.claim_line(pk, booked):
-                # Two reports of one kind should agree on a reference, so only a person can say.
-                differs = kind == self._format and in_batch == booking.is_batch and "" != own != reference != ""
+            # Two reports of one kind should agree on a reference, so only a person can say.
+            differs = kind == self._format and in_batch == booking.is_batch and "" != own != reference != ""
+            same_day = booked == booking.booked_on or value == booking.value_on
+            if same_day and self._known.claim_line(pk, booked, booking, sure=not differs):
                 return (_State.WAITING, _Why.COLLECTED) if differs else (_State.REPEATED, "")
         return None

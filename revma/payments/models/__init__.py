@@ -19,6 +19,7 @@ from revma.payments.models.groups import (
     StatementRow,
 )
 from revma.payments.models.refunds import Refund, RefundBooking, RefundFile
+from revma.payments.models.statements import BankStatement, EntryAlias, ListedEntry, Overlap
 
 __all__ = [
     "Allocation",
@@ -26,9 +27,11 @@ __all__ = [
     "BankEntry",
     "BankFile",
     "BankLine",
+    "BankStatement",
     "Collection",
     "Cover",
     "Debit",
+    "EntryAlias",
     "GroupDebit",
     "GroupMandate",
     "GroupStatement",
@@ -36,8 +39,10 @@ __all__ = [
     "InstalmentPlan",
     "InterestMonth",
     "InterestRate",
+    "ListedEntry",
     "Membership",
     "Omission",
+    "Overlap",
     "Plan",
     "Receipt",
     "Refund",

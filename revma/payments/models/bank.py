@@ -38,7 +38,7 @@ class BankEntry(models.Model):
     reference = models.CharField(_("bank's reference"), max_length=140, blank=True, db_index=True)
     block = models.CharField(_("payment block"), max_length=35, blank=True, db_default="")
     clue = models.CharField(max_length=20, blank=True, help_text="A digest of what tells it from another like it.")
-    detail = models.PositiveIntegerField(help_text="How much the fullest report of it has told.")
+    detail = models.PositiveIntegerField(help_text="How much its first report told.")
 
     class Meta:
         verbose_name = _("bank entry")
@@ -90,6 +90,7 @@ class BankLine(models.Model):
         NO_PAYMENT = "no_payment", _("a return whose payment has not been found")
         PAID_OUT = "paid_out", _("money went out that names a customer")
         UNDOES = "undoes", _("money went out that may undo a payment")
+        DUPLICATE = "possible_duplicate", _("another file may have brought the same payment")
         EMPTY_GROUP = "empty_group", _("it names a group that has no accounts")
 
     entry = models.ForeignKey(BankEntry, models.PROTECT, related_name="lines", verbose_name=_("bank entry"))

@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from revma.core.bulk import chunks
 from revma.ledger.models import Entry
+from revma.payments.bank.overlaps import add_overlaps
 from revma.payments.bank.suspense import hold, release
 from revma.payments.models import Allocation, BankLine, Refund, RefundBooking, RefundFile
 from revma.payments.models.bank import EURO
@@ -152,6 +153,7 @@ class _Settling:
         if line.why == Why.REFUND_TWICE or claims & self.repeated or same_day.count() < len(refunds):
             return False
         self.repeated |= claims
+        add_overlaps((line.entry_id, pk, True, False) for pk in set(same_day.values_list("line__entry", flat=True)))
         release([line])
         line.state, line.why = State.REPEATED, ""
         line.save(update_fields=["state", "why"])
