@@ -28,6 +28,62 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="BankStatement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("bank_account", models.CharField(blank=True, max_length=34, verbose_name="bank account")),
+                ("currency", models.CharField(max_length=3, verbose_name="currency")),
+                ("is_export", models.BooleanField(verbose_name="from an export")),
+                ("name", models.CharField(blank=True, max_length=35, verbose_name="statement id")),
+                ("sequence", models.BigIntegerField(null=True, verbose_name="sequence number")),
+                ("first_day", models.DateField(verbose_name="first day")),
+                ("last_day", models.DateField(db_index=True, verbose_name="last day")),
+                ("opening", models.BigIntegerField(null=True, verbose_name="opening balance (cents)")),
+                ("closing", models.BigIntegerField(null=True, verbose_name="closing balance (cents)")),
+                (
+                    "pages",
+                    models.JSONField(help_text="What the entries of each page that has come add up to, by its number."),
+                ),
+                ("page_count", models.PositiveIntegerField(help_text="Unknown until the last page comes.", null=True)),
+                ("accepted", models.BigIntegerField(default=0, verbose_name="accepted difference (cents)")),
+                (
+                    "difference_reason",
+                    models.CharField(blank=True, max_length=500, verbose_name="reason for the difference"),
+                ),
+                ("gap_reason", models.CharField(blank=True, max_length=500, verbose_name="reason for the gap")),
+            ],
+            options={
+                "verbose_name": "bank statement",
+                "verbose_name_plural": "bank statements",
+            },
+        ),
+        migrations.CreateModel(
+            name="EntryAlias",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("format", models.CharField(max_length=10)),
+                ("bank_account", models.CharField(blank=True, max_length=34)),
+                ("booked_on", models.DateField(db_index=True)),
+                ("value_on", models.DateField(db_index=True)),
+                ("reference", models.CharField(blank=True, max_length=140)),
+                ("end_to_end", models.CharField(blank=True, max_length=140)),
+                ("clue", models.CharField(blank=True, max_length=20)),
+                ("detail", models.PositiveIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ListedEntry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "directly",
+                    models.BooleanField(
+                        db_default=True, help_text="If not, it holds the money of an entry that is listed."
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Omission",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -54,6 +110,19 @@ class Migration(migrations.Migration):
                 "verbose_name": "bill left out of a direct-debit file",
                 "verbose_name_plural": "bills left out of direct-debit files",
             },
+        ),
+        migrations.CreateModel(
+            name="Overlap",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sure", models.BooleanField(help_text="If not, a later report may show them to be two payments.")),
+                (
+                    "at_odds",
+                    models.BooleanField(
+                        help_text="They name different payers or bank accounts, so a person must decide."
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Refund",
@@ -308,6 +377,11 @@ class Migration(migrations.Migration):
             field=models.BooleanField(blank=True, null=True, verbose_name="used in another system"),
         ),
         migrations.AlterField(
+            model_name="bankentry",
+            name="detail",
+            field=models.PositiveIntegerField(help_text="How much its first report told."),
+        ),
+        migrations.AlterField(
             model_name="bankline",
             name="state",
             field=models.CharField(
@@ -354,6 +428,7 @@ class Migration(migrations.Migration):
                     ("no_payment", "a return whose payment has not been found"),
                     ("paid_out", "money went out that names a customer"),
                     ("undoes", "money went out that may undo a payment"),
+                    ("possible_duplicate", "another file may have brought the same payment"),
                     ("empty_group", "it names a group that has no accounts"),
                 ],
                 max_length=20,
@@ -400,6 +475,51 @@ class Migration(migrations.Migration):
             index=models.Index(condition=models.Q(("state", "sent")), fields=["day"], name="debit_awaited"),
         ),
         migrations.AddField(
+            model_name="bankstatement",
+            name="file",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="statements",
+                to="payments.bankfile",
+                verbose_name="bank file",
+            ),
+        ),
+        migrations.AddField(
+            model_name="bankstatement",
+            name="gap_until",
+            field=models.ForeignKey(
+                help_text="The statement that ends the accepted gap.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="payments.bankstatement",
+            ),
+        ),
+        migrations.AddField(
+            model_name="entryalias",
+            name="entry",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="aliases", to="payments.bankentry"
+            ),
+        ),
+        migrations.AddField(
+            model_name="listedentry",
+            name="entry",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="listed", to="payments.bankentry"
+            ),
+        ),
+        migrations.AddField(
+            model_name="listedentry",
+            name="statement",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="listed",
+                to="payments.bankstatement",
+            ),
+        ),
+        migrations.AddField(
             model_name="omission",
             name="bill",
             field=models.ForeignKey(
@@ -414,6 +534,20 @@ class Migration(migrations.Migration):
                 related_name="omissions",
                 to="payments.collection",
                 verbose_name="direct-debit file",
+            ),
+        ),
+        migrations.AddField(
+            model_name="overlap",
+            name="entry",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="overlaps", to="payments.bankentry"
+            ),
+        ),
+        migrations.AddField(
+            model_name="overlap",
+            name="holder",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="holds", to="payments.bankentry"
             ),
         ),
         migrations.AddField(
@@ -463,6 +597,14 @@ class Migration(migrations.Migration):
                 to="payments.refundfile",
                 verbose_name="refund file",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="listedentry",
+            constraint=models.UniqueConstraint(fields=("statement", "entry"), name="listed_once"),
+        ),
+        migrations.AddIndex(
+            model_name="overlap",
+            index=models.Index(condition=models.Q(("sure", False)), fields=["entry"], name="unsure_overlaps"),
         ),
         migrations.AddConstraint(
             model_name="refundbooking",
