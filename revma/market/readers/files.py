@@ -70,9 +70,9 @@ class Search:
     def unpacked(self, file: File) -> Iterator[File]:
         try:
             # All is measured before any is read, or the refusal could come after minutes of work.
-            for _file in _Unpacker(Search(self.path, Problems(), self.reason_by_name), only_zipped=True).open(file):
+            for _file in _Unpacker(Search(self.path, Problems(), self.reason_by_name), only_zipped=True).files(file):
                 pass
-            yield from _Unpacker(self).open(file)
+            yield from _Unpacker(self).files(file)
         except _TooMuch:
             most = {"members": MOST_MEMBERS, "gigabytes": MOST_UNZIPPED // 10**9, "depth": MOST_DEPTH}
             self.problems.add(file.name, None, "", TOO_MUCH, **most)
@@ -136,10 +136,20 @@ class _Archive(io.FileIO):
 class _Unpacker:
     search: Search
     only_zipped: bool = False
+    listed: int = 0
+    """Every entry, folders and litter too."""
     members: int = 0
     size: int = 0
+    folder: "tempfile.TemporaryDirectory[str] | None" = None
 
-    def open(self, file: File, depth: int = 0) -> Iterator[File]:
+    def files(self, file: File) -> Iterator[File]:
+        try:
+            yield from self.open(file, 0)
+        finally:
+            if self.folder:
+                self.folder.cleanup()
+
+    def open(self, file: File, depth: int) -> Iterator[File]:
         try:
             if not (file.path.is_file() and zipfile.is_zipfile(file.path)):
                 yield file
@@ -165,29 +175,33 @@ class _Unpacker:
             raise _TooMuch
 
     def _unpack(self, archive: zipfile.ZipFile, file: File, depth: int) -> Iterator[File]:
+        self.listed += len(archive.infolist())
+        if self.listed > 3 * MOST_MEMBERS:
+            raise _TooMuch
         # Some of Windows's archivers write its own separator.
         named = [(each.filename.replace("\\", "/"), each) for each in archive.infolist()]
         inside = f"{file.place}/" * bool(file.place)
         named.sort(key=lambda pair: pair[0])
         members = [(name, each) for name, each in named if name[-1:] != "/" and self.search.wants(inside + name)]
         self._count(len(members), sum(each.file_size for _, each in members), depth)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "member")  # never a name that the archive chose
-            for name, member in members:
-                suffix, inner = PurePosixPath(name).suffix.lower(), File(path, f"{file.name}/{name}", inside + name)
-                if self.only_zipped and suffix not in _ZIPPED:
-                    continue
-                try:
-                    if suffix != ".zip":
-                        _check_one(member.file_size)
-                    with archive.open(member) as packed, path.open("wb") as unpacked:
-                        shutil.copyfileobj(packed, unpacked)
-                except BadFile as error:
-                    self.search.problems.add(inner.name, None, "", error.message, **error.facts)
-                except _DAMAGE:
-                    self.search.problems.add(inner.name, None, "", DAMAGED)
-                else:
-                    yield from self.open(inner, depth)
+        self.folder = self.folder or tempfile.TemporaryDirectory()
+        path = Path(self.folder.name, f"member-{depth}")  # never a name that the archive chose
+        for name, member in members:
+            suffix, inner = PurePosixPath(name).suffix.lower(), File(path, f"{file.name}/{name}", inside + name)
+            if self.only_zipped and suffix not in _ZIPPED:
+                continue
+            try:
+                if suffix != ".zip":
+                    _check_one(member.file_size)
+                path.unlink(missing_ok=True)  # a file that is overwritten is first flushed to the disk
+                with archive.open(member) as packed, path.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+            except BadFile as error:
+                self.search.problems.add(inner.name, None, "", error.message, **error.facts)
+            except _DAMAGE:
+                self.search.problems.add(inner.name, None, "", DAMAGED)
+            else:
+                yield from self.open(inner, depth)
 
 
 def _check_one(size: int) -> None:
