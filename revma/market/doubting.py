@@ -29,7 +29,7 @@ _PER_KWH = gettext_noop(
 _BEYOND = gettext_noop("A price of %(day)s, %(value)s €/MWh, is outside the exchange's limits. Such days: %(count)s.")
 _DEAR = gettext_noop("The mean price of %(day)s is %(value)s €/MWh. Is a decimal mark lost? Such days: %(count)s.")
 _LOAD = gettext_noop(
-    "The low-voltage load of %(day)s peaks at %(value)s MW, where a few thousand are usual. Such days: %(count)s."
+    "A low-voltage load of %(day)s is %(value)s MW, where a few thousand are usual. Such days: %(count)s."
 )
 _UPLIFT = gettext_noop(
     "The uplift of %(day)s is %(value)s €/MWh, which can hardly be meant. Check its unit. Such days: %(count)s."
@@ -67,9 +67,10 @@ def _of_prices(day: DayPrices, rank: Rank, all_tiny: bool) -> Iterator[tuple[str
     elif long and least == most and rank != Rank.PUBLISHER:
         # A cell dragged down a column, or a curve cut short. The exchange's own workbook has neither.
         yield _CONSTANT, most
-    peak = MISSING if day.load is None else int(day.load.max())
-    if peak != MISSING and not _LEAST_LOAD * 1000 <= peak <= _MOST_LOAD * 1000:
-        yield _LOAD, (Decimal(peak) / 1000).normalize()
+    if day.load is not None and len(load := day.load[day.load != MISSING]):
+        odd = int(load.min() if load.min() < _LEAST_LOAD * 1000 else load.max())
+        if not _LEAST_LOAD * 1000 <= odd <= _MOST_LOAD * 1000:
+            yield _LOAD, (Decimal(odd) / 1000).normalize()
 
 
 def _of_uplift(day: DayUplift) -> Iterator[tuple[str, Decimal]]:

@@ -32,8 +32,8 @@ def table(prices, load=3000):
         (table([*USUAL[1:], 9900]), "9900.00 €/MWh, is outside"),
         (table([-700, 90]), "-700.00 €/MWh, is outside"),
         (table([price * 10 for price in USUAL]), "mean price of 2026-01-15 is 1015.00"),
-        (table(USUAL, load=3.2), "peaks at 3.2 MW"),
-        (table(USUAL, load=32000), "peaks at 32000 MW"),
+        (table(USUAL, load=3.2), "is 3.2 MW"),
+        (table(USUAL, load=32000), "is 32000 MW"),
         ("start,eur_per_mwh\n2026-01-15,100\n", "whole day"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "file",
@@ -51,6 +51,8 @@ def test_absurd_uplift_is_doubted_once_for_the_file(tmp_path):
     rows = "".join(f"2026-01-0{day},{value}\n" for day, value in enumerate([12, 0.012, 0, -3, 950], 1))
     report = import_uplift(save(tmp_path, "u.csv", "date,eur_per_mwh\n" + rows))
     assert "2026-01-02 is 0.012 €/MWh" in doubted(report) and doubted(report).endswith("Such days: 3.")
+    months = save(tmp_path, "m.csv", "date,eur_per_mwh\n2026-02-01,10\n2026-03-01,12\n")
+    assert "whole month" in doubted(import_uplift(months))
 
 
 @pytest.mark.parametrize(

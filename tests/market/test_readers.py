@@ -152,6 +152,20 @@ def test_a_unit_in_a_header_or_a_cell_is_converted(tmp_path, text):
     assert (stored(DAY).prices[0], stored(DAY).load[0]) == (10_405, 3_454_600)
 
 
+@pytest.mark.parametrize(("clock", "quarter"), [("UTC", 44), ("CET/CEST", 40), ("UTC+3", 32), ("ώρα Ελλάδας", 36)])
+def test_a_clock_that_the_header_names_is_followed(tmp_path, clock, quarter):
+    import_prices(save(tmp_path, "p.csv", f"Έναρξη ({clock}),eur_per_mwh\n2026-01-15 10:00,80\n"))
+    assert stored(DAY).prices[quarter] == 8000
+
+
+def test_a_table_goes_on_over_sheets_and_may_end_with_its_mean(tmp_path):
+    rows = [[f"{DAY} {hour:02}:00", 90 + hour] for hour in range(1, 24)]
+    book = workbook([["Έναρξη", "Τιμή"], *rows[:12]], [*rows[12:], ["Μέση τιμή", 102]])
+    assert "23 rows, 1 day (2026-01-15), mean 102.00" in told(
+        import_prices(save(tmp_path, "p.xlsx", book), strict=True)
+    )
+
+
 def test_an_import_says_what_it_read(tmp_path):
     text = "start,eur_per_mwh,volume\n2026-01-15 10:00,80,1\n2026-01-15 11:00,-5.5,1\n2026-01-15 12:00,,1\n"
     report = told(import_prices(save(tmp_path, "p.csv", text)))
@@ -191,7 +205,10 @@ def test_an_older_export_names_its_zone_in_the_header(tmp_path):
         (HEADER + "2026-03-29 03:00,1\n", "row 2, column start: There is no such time"),
         (HEADER + "2026-01-15 03:10,1\n", "row 2, column start: .* cannot start"),
         (HEADER + "2026-01-15 03:00,1\n2026-01-15 03:00,2\n", "row 3, .*twice"),
-        (HEADER + "2026-01-15 03:00,0.10405\n", "more than 2 decimals"),
+        (HEADER + "2026-01-15 03:00,0.10405\n", "These prices look like €/kWh"),
+        (HEADER + "2026-01-15 00:00-01:00,1\n", "row 2, column start: .* is a span of time"),
+        ("Intraday auction 1\n" + HEADER + "2026-01-15 03:00,1\n", "not of the day-ahead market"),
+        (workbook([HEADER.split(",")], [["IDA2"], HEADER.split(",")]), "“Sheet2” is of the intraday"),
         (HEADER + "2026-01-15,100\n2026-01-16,101\n", "not each day"),
         (HEADER + "2026-01-15 12:00,100\n2026-01-16 12:00,101\n2026-01-17 12:00,99\n", "not each day"),
         (HEADER + "2026-03-27T22:00Z,100\n2026-03-28T22:00Z,101\n2026-03-29T21:00Z,99\n", "not each day"),

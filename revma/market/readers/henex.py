@@ -131,7 +131,8 @@ class _Results:
             if names.count(name) > 1:
                 raise BadFile(_COLUMN_TWICE, name=name)
         used = {*RESULTS_COLUMNS, *LOAD_COLUMNS, "VER", ""}
-        self.problems.left_out[self.file] = [shown(cell) for cell in header if fold(str(cell)).upper() not in used]
+        left_out = self.problems.left_out.setdefault(self.file, [])
+        left_out += [shown(cell) for cell, name in zip(header, names, strict=True) if name not in used]
         return {name: at for at, name in enumerate(names)}
 
     def _is_day_ahead(self, sheet: str, number: int, row: list[Cell], market: Cell) -> bool:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from revma.market.days import FIRST_DAY_IN_QUARTERS, MISSING, DayPrices, DayUplift
 from revma.market.readers.grid import LOAD_MW, NO_PRICE, PRICE, ClockGrid
+from revma.market.readers.headings import read_headings
 from revma.pricing.holds import gettext_noop
-from revma.pricing.hours import ATHENS
 from revma.pricing.period import DAY
 from revma.tables import Column, Problems, cells, read_table
+from revma.tables.numbers import TOO_PRECISE
 
 UPLIFT = cells.number(-1_000, 1_000)
 PER_MWH = ("€/MWh", "EUR/MWh", "ευρώ/MWh", "ευρώ ανά MWh")
@@ -45,10 +46,12 @@ _ONE_A_DAY = gettext_noop(
 _MAYBE_DAILY = gettext_noop(
     "Each row is taken for one period of the exchange, though it may be meant for its whole day."
 )
+_PER_KWH = gettext_noop("These prices look like €/kWh. If they are, say so in the header: “Τιμή (€/kWh)”.")
+_MAYBE_MONTHLY = gettext_noop("Each row is taken for one day, though it may be meant for its whole month.")
 
 
 def read_prices(path: Path, problems: Problems) -> list[DayPrices]:
-    grid = ClockGrid(ATHENS, "start")
+    grid = ClockGrid(read_headings(path, PRICE_COLUMNS), "start")
     blanks = 0
     times: set[tuple[int, int]] = set()
     for row in read_table(path, PRICE_COLUMNS, problems):
@@ -60,10 +63,13 @@ def read_prices(path: Path, problems: Problems) -> list[DayPrices]:
             row.refuse("eur_per_mwh", LOAD_ALONE)
         else:
             blanks += 1
+    if any(each.message == TOO_PRECISE and str(each.facts["value"])[:2] in ("0.", "0,") for each in problems.kept):
+        problems.add(path.name, None, "eur_per_mwh", _PER_KWH)
     if blanks:
         problems.remark(path.name, None, "", NO_PRICE, count=blanks)
     days = {each.day: each for each in grid.days()}
-    _check_for_daily_values(path.name, len(days), times, problems)
+    if len(days) > 1 or (days and not start.tzinfo):  # a lone row with an offset was never a bare date
+        _check_for_daily_values(path.name, len(days), times, problems)
     return [_as_hours(each) if _is_hourly(each, days) else each for each in days.values()]
 
 
@@ -103,4 +109,6 @@ def read_uplift(path: Path, problems: Problems) -> list[DayUplift]:
         given = DayUplift.of(row["date"], row["eur_per_mwh"])
         if days.setdefault(given.day, given) != given:
             row.refuse("date", DAY_TWICE)
+    if len(days) > 1 and all(day.day == 1 for day in days):
+        problems.doubt(path.name, None, "date", _MAYBE_MONTHLY)
     return list(days.values())
