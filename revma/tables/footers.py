@@ -13,6 +13,7 @@ from revma.tables.numbers import possible_marks
 _WORD = (
     r"(?:(?:grand|sub|γενικ[οα]|μερικ[οα]|τελικο)[ -]?)?"
     r"(?:totals?|sum|average|mean|count|(?:υπο)?συνολ[οα]|αθροισμα|πληθοσ|μεσοσ οροσ"
+    r"|avg|μεση τιμη|μ\.ο"
     r"|(?:carried|brought) forward|(?:σε|εισ|απο) μεταφορα)\b"
 )
 TOTAL = re.compile(rf"\W*{_WORD}(?P<more>.*)")
@@ -20,7 +21,7 @@ _GROUP_TOTAL = re.compile(rf".+ {_WORD}\W*")
 """As a spreadsheet labels its subtotals: `100000001 Total`."""
 _ROWS = r"(?:rows?|records?|lines|εγγραφ(?:εσ|ων)|γραμμ(?:εσ|ων)|κινησε(?:ισ|ων))\b"
 _COUNTED = re.compile(rf"\W*(?:count|πληθοσ)|.*\b{_ROWS}")
-_MEAN = re.compile(r"\W*(?:average|mean|μεσοσ)")
+_MEAN = re.compile(r"\W*(?:average|avg|mean|μεσοσ|μεση|μ\.ο)")
 _OF_ALL = re.compile(r"amounts?|payments|paid|energy used|consumption|ποσο[υ]?|πληρωμων|εισπραξεων|καταναλωσησ|αρχειου")
 _OF_SOME = re.compile(
     r"debits?|credits?|χρεωσεων|πιστωσεων|(?:for|of|per) .*|(?:σελιδασ|ημερασ|μηνα|παροχησ|περιοδου)\b.*"
