@@ -3,18 +3,17 @@
 `finding` wants every word to fit. A payer's name comes with a father's name, a spouse's, or the rest of a sentence.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from django.db import connection
 
-from revma.contracts.finding import COUNTED_UP_TO
 from revma.contracts.spelling import keys_of, name_words, readings
 from revma.core.bulk import chunks
 
 _MOST_WORDS = 12
-_MOST_READ = 20_000
-"""Holders of one word. The commonest surname has fewer at a million accounts."""
+_MOST_READ = 8000
+"""Holders of a text's words. Even at a million accounts, few surnames have more."""
 _MOST_FOUND = 200
 _TABLE = "contracts_accountword"
 _NO_NAMES = keys_of("από του της και για ΑΒΕΕ ΕΠΕ ΙΚΕ ΣΙΑ the and for from ltd")
@@ -33,12 +32,7 @@ class Namesakes(NamedTuple):
 def namesakes(texts: Sequence[str]) -> list[Namesakes]:
     words = [_words(text) for text in texts]
     holders = _counted({key for own in words for word in own for key in word})
-    searches = []
-    for place, own in enumerate(words):
-        known = [keys for word in own if (keys := tuple(filter(holders.get, word)))]
-        known.sort(key=lambda word: sum(holders[key] for key in word))
-        # The rarest word of all may be no part of the name, and somebody else's by chance.
-        searches += [(place, word, [key for each in known for key in each]) for word in known[:3]]
+    searches = [(place, *search) for place, own in enumerate(words) for search in _searches(own, holders)]
     found: list[dict[int, int]] = [{} for _ in texts]
     for some in chunks(searches, 300):
         for place, account_id, shared in _holders(some):
@@ -55,8 +49,20 @@ def _words(text: str) -> list[_Word]:
     return [word for word in words if word[0] not in _NO_NAMES][:_MOST_WORDS]
 
 
+def _searches(words: list[_Word], holders: dict[str, int]) -> Iterator[tuple[_Word, list[str]]]:
+    """The words whose holders are read, the rarest first. The rarest of all may be no part of the name."""
+    known = {keys: sum(holders[key] for key in keys) for word in words if (keys := tuple(filter(holders.get, word)))}
+    read = 0
+    for rank, word in enumerate(sorted(known, key=known.__getitem__)[:3], 1):
+        # Whoever has the commonest word and another has been found by the other.
+        if (read := read + known[word]) > _MOST_READ or (rank == len(known) and known[word] > _MOST_FOUND):
+            return
+        yield word, [key for each in known for key in each]
+
+
 def _counted(keys: set[str]) -> dict[str, int]:
-    count = f"SELECT count(*) FROM (SELECT 1 FROM {_TABLE} WHERE word = typed.column1 LIMIT {COUNTED_UP_TO}) AS counted"
+    holders = f"SELECT 1 FROM {_TABLE} WHERE word = typed.column1 LIMIT {_MOST_READ + 1}"
+    count = f"SELECT count(*) FROM ({holders}) AS counted"
     found = {}
     for some in chunks(keys, 20_000):
         with connection.cursor() as cursor:
@@ -70,7 +76,7 @@ def _holders(searches: list[tuple[int, _Word, list[str]]]) -> list[tuple[int, in
     selects, values = [], []
     for place, word, keys in searches:
         shared = f"SELECT count(*) FROM {_TABLE} WHERE account_id = rare.account_id AND word IN ({_marks(keys)})"
-        rare = f"SELECT account_id FROM {_TABLE} WHERE word IN ({_marks(word)}) LIMIT {_MOST_READ}"
+        rare = f"SELECT account_id FROM {_TABLE} WHERE word IN ({_marks(word)})"
         best = f"SELECT account_id, ({shared}) AS shared FROM ({rare}) AS rare ORDER BY 2 DESC, 1 LIMIT {_MOST_FOUND}"
         selects.append(f"SELECT {place}, account_id, shared FROM ({best}) AS best")
         values += [*keys, *word]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from revma.contracts.models import Account, AccountGroup
 from revma.core.bulk import chunks
@@ -13,7 +13,7 @@ from revma.ledger.balances import balances_of, movements_of
 from revma.ledger.models import Entry
 from revma.payments.bank.hints import FEW, Ground, Party, hints_in
 from revma.payments.bank.signs import rows_among
-from revma.payments.models import BankLine
+from revma.payments.models import BankEntry, BankLine
 from revma.payments.models.bank import EURO
 from revma.pricing.settlement import Position
 
@@ -132,14 +132,18 @@ def _payments(hinted: dict[BankLine, dict[Party, _Grounds]]) -> dict[BankLine, l
         *rows_among(_standing(), "reference", {line.reference for line in hinted if not line.in_batch} - {""}),
     }
     found = {line: list(_undone_by(line, payments, own)) for line, own in hinted.items()}
-    recent = Q()
-    for line in (unnamed := [line for line, own in found.items() if not own and not hinted[line]]):
-        days = (line.entry.booked_on - _UNNAMED_RECALL, line.entry.booked_on)
-        recent |= Q(allocation__line__entry__booked_on__range=days, allocation__line__amount=-line.amount)
-    payments = set(_standing().filter(recent)[: 100 * len(unnamed)])
-    for line in unnamed:
-        alike = [each for each in payments if timedelta() <= line.entry.booked_on - each.day <= _UNNAMED_RECALL]
-        alike = [each for each in alike if each.amount == line.amount]
+    return found | _by_amount([line for line, own in found.items() if not own and not hinted[line]])
+
+
+def _by_amount(lines: list[BankLine]) -> dict[BankLine, list[_Candidate]]:
+    """The bank's last few days are read first: nothing finds a payment by its amount."""
+    days = {line.entry.booked_on - timedelta(back) for line in lines for back in range(_UNNAMED_RECALL.days + 1)}
+    recent = BankLine.objects.filter(entry__in=BankEntry.objects.filter(booked_on__in=days))
+    ids = recent.filter(amount__in={-line.amount for line in lines}).values_list("allocations", flat=True)
+    payments, found = list(rows_among(_standing(), "pk", set(ids) - {None})), {}
+    for line in lines:
+        alike = [each for each in payments if each.amount == line.amount]
+        alike = [each for each in alike if timedelta() <= line.entry.booked_on - each.day <= _UNNAMED_RECALL]
         if len(alike) <= FEW:
             found[line] = [_Candidate(Party(each.account_id), {Ground.SAME_AMOUNT: ""}, each) for each in alike]
     return found
