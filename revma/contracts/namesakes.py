@@ -63,7 +63,7 @@ def _searches(words: list[_Word], holders: dict[str, int]) -> Iterator[tuple[_Wo
 def _counted(keys: set[str]) -> dict[str, int]:
     holders = f"SELECT 1 FROM {_TABLE} WHERE word = typed.column1 LIMIT {_MOST_READ + 1}"
     count = f"SELECT count(*) FROM ({holders}) AS counted"
-    found = {}
+    found: dict[str, int] = {}
     for some in chunks(keys, 20_000):
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT column1, ({count}) FROM (VALUES {', '.join(['(%s)'] * len(some))}) AS typed", some)

@@ -48,6 +48,7 @@ def search(trial, folder, seconds):
     os.dup2(os.open(folder / "log", os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)
     os.dup2(2, 1)
     limits = {"max_total_time": seconds, "timeout": SECONDS_A_FILE, "rss_limit_mb": MEGABYTES, "max_len": LONGEST}
+    limits["report_slow_units"] = SECONDS_A_FILE
     options = limits | {"artifact_prefix": f"{trial.path.parent}/stopped-", "print_final_stats": 1}
     arguments = ["fuzz", str(folder / "corpus"), *(f"-{name}={value}" for name, value in options.items())]
     atheris.Setup(arguments, lambda data: trial(data), custom_mutator=mutator)

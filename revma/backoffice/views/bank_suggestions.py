@@ -1,6 +1,7 @@
 """Whose waiting money may be, each with a button that gives it to them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -58,6 +59,6 @@ def give_to_group(request: HttpRequest, pk: int, group: int) -> HttpResponse:
     return _give(request, "assign_line_to_group", pk, group=get_object_or_404(AccountGroup, pk=group))
 
 
-def _give(request: HttpRequest, action: str, pk: int, **whose: Account | AccountGroup) -> HttpResponse:
+def _give(request: HttpRequest, action: str, pk: int, **whose: Any) -> HttpResponse:
     line, page = get_object_or_404(BankLine, pk=pk), url("bank")
     return press(request, lambda: do(request, action, page, line=line, on=today(), **whose), page)
