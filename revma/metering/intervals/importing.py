@@ -158,7 +158,7 @@ class _Batch:
         latest = IntervalDay.objects.filter(supply=OuterRef("pk"), estimated=None).order_by("-day").values("minutes")
         supplies = SupplyPoint.objects.filter(pk__in=ids.values()).annotate(minutes=Subquery(latest[:1]))
         self.usual: dict[str, int | None] = dict(supplies.values_list("number", "minutes"))
-        self.is_power = np.array([source.is_power for _name, source in files])
+        self.is_power = np.array([[each.is_power(each.value), each.is_power(each.reactive)] for _name, each in files])
         self.spans = np.array([source.span for _name, source in files])
         self.refusals, self.doubts = Findings(), Doubts()
         self.changed: list[DayCurve] = []
@@ -228,8 +228,8 @@ class _Batch:
             if arrival.active[at] != arrival.active[at + 1]:
                 where = {"file": self.files[arrival.files[at]][0], "row": int(arrival.rows[at])}
                 self._refuse(arrival, at + 1, "value", TWICE, **where)
-        wh = self._energy(arrival, arrival.active, minutes)
-        varh = self._energy(arrival, arrival.reactive, minutes) if arrival.reactive.max() != MISSING else None
+        wh = self._energy(arrival, arrival.active, 0, minutes)
+        varh = self._energy(arrival, arrival.reactive, 1, minutes) if arrival.reactive.max() != MISSING else None
         new = DayCurve(account.supply_id, arrival.day, minutes, wh, varh)
         self._check_power(arrival, new, details.kva, annual_wh)
         if is_reactive:
@@ -288,9 +288,10 @@ class _Batch:
             facts = {"minutes": new.minutes, "times": OVERLOAD, "kva": plain(kva)}
             self._refuse(arrival, at, "value", ABSURD, kwh=kwh(int(wh[at])), **facts)
 
-    def _energy(self, arrival: Arrival, values: Values, minutes: int) -> Values:
+    def _energy(self, arrival: Arrival, values: Values, series: int, minutes: int) -> Values:
+        """`series` is 0 for the use and 1 for reactive energy."""
         given = np.flatnonzero((values != MISSING) & (np.diff(arrival.offsets // minutes, prepend=-1) > 0))
-        milliwatt_minutes = values[given] * np.where(self.is_power[arrival.files[given]], minutes, 60)
+        milliwatt_minutes = values[given] * np.where(self.is_power[arrival.files[given], series], minutes, 60)
         energy = blank(arrival.day, minutes)
         energy[arrival.offsets[given] // minutes] = whole_units(milliwatt_minutes, 60_000)
         return energy

@@ -13,7 +13,7 @@ from revma.pricing.hours import ATHENS
 from revma.tables import fold
 from revma.tables.units import measures_in
 
-UNITS = {"kWh": 1_000_000, "Wh": 1_000, "kW": 1_000_000, "W": 1_000}
+UNITS = {"kWh": 1_000_000, "Wh": 1_000, "kW": 1_000_000, "W": 1_000, "MWh": 1_000_000_000, "MW": 1_000_000_000}
 """Each unit in mWh, or for a mean power in mW."""
 STAMPS = ("start", "end")
 BLANKS = ("missing", "zero")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, time
 from itertools import groupby, islice
 from operator import itemgetter
 from typing import IO
@@ -56,27 +56,30 @@ class Staging:
         self.scratch, self.problems = scratch, problems
         self.rows = Sorter[Staged](scratch)
         self.files: list[tuple[str, Source]] = []
-        """A workbook has one for each sheet."""
+        """A file has one for each sheet, and for each length that its rows give."""
         self.supplies: set[str] = set()
 
     def add(self, source: Source, rows: Iterable[Row]) -> int:
         """Take a source's rows, and say how many there were."""
         layout, column = source.layout, source.times[-1].name
-        zone, ends, grid = ZoneInfo(layout.timezone), layout.stamps == "end", layout.minutes or FINEST
+        zone = ZoneInfo(layout.timezone)
         doubtful = Sorter[Doubtful](self.scratch)
         latest: dict[str, int] = {}
         forwards = Counter[str]()
-        name, file, count = None, -1, 0
-        for entry in source.entries(rows):
+        places: dict[int, int] = {}
+        current, ends, grid, file, count = None, False, FINEST, -1, 0
+        for name, row, supply, stamp, active, reactive, variant in source.entries(rows):
             count += 1
-            if entry.file != name:
-                name, file = entry.file, len(self.files)
-                self.files.append((name, source))
-            _, row, supply, stamp, active, reactive = entry
+            if variant is not current and (current := variant):
+                ends, grid = current.ends, current.span or layout.minutes or FINEST
+                if (file := places.setdefault(id(current), len(self.files))) == len(self.files):
+                    self.files.append((name, current))
             try:
                 meanings = instants(stamp, zone, ends, grid)
+                if ends and meanings[0] < latest.get(supply, 0) and stamp.time() == time.min:
+                    meanings = _closing(stamp, zone, latest[supply]) or meanings
             except BadCell as error:
-                self.problems.add(entry.file, row, column, error.message, **error.facts)
+                self.problems.add(name, row, column, error.message, **error.facts)
                 continue
             minute = meanings[0]
             if len(meanings) == 1:
@@ -87,6 +90,7 @@ class Staging:
             forwards[supply] += (minute > before) - (minute < before)
         self.supplies.update(latest)
         for (file, supply, _week), group in groupby(doubtful, itemgetter(0, 1, 2)):
+            ends = self.files[file][1].ends
             hour = sorted(group, reverse=forwards[supply] < 0)
             minutes = settle([meanings for *_place, meanings, _active, _reactive in hour], ends)
             for (*_place, row, _meanings, active, reactive), minute in zip(hour, minutes, strict=True):
@@ -108,12 +112,15 @@ class Staging:
                     yield day, staged
                 day = datetime.fromtimestamp(minute * 60, ATHENS).date()
                 stop, staged = first_minute(day + DAY), [row]
-            elif minute // FINEST == before // FINEST:
+            elif minute // FINEST == before // FINEST and not self._differ_in_length(staged[-1], row):
                 staged[-1] = self._one_of(staged[-1], row)
             else:
                 staged.append(row)
             before = minute
         yield day, staged
+
+    def _differ_in_length(self, first: Staged, second: Staged) -> bool:
+        return len({self.files[first[2]][1].span, self.files[second[2]][1].span} - {0}) > 1
 
     def _one_of(self, first: Staged, second: Staged) -> Staged:
         """Two rows for one interval may repeat or complete each other, but not disagree."""
@@ -128,5 +135,12 @@ class Staging:
 
     def _arrival(self, supply: str, day: date, staged: list[Staged]) -> Arrival:
         minutes, files, rows, active, reactive = np.array(list(islice(zip(*staged, strict=True), 1, None)), np.int64)
-        is_power = self.files[staged[0][2]][1].is_power
+        source = self.files[staged[0][2]][1]
+        is_power = source.is_power(source.value)
         return Arrival(supply, day, minutes - first_minute(day), files, rows, active, reactive, is_power)
+
+
+def _closing(midnight: datetime, zone: ZoneInfo, before: int) -> Instants | None:
+    """Some files end a day with 00:00 under that day's own date, straight after its 23:45."""
+    later = instants(midnight + DAY, zone, True, FINEST)
+    return later if 0 < later[0] - before <= max(RESOLUTIONS) else None

@@ -40,7 +40,7 @@ class Command(ImportCommand):
         )
         add("--value-column", metavar="HEADER")
         add("--reactive-column", metavar="HEADER", help="in kvarh, or kvar beside kW")
-        add("--unit", type=unit, choices=UNITS, help="kW and W are the interval's mean power (kWh)")
+        add("--unit", type=unit, choices=UNITS, help="of numbers that name none; kW is mean power (kWh)")
         add("--stamps", choices=STAMPS, help="which end of its interval a time marks (start)")
         add("--timezone", metavar="ZONE", help="of times without an offset (Europe/Athens)")
         add("--minutes", type=int, choices=RESOLUTIONS, help="the length of an interval (worked out for each day)")
