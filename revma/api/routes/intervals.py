@@ -54,6 +54,7 @@ class FilledGapsOut(Output):
 class IntervalIn(Input):
     supply = SupplyNumber()
     start = Patterned(MOMENT, "2026-01-31T00:15+02:00", help_text="Athens time, unless it has an offset.")
+    end = Patterned(MOMENT, "2026-01-31T00:30+02:00", required=False, help_text="Gives the interval's length.")
     kwh = Number(6, 6, "0.125")
     kvarh = Number(6, 6, "0.04", required=False, allow_null=True)
 
