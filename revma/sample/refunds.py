@@ -10,7 +10,6 @@ from revma.ledger.balances import balances_of
 from revma.payments.models import Refund
 from revma.payments.refunds.filing import send_refunds
 from revma.payments.refunds.ordering import order_refund
-from revma.payments.refunds.payees import Payee
 from revma.pricing.money import euros
 from revma.sample.people import made_up_iban
 
@@ -42,4 +41,4 @@ def refund_overpayments(accounts: Sequence[Account], today: date) -> tuple[date,
 def _order(account: Account, amount: int, on: date) -> Refund:
     owed = max(0, *(balances_of([account.pk], day)[account.pk] for day in (on, date.max)))
     record_payment(account=account, amount=owed + amount, on=on, reference=f"DEMO-OVER-{account.pk}")
-    return order_refund(account=account, amount=amount, to=Payee(made_up_iban(account.pk)), on=on)
+    return order_refund(account=account, amount=amount, iban=made_up_iban(account.pk), on=on)

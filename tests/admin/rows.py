@@ -78,5 +78,7 @@ def add_payments(bill, mandate, day, text):
     file = payments.BankFile.objects.create(name=text, format="camt.053")
     entry = file.entries.create(booked_on=day, value_on=day, amount=5000, currency="EUR", reference=text, detail=1)
     entry.lines.create(**owed, file=file, state="matched", payer=text, in_batch=False, in_suspense=False)
+    refunds = payments.RefundFile.objects.create(message_id=str(day), on=day, day=day, count=1, total=5000)
+    refunds.refunds.create(**owed, reference=str(day), ordered_on=day, entry=bill.entry, payee=text)
     collection = payments.Collection.objects.create(message_id=str(day), on=day, creditor_name=text)
     collection.debits.create(end_to_end=str(day), bill=bill, mandate=mandate, amount=5000, day=day)

@@ -15,8 +15,8 @@ def test_a_refund_is_ordered_sent_and_named_in_the_statement(db):
     Supplier.objects.update(iban=IBAN)
     client, account = signed_in(), in_credit()
     assert cells(client.get(url("refunds-due")))[0][3].startswith("30")
-    assert "never used" in ask(client, url("order-refund", account.pk), iban=THEIRS.iban).text
-    assert "Refund RE2026" in send(client, url("order-refund", account.pk), iban=THEIRS.iban).text
+    assert "never used" in ask(client, url("order-refund", account.pk), iban=THEIRS).text
+    assert "Refund RE2026" in send(client, url("order-refund", account.pk), iban=THEIRS).text
     send(client, url("new-refund-file"), schema="03")
     refund, address = Refund.objects.get(), url("refund-file-xml", RefundFile.objects.get().pk)
     written = client.get(address).getvalue()

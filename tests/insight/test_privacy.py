@@ -33,7 +33,7 @@ from tests.making import made_up_tax_id, open_account
 
 pytestmark = pytest.mark.django_db
 PERSONAL_FIELDS = {"account_id", "customer_id", "supply_id", "supply", "tax_id", "mobile", "iban", "payer"}
-THE_SUPPLIERS_OWN = {"contracts.Supplier", "contracts.HistoricalSupplier", "payments.Collection"}
+THE_SUPPLIERS_OWN = {"contracts.Supplier", "contracts.HistoricalSupplier", "payments.Collection", "payments.RefundFile"}
 EMAIL, MOBILE, IBAN = "first@example.org", "6900000001", "GR1601101250000000012300695"
 
 

@@ -11,13 +11,12 @@ from revma.payments.bank.importing import load_bank
 from revma.payments.models import BankLine
 from revma.payments.refunds.filing import send_refunds
 from revma.payments.refunds.ordering import order_refund
-from revma.payments.refunds.payees import Payee
 from revma.sample.people import made_up_iban
 from tests.making import open_account
 from tests.payments.files import IBAN, camt, entry, tx
 
 PAID, ORDERED = date(2026, 2, 2), date(2026, 2, 9)
-THEIRS = Payee(made_up_iban(7))
+THEIRS = made_up_iban(7)
 
 
 def in_credit(amount=3000, **fields):
@@ -26,8 +25,8 @@ def in_credit(amount=3000, **fields):
     return account
 
 
-def ordered(amount=3000, to=THEIRS, **fields):
-    return order_refund(account=in_credit(amount, **fields), to=to, on=ORDERED)
+def ordered(amount=3000, to=None, **fields):
+    return order_refund(account=in_credit(amount, **fields), **to or {"iban": THEIRS}, on=ORDERED)
 
 
 def sent(*amounts, **fields):

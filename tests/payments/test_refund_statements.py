@@ -66,8 +66,9 @@ def test_a_statement_confirms_a_refund_by_its_id_and_never_by_a_salary_of_the_sa
     load(own), load(own)
     assert (states(), lines()[3:], balance(refund.account)) == (["paid"], [("refund", "")], 0)
     assert books(Book.BANK, Book.REFUNDS, Book.SUSPENSE, Book.OWN_PAYMENTS) == [-9000, 0, 0, 9000]
+    load(camt(entry("-30.00", tx(text=refund.text), ref="ADVICE"), kind="054"))
     load(camt(entry("-30.00", tx(e2e=refund.reference), ref="R2", day="2026-02-11")))
-    assert lines()[4:] == [("waiting", "refund_twice")]
+    assert lines()[4:] == [("repeated", ""), ("waiting", "refund_twice")]
 
 
 def test_a_rejection_a_debit_and_a_return_restore_the_credit_once_in_any_order(load):
@@ -139,7 +140,7 @@ def test_a_refund_that_comes_back_less_a_fee_is_named_by_a_person_and_restores_a
     assign_refund(line=BankLine.objects.get(why="refund_amount"), refund=refund, on=LATER)
     assert (balance(refund.account), books(Book.BANK, Book.OWN_PAYMENTS), list(audit())) == (-3000, [2700, 300], [])
     with pytest.raises(Refused, match="cannot be put back"):
-        put_line_back(line=BankLine.objects.get(amount=2700), reason="Made up", on=LATER)
+        put_line_back(line=BankLine.objects.get(amount=3000), reason="Made up", on=LATER)
 
 
 def test_a_withdrawn_file_that_went_after_all_is_not_paid_twice(load):

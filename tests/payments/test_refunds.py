@@ -27,7 +27,6 @@ from revma.payments.refunds.due import due_a_refund, held_back, unconfirmed
 from revma.payments.refunds.filing import send_refunds, withdraw_refund_file
 from revma.payments.refunds.ordering import cancel_refund, order_refund
 from revma.payments.refunds.pain001 import write_pain001
-from revma.payments.refunds.payees import Payee
 from revma.pricing.money import euros
 from revma.sample.people import made_up_iban, made_up_tax_id
 from tests.billing.running import steady_prices
@@ -36,7 +35,8 @@ from tests.making import open_account
 from tests.payments.files import balance, camt, entry, issue, tx
 from tests.payments.refunding import ORDERED, PAID, THEIRS, in_credit, ordered, sent
 
-SWISS = Payee("CH9300762011623852957", "", "UBSWCHZH", "Οδός <1> & 2", "8001", "Zürich")
+SWISS = {"iban": "CH9300762011623852957", "bic": "UBSWCHZH"}
+ZURICH = {"street": "Οδός <1> & 2", "postcode": "8001", "town": "Zürich", "country": "CH"}
 FEBRUARY, MARCH = {"through": date(2026, 2, 28), "on": date(2026, 3, 3)}, date(2026, 3, 4)
 
 
@@ -64,22 +64,25 @@ def test_an_order_takes_the_credit_at_once_and_cancelling_gives_it_back():
     assert list(audit()) == []
 
 
-def test_a_payee_that_no_file_could_carry_is_refused_with_the_field():
+def test_a_payee_that_no_file_could_carry_is_refused_and_a_mandate_abroad_gives_all_that_is_needed():
     account = in_credit()
     for to, field in (
-        (Payee(), "iban"),
-        (Payee("GR0000"), "iban"),
-        (Payee("TR330006100519786457841326"), "iban"),
-        (Payee(THEIRS.iban, "王 -"), "payee"),
-        (Payee(THEIRS.iban, bic="ABC"), "bic"),
-        (Payee(SWISS.iban), "bic"),
-        (Payee(SWISS.iban, bic=SWISS.bic, street="Made up 1"), "town"),
-        (Payee(SWISS.iban, "", SWISS.bic, "Made up 1", "", "Bern", "C1"), "country"),
+        ({}, "iban"),
+        ({"iban": "GR0000"}, "iban"),
+        ({"iban": "TR330006100519786457841326"}, "iban"),
+        ({"iban": THEIRS, "payee": "王 -"}, "payee"),
+        ({"iban": THEIRS, "bic": "ABC"}, "bic"),
+        (SWISS | ZURICH | {"bic": ""}, "bic"),
+        (SWISS, "town"),
+        (SWISS | ZURICH | {"town": "王"}, "town"),
+        (SWISS | ZURICH | {"country": "C1"}, "country"),
     ):
         with pytest.raises(Refused) as refused:
-            order_refund(account=account, to=to, on=ORDERED)
+            order_refund(account=account, **to, on=ORDERED)
         assert refused.value.field == field
-    assert balance(account) == -3000
+    confirm_mandate(mandate=request_mandate(account=account, on=PAID, **SWISS, **ZURICH), on=PAID)
+    refund = order_refund(account=account, on=ORDERED)
+    assert (refund.amount, refund.bic, refund.address._asdict()) == (3000, "UBSWCHZH", ZURICH)
 
 
 def test_a_strange_iban_and_a_debit_that_can_be_recalled_are_doubts_and_all_the_credit_is_weighed(load):
@@ -90,7 +93,7 @@ def test_a_strange_iban_and_a_debit_that_can_be_recalled_are_doubts_and_all_the_
     load(camt(entry(str(euros(debit.amount)), tx(e2e=debit.end_to_end), day=str(debit.day))))
     assert "can still take back" in doubts(account, MARCH)
     assert doubts(account, date(2026, 5, 1)) == ""
-    assert "never used" in doubts(account, date(2026, 5, 1), iban=THEIRS.iban)
+    assert "never used" in doubts(account, date(2026, 5, 1), iban=THEIRS)
     set_approval_limit(subject="refunds", above=4999)
     assert perform(all_actions()["order_refund"], {"account": account, "on": MARCH}, Caller("one", "page")).waits
     assert not Refund.objects.exists()
@@ -103,7 +106,7 @@ def test_a_guarantee_is_refunded_only_once_nothing_requires_it_and_no_bill_refun
     held = guarantees_of([account.pk])[account.pk]
     record_payment(account=account, amount=first.total, on=ORDERED)
     with pytest.raises(Refused, match="while there is no active mandate"):
-        order_refund(account=account, to=THEIRS, on=ORDERED)
+        order_refund(account=account, iban=THEIRS, on=ORDERED)
     assert list(due_a_refund(on=ORDERED)) == []
     with_mandate(account, ORDERED)
     assert list(due_a_refund(on=ORDERED)) == [(account, held, held, False)]
@@ -126,11 +129,11 @@ def test_a_guarantee_brought_over_on_an_account_that_has_ended_pays_its_debt_and
     terminate_account(account=unread, last_day=date(2026, 2, 5))
     write_off(account=ended, reason="Made up", on=ORDERED)
     with pytest.raises(Refused, match="the final bill has not been issued"):
-        order_refund(account=unread, to=THEIRS, on=ORDERED)
+        order_refund(account=unread, iban=THEIRS, on=ORDERED)
     assert command("export_refunds_due", "--on", ORDERED).splitlines()[1:] == [
         "712345671,Made up,2026-01-31,100.00,100.00"
     ]
-    assert order_refund(account=ended, to=THEIRS, on=ORDERED).amount == 100_00
+    assert order_refund(account=ended, iban=THEIRS, on=ORDERED).amount == 100_00
     command("bill_now", "712345671", "--on", ORDERED)
     assert (ended.bills.get().total, balance(ended), list(audit())) == (0, 0, [])
     with pytest.raises(Refused, match="a refund that no statement has shown"):
@@ -145,7 +148,7 @@ def test_what_a_final_bill_gives_back_can_be_ordered():
     account.refresh_from_db()
     final = issue(account, kwh=260, **FEBRUARY)
     assert list(due_a_refund(on=MARCH)) == [(account, -final.total, 0, True)]
-    assert order_refund(account=account, to=THEIRS, on=MARCH).amount == -final.total
+    assert order_refund(account=account, iban=THEIRS, on=MARCH).amount == -final.total
 
 
 def test_an_order_is_held_back_if_its_credit_has_gone_but_not_for_a_new_bill():
@@ -153,7 +156,7 @@ def test_an_order_is_held_back_if_its_credit_has_gone_but_not_for_a_new_bill():
     billed, returned, rebilled = ordered(), ordered(), open_account()
     bill = issue(rebilled)
     record_payment(account=rebilled, amount=bill.total + 5000, on=ORDERED)
-    smaller = order_refund(account=rebilled, to=THEIRS, on=ORDERED)
+    smaller = order_refund(account=rebilled, iban=THEIRS, on=ORDERED)
     issue(billed.account, **FEBRUARY)
     record_payment(account=returned.account, amount=issue(returned.account, **FEBRUARY).total, on=MARCH)
     reverse_payment(entry=returned.account.entries.earliest("pk"), reason="Made up", on=MARCH)
@@ -169,7 +172,7 @@ def test_an_order_is_held_back_if_its_credit_has_gone_but_not_for_a_new_bill():
 
 @pytest.mark.parametrize("version", ["09", "03"])
 def test_a_file_is_valid_whatever_the_names_and_falls_on_a_banking_day(shared, version):
-    ordered(1, name='Δείγμα <b> & "Υιός" \x0b😀 ' + "Ψ" * 100), ordered(100_000_00, SWISS)
+    ordered(1, name='Δείγμα <b> & "Υιός" \x0b😀 ' + "Ψ" * 100), ordered(100_000_00, SWISS | ZURICH)
     file, stream = send_refunds(on=date(2026, 4, 2), day=date(2026, 4, 3), schema=version), io.BytesIO()
     write_pain001(file, stream)
     root = etree.fromstring(stream.getvalue())

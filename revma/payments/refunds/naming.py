@@ -1,6 +1,6 @@
 """A person says which refund a bank line is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from typing import Annotated
 
@@ -15,7 +15,9 @@ from revma.core.events import record
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
-from revma.ledger.models import Entry
+from revma.ledger.models import Book, Entry
+from revma.ledger.posting import post
+from revma.payments.bank.suspense import into_suspense, release
 from revma.payments.models import BankLine, Refund, RefundFile
 from revma.payments.models.bank import EURO
 from revma.payments.refunds.outcomes import bank_fee, book, is_booked, square
@@ -31,11 +33,16 @@ _Recorded = Annotated[Entry | None, Record(_l("Refund that was recorded as paid"
 def _refunds(line: BankLine, refund: Refund | None, refund_file: RefundFile | None) -> Sequence[Refund]:
     """Of the ways to read the choice, the one that leaves the smallest fee. Empty if none fits the line."""
     if refund:
-        parts = [] if is_booked(refund, line) else [[refund]]
-    else:
-        parts = list(map(list, parts_of(refund_file, back=line.amount > 0).values())) if refund_file else []
-    fitting = [part for part in parts if 0 <= bank_fee(line, part) <= _LARGEST_FEE]
-    return min(fitting, key=lambda part: bank_fee(line, part), default=[])
+        return [refund] if 0 <= bank_fee(line, [refund]) <= _LARGEST_FEE and not is_booked(refund, line) else []
+    parts = parts_of([refund_file], back=line.amount > 0)[refund_file.pk] if refund_file else {}
+    fees = _fees(line, parts)
+    return list(parts[fees[min(fees)]]) if fees else []
+
+
+def _fees(line: BankLine, totals: Iterable[int]) -> dict[int, int]:
+    """The sums that the line could be, by the fee that each would leave."""
+    fees = {(total if line.amount > 0 else -total) - line.amount: total for total in totals}
+    return {fee: total for fee, total in fees.items() if 0 <= fee <= _LARGEST_FEE}
 
 
 def candidates(line: BankLine, most: int) -> list[Refund | RefundFile | Entry]:
@@ -48,11 +55,12 @@ def candidates(line: BankLine, most: int) -> list[Refund | RefundFile | Entry]:
     else:
         orders = orders.filter(paid_on=None).exclude(state=Refund.State.CANCELLED)
         orders = orders.filter(amount__range=(size - _LARGEST_FEE, size)).order_by("-amount", "pk")
-    files = RefundFile.objects.filter(on__range=(day - _LOOKED_BACK, day), count__gt=1, total__gte=size - _LARGEST_FEE)
+    files = RefundFile.objects.filter(on__range=(day - _LOOKED_BACK, day), total__gte=size - _LARGEST_FEE)
     recorded = recorded_refunds().filter(amount=-line.amount).select_related("account__customer", "account__supply")
     fees: dict[Refund | RefundFile | Entry, int] = dict.fromkeys(recorded.order_by("-pk")[:most], 0)
     fees |= {each: bank_fee(line, [each]) for each in orders[:most]}
-    fees |= {each: bank_fee(line, part) for each in files if (part := _refunds(line, None, each))}
+    parts = parts_of(list(files), back=line.amount > 0)
+    fees |= {each: min(fitting) for each in files if each.count > 1 and (fitting := _fees(line, parts[each.pk]))}
     return sorted(fees, key=fees.__getitem__)[:most]
 
 
@@ -108,6 +116,21 @@ def _book(line: BankLine, refund: Refund | None, refund_file: RefundFile | None)
     if not (refunds := _refunds(line, refund, refund_file)):
         message = _("The amounts differ, and not by a bank's fee of up to %(most)s €.") % {"most": euros(_LARGEST_FEE)}
         raise Refused(message, field="refund" if refund else "refund_file")
+    if fee := bank_fee(line, refunds):
+        _split_off(line, fee)
     book(line, refunds)
     for each in refunds:
         square(each, line.entry.booked_on)
+
+
+def _split_off(line: BankLine, fee: int) -> None:
+    """The fee becomes a line of its own, as a payment of the supplier's."""
+    release([line])
+    own = BankLine.objects.get(pk=line.pk)
+    own.pk, own.amount, own.account, own.group, own.debit, own.end_to_end = None, -fee, None, None, None, ""
+    own.state, own.why, own.in_own_book = BankLine.State.OUTGOING, BankLine.Why.DIFFERENCE, True
+    own.note = _("The bank's fee for a refund")
+    own.save()
+    post([into_suspense(-fee, line.entry.value_on, line.reference, own.note, Book.OWN_PAYMENTS)])
+    line.amount += fee
+    line.save(update_fields=["amount"])

@@ -1,7 +1,6 @@
 """Ordering a refund. The credit leaves the account at once, so that nothing else can use it."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from datetime import date, timedelta
 from typing import Annotated
 
@@ -11,8 +10,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.contracts.accounts import lock_account
+from revma.contracts.mandates import Holder
 from revma.contracts.models import Account
-from revma.core.arguments import BusinessDay, Cents, Reason
+from revma.core.arguments import BusinessDay, Cents, Reason, Text
 from revma.core.declaring import action
 from revma.core.limits import Limit, Subject
 from revma.core.refusals import Refused
@@ -24,12 +24,13 @@ from revma.payments.refunds.due import refundable
 from revma.payments.refunds.guarantees import Guarantee, guarantees_on, release_guarantee
 from revma.payments.refunds.marks import new_reference
 from revma.payments.refunds.outcomes import lock_refund, square, take_credit, tell
-from revma.payments.refunds.payees import PaidTo, Payee, completed, doubts_about_payee
+from revma.payments.refunds.payees import doubts_about_payee, payee_fields
 from revma.pricing.money import euros
 
 _MAY_BE_RECALLED = timedelta(weeks=8)
 """For so long a debtor can have a direct debit back from their bank, without giving a reason."""
 _MAY_BE_ORDERED = _l("Empty: all the credit, with any guarantee that is no longer required.")
+_PAYEE = _l("As their bank knows them. Empty: the customer.")
 
 
 def _doubts(account: Account, on: date, amount: int | None = None, iban: str = "", **_others: object) -> Iterator[str]:
@@ -64,8 +65,10 @@ def order_refund(
     *,
     account: Account,
     amount: Annotated[int | None, Cents(_l("Amount"), positive=True, help=_MAY_BE_ORDERED)] = None,
-    to: PaidTo = Payee(),  # noqa: B008 - it is frozen
+    iban: Annotated[str, Text(_l("IBAN"), 50, help=_l("Empty: that of the mandate."), personal=True)] = "",
+    payee: Annotated[str, Text(_l("Payee"), 200, help=_PAYEE, personal=True)] = "",
     on: BusinessDay,
+    **holder: Holder,
 ) -> Refund:
     """A guarantee that is no longer required becomes credit first, if the amount needs it."""
     lock_account(account)
@@ -83,10 +86,10 @@ def order_refund(
         facts = {"amount": euros(guarantee.held), "why": guarantee.kept_because}
         kept = _("Its guarantee of %(amount)s € cannot be refunded yet: %(why)s.") % facts
         raise Refused(f"{refusal} {kept}", field="amount") from None
-    to, reference = completed(to, account, on), new_reference(on)
+    to, reference = payee_fields(account, iban, payee, holder, on), new_reference(on)
     # With the whole supply number or the payment code, money that came back would look like a payment.
     text = f"{reference} EPISTROFI CHRIMATON, PAROCHI ..{account.supply.number[-4:]}"
-    refund = Refund(reference=reference, account=account, amount=amount, ordered_on=on, text=text, **asdict(to))
+    refund = Refund(reference=reference, account=account, amount=amount, ordered_on=on, text=text, **to)
     take_credit(refund, on)
     tell(refund, on)
     return refund

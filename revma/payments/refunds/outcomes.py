@@ -121,11 +121,10 @@ def bank_fee(line: BankLine, refunds: Sequence[Refund]) -> int:
 def book(line: BankLine, refunds: Sequence[Refund]) -> None:
     """Post the line as these refunds leaving, or coming back. The caller then squares each."""
     release([line])
-    back, day, fee = line.amount > 0, line.entry.booked_on, bank_fee(line, refunds)
+    back, day = line.amount > 0, line.entry.booked_on
     entries = []
     for refund in refunds:
-        moved = (Book.REFUNDS.value, Book.BANK.value, -refund.amount if back else refund.amount)
-        transfers, fee = [moved, (Book.OWN_PAYMENTS.value, Book.BANK.value, fee)], 0
+        transfers = [(Book.REFUNDS.value, Book.BANK.value, -refund.amount if back else refund.amount)]
         entries.append(NewEntry(None, "transfer", line.entry.value_on, transfers, None, refund.reference))
         if back:
             refund.state, refund.failed_on = State.RETURNED, refund.failed_on or day
@@ -148,7 +147,10 @@ def book(line: BankLine, refunds: Sequence[Refund]) -> None:
 
 def unbook(line: BankLine, reason: str, on: date) -> None:
     """Before a line is put back in the queue: it paid no refund after all."""
-    line.allocations.filter(entry__kind="refund").delete()
+    if line.state != BankLine.State.REFUND and line.why != BankLine.Why.REFUND_RECORDED:
+        return
+    line.why = BankLine.Why.MAYBE_REFUND
+    line.allocations.all().delete()
     for booking in line.refund_bookings.select_related("refund", "entry"):
         refund, entry = booking.refund, booking.entry
         if booking.came_back:

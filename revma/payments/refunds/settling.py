@@ -12,7 +12,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from revma.core.bulk import chunks
 from revma.ledger.models import Entry
-from revma.payments.bank.overlaps import add_overlaps
+from revma.payments.bank.overlaps import add_overlaps, count_elsewhere
 from revma.payments.bank.suspense import hold, release
 from revma.payments.models import Allocation, BankLine, Refund, RefundBooking, RefundFile
 from revma.payments.models.bank import EURO
@@ -38,10 +38,10 @@ def recorded_refunds() -> QuerySet[Entry]:
 
 def settle_refunds() -> None:
     """After every import, and before `settle_returns`, which must not see a refund's line."""
-    # A line that a person has put back, with a note, is theirs to name.
+    # A line that a person has put back, with a note, is theirs to name. One that may be a repeat is not money yet.
     lines = BankLine.objects.filter(Q(in_own_book=True) | Q(state=State.WAITING), note="", debit=None)
     if Refund.objects.exists() or lines.filter(amount__lt=0).exists():
-        _Settling().settle(lines.filter(entry__currency=EURO))
+        _Settling().settle(lines.filter(entry__currency=EURO).exclude(why=Why.DUPLICATE))
 
 
 def recognise(line: BankLine, recorded: Entry) -> None:
@@ -52,21 +52,22 @@ def recognise(line: BankLine, recorded: Entry) -> None:
     line.save(update_fields=["state", "why", "account", "group"])
 
 
-def _unbooked(file: RefundFile, back: bool) -> QuerySet[Refund]:
-    return file.refunds.exclude(state=Refund.State.RETURNED) if back else file.refunds.filter(paid_on=None)
-
-
-def parts_of(file: RefundFile, *, back: bool) -> dict[int, QuerySet[Refund]]:
-    """What one amount for a file can be, by its sum.
-
-    Banks book a file with its rejections or without, and may give those back as one.
-    """
-    unbooked = _unbooked(file, back).order_by("pk")
+def _readings(*, back: bool) -> list[Q]:
+    """Which of its refunds one amount for a file can be. Banks book it with its rejections or without."""
     if back:
-        parts = [unbooked, unbooked.exclude(failed_on=None)]
-    else:
-        parts = [unbooked, unbooked.filter(failed_on=None), unbooked.exclude(state=Refund.State.REJECTED)]
-    return {total: part for part in parts if (total := part.aggregate(total=Sum("amount"))["total"])}
+        return [unbooked := ~Q(state=Refund.State.RETURNED), unbooked & ~Q(failed_on=None)]
+    return [unbooked := Q(paid_on=None), unbooked & Q(failed_on=None), unbooked & ~Q(state=Refund.State.REJECTED)]
+
+
+def parts_of(files: Sequence[RefundFile], *, back: bool) -> dict[int, dict[int, QuerySet[Refund]]]:
+    """For each file, those readings by their sums."""
+    ways = _readings(back=back)
+    found: dict[int, dict[int, QuerySet[Refund]]] = defaultdict(dict)
+    sums = {f"sum_{place}": Sum("amount", filter=way) for place, way in enumerate(ways)}
+    for file, *totals in Refund.objects.filter(file__in=files).values_list("file").annotate(**sums):
+        own = Refund.objects.filter(file=file).order_by("pk")
+        found[file] = {total: own.filter(way) for total, way in zip(totals, ways, strict=True) if total}
+    return found
 
 
 def _fits(line: BankLine, refunds: Sequence[Refund]) -> bool:
@@ -103,8 +104,8 @@ class _Settling:
     def _sift(self, lines: QuerySet[BankLine]) -> tuple[dict[int, set[str]], list[int]]:
         """The lines that carry a mark of ours, and those that have the amount of something awaited."""
         amounts = {*self.recorded, *Refund.objects.on_their_way().values_list("amount", flat=True)}
-        for file in RefundFile.objects.filter(refunds__state=Refund.State.SENT).distinct():
-            amounts.update(parts_of(file, back=False))
+        unanswered = RefundFile.objects.filter(refunds__state=Refund.State.SENT).distinct()
+        amounts.update(*parts_of(list(unanswered), back=False).values())
         named, others = {}, []
         if (any_ordered := Refund.objects.exists()) or amounts:
             rows = lines.values_list("pk", "amount", "why", "account", "end_to_end", "text", "entry__block")
@@ -132,9 +133,9 @@ class _Settling:
 
     def _by_file(self, line: BankLine, file: RefundFile) -> None:
         back, size = line.amount > 0, abs(line.amount)
-        unbooked = _unbooked(file, back)
+        unbooked = file.refunds.filter(_readings(back=back)[0])
         alike = list(unbooked.filter(amount=size)[:2])
-        if part := list(parts_of(file, back=back).get(size, alike if len(alike) == 1 else ())):
+        if part := list(parts_of([file], back=back)[file.pk].get(size, alike if len(alike) == 1 else ())):
             self._book(line, part)
         elif alike:
             _queue(line, Why.MAYBE_REFUND)
@@ -154,9 +155,9 @@ class _Settling:
             return False
         self.repeated |= claims
         add_overlaps((line.entry_id, pk, True, False) for pk in set(same_day.values_list("line__entry", flat=True)))
-        release([line])
-        line.state, line.why = State.REPEATED, ""
-        line.save(update_fields=["state", "why"])
+        holders = set(same_day.values_list("line__entry", flat=True))
+        add_overlaps((line.entry_id, holder, True, False) for holder in holders)
+        count_elsewhere(BankLine.objects.filter(pk=line.pk))
         return True
 
     def _by_account(self, line: BankLine) -> bool:
@@ -195,7 +196,8 @@ class _Settling:
             return
         lately = RefundFile.objects.filter(on__lte=day, day__gte=day - _NEAR, withdrawn_on=None)
         files = [] if line.end_to_end else list(lately)  # a refund from a file would have its own id
-        sums = {file: list(part) for file in files if (part := parts_of(file, back=False).get(-line.amount))}
+        parts = parts_of(files, back=False)
+        sums = {file: list(parts[file.pk][-line.amount]) for file in files if -line.amount in parts[file.pk]}
         if len(sums) == 1 and _is_batch_of(*sums, line) and not _has_rival(line, rivals):
             self._book(line, *sums.values())
         elif (
