@@ -17,6 +17,7 @@ from revma.actions.models import Act
 from revma.actions.performing import Caller, perform, read_values
 from revma.actions.preview import Preview, previewing
 from revma.contracts.columns import DATE, SUPPLY, refuse
+from revma.contracts.doubts import Unlikely
 from revma.core.arguments import Cents, Day, Month, Number, WattHours
 from revma.core.declaring import Action, Argument, Values
 from revma.core.importing import Read, Report
@@ -111,7 +112,7 @@ class Bulk:
             report.unchanged += 1
             return
         done = perform(self.action, self._values(row), self.by._replace(why=row["why"] or self.by.why, source=source))
-        if done.doubts and not self.confirmed:
+        if not (self.confirmed or all(isinstance(each, Unlikely) for each in done.doubts)):
             raise Refused(" ".join([*done.doubts, _("If it is meant, add --confirmed.")]))
         self.waiting += done.waits
         report.added += not done.waits

@@ -3,7 +3,7 @@
 The bounds are assumed. They are set wide, to catch a slip of the unit or the decimal mark and little else.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -38,6 +38,17 @@ _MOST_COUNT_WH = {True: 1_000_000_000, False: 20_000_000_000}
 _USUAL_SUM = 1000_00
 _WH_A_CENT = 20
 """At 0.50 € a kWh, a year's use comes to about two years' bills."""
+
+
+class Unlikely(str):
+    """A doubt of an action that only warns a script's bulk file, as it does an import. Other doubts stop it."""
+
+    __slots__ = ()
+
+
+def texts_of(doubts: Iterable[tuple[str, str]]) -> list[str]:
+    """For the `doubts` of an action."""
+    return [Unlikely(text) for _field, text in doubts]
 
 
 def most_wh(kva: Decimal, days: int) -> int:
@@ -94,8 +105,7 @@ def about_change(site: Site, details: Mapping[str, Any]) -> Doubts:
 
 
 def of_amendment(account: Account, **details: Any) -> list[str]:
-    """For the `doubts` of an action that changes details."""
-    return [text for _field, text in about_change(site_of(account), details)]
+    return texts_of(about_change(site_of(account), details))
 
 
 def about_opening(site: Site, day_wh: int, night_wh: int) -> Doubts:

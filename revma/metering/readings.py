@@ -10,6 +10,7 @@ from msgspec.structs import astuple, replace
 
 from revma.contracts.accounts import lock_account
 from revma.contracts.details import history_of, site_of
+from revma.contracts.doubts import texts_of
 from revma.contracts.late import ask_for_rebill, rebill_asked
 from revma.contracts.models import Account
 from revma.contracts.premises import number_meter
@@ -100,8 +101,7 @@ def reading_event(counts: Counts, certified: bool = True) -> dict[str, object]:
 
 
 def _doubts(account: Account, day: date, day_wh: int, night_wh: int | None = None, **_others: object) -> list[str]:
-    found = Meters([account], [day]).doubts(account, history_of(account).on(day), Shown(day, day_wh, night_wh))
-    return [text for _field, text in found]
+    return texts_of(Meters([account], [day]).doubts(account, history_of(account).on(day), Shown(day, day_wh, night_wh)))
 
 
 _READ_BY = Flag(

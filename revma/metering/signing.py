@@ -71,7 +71,7 @@ _OWN = Group(
 def _doubts(start: date | None = None, opening_day_wh: int = 0, opening_night_wh: int = 0, **given: Any) -> list[str]:
     site = site_in(given)
     found = [*doubts.about_site(site), *doubts.about_opening(site, opening_day_wh or 0, opening_night_wh)]
-    return [*(text for _field, text in found), doubts.years_ahead(start, today()) if start else ""]
+    return doubts.texts_of([*found, ("start", doubts.years_ahead(start, today()) if start else "")])
 
 
 @action(

@@ -112,6 +112,13 @@ def test_a_bulk_file_of_actions_asks_a_person_and_is_refused_if_strict_even_when
     assert [(each.day, each.amount) for each in account.entries.all()] == [(d("2026-02-03"), -5_600_000)]
 
 
+def test_an_unlikely_value_in_a_bulk_file_only_warns_a_script(account, table):
+    file = table("supply,date,day_kwh", "300000001,2026-01-31,600000")
+    call_command("do", "record_reading", "--file", file, stdout=(out := StringIO()), stderr=(err := StringIO()))
+    assert "Warning: in.csv, row 2: It means 600000 kWh" in err.getvalue() and "600000 kWh." in out.getvalue()
+    assert Reading.objects.count() == 1
+
+
 def test_the_json_of_a_bank_import_has_the_figures_and_the_doubts(table, monkeypatch):
     def import_files(paths, report):
         report.problems.doubt("in.csv", 2, "", "Made up.")
