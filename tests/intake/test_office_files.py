@@ -155,3 +155,14 @@ def test_a_years_use_shows_how_a_file_of_contracts_writes_its_thousands(table):
     command("import_changes", table("supply;date;annual_kwh", "300000001;01/02/2026;5.100"), "--strict")
     stored = Account.objects.order_by("pk").values_list("annual_day_wh", "opening_day_wh")
     assert list(stored) == [(5_100_000, 8_100_000), (4_200_000, 77_000)]
+
+
+def test_payments_with_thousands_and_a_last_row_of_their_sum(table):
+    command("import_contracts", table(HEADER, contract(1, "9000")))
+    rows = ["Παροχή,Ημερομηνία,Ποσό", "300000001,03/02/2026,2.100 €", "300000001,04/02/2026,45 €"]
+    assert "Read: 2 rows, 2 days (2026-02-03 to 2026-02-04), 2145.00 €." in command("import_payments", table(*rows))
+    rows = ["Παροχή;Ημερομηνία;Ποσό", "300000001;05/02/2026;70,10", "300000001;06/02/2026;1.030,00"]
+    assert "row 4" in refusal("import_payments", table(*rows, ";;99,00"))
+    assert "2 added" in command("import_payments", table(*rows, ";;1.100,10"), "--strict")
+    paid = Account.objects.get().entries.order_by("day").values_list("amount", flat=True)
+    assert list(paid) == [-210_000, -4500, -7010, -103_000]

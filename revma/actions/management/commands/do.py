@@ -24,4 +24,4 @@ class Command(RevmaCommand):
         if getattr(self, "_called_from_command_line", False):
             command.run_from_argv([sys.argv[0], f"do {action}", *words])
         else:
-            call_command(command, *words, stdout=self.stdout._out)
+            call_command(command, *words, stdout=self.stdout._out, stderr=self.stderr._out)
