@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from django.db.models import Sum
 from django.utils.translation import gettext as _
 
-from revma.contracts.doubts import most_usual_sum
+from revma.contracts.doubts import Unlikely, most_usual_sum
 from revma.contracts.models import Account
 from revma.ledger.models import Entry
 from revma.pricing.money import euros
@@ -25,4 +25,4 @@ def overpaid(payments: Sequence[tuple[Account, int]]) -> Iterator[tuple[int, str
     for place, (pk, amount) in large.items():
         if amount > 2 * (total := charged.get(pk, 0)):
             message = _("%(amount)s € is far more than this account has been charged in all, which is %(total)s €.")
-            yield place, message % {"amount": euros(amount), "total": euros(total)}
+            yield place, Unlikely(message % {"amount": euros(amount), "total": euros(total)})
