@@ -95,7 +95,7 @@ def _amend(mandate: AnyMandate, iban: str, reference: str, holder: Mapping[str, 
 
 def amendment(mandate: AnyMandate, last: Debit | None, collection: Collection) -> dict[str, str] | None:
     """What the debtor's bank knows otherwise than this file says. `last` is the latest debit that has not failed."""
-    known, repeated = dict(mandate.first_terms or {}), {}
+    known, repeated = dict(mandate.first_terms or {}), dict[str, str]()
     if last:
         sent = last.as_sent
         known |= {"creditor_id": last.collection.creditor_id, "creditor_name": last.collection.creditor_name}

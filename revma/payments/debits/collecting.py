@@ -65,12 +65,21 @@ def collect_debits(
 
 
 def remarks_on(collection: Collection) -> list[str]:
-    """What staff must still see to."""
+    """What staff must still see to, bill by bill."""
+    return [*in_words(list(collection.omissions.order_by("pk"))), *_without_bic(collection)]
+
+
+def _in_short(collection: Collection, **_given: Any) -> Iterator[str]:
+    if count := collection.omissions.count():
+        yield _("Bills that were due, and are left out: %(count)s.") % {"count": count}
+    yield some_of(_without_bic(collection), " ")
+
+
+def _without_bic(collection: Collection) -> list[str]:
     bare = Q(address__isnull=False, bic="") | Q(part_of__address__isnull=False, part_of__bic="")
     names = collection.debits.filter(bare).values_list("part_of__reference", "reference")
     message = _("Mandate %(mandate)s has an IBAN outside the EEA but no BIC, so the bank may reject its debit.")
-    warnings = [message % {"mandate": each} for each in sorted({of_group or own for of_group, own in names})]
-    return [*in_words(list(collection.omissions.order_by("pk"))), *warnings]
+    return [message % {"mandate": each} for each in sorted({of_group or own for of_group, own in names})]
 
 
 @action(
@@ -82,7 +91,7 @@ def remarks_on(collection: Collection) -> list[str]:
     done=_l("The file is ready. Download it, and hand it to the bank."),
     called="collect_debits",
     creates=True,
-    warns=lambda collection, **_given: [some_of(remarks_on(collection), " ")],
+    warns=_in_short,
 )
 @transaction.atomic
 def make_collection(

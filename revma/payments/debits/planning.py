@@ -75,7 +75,7 @@ class Plan:
         groups, own = GroupMandate.objects.filter(waiting), Mandate.objects.filter(waiting).values("account")
         accounts = Account.objects.filter(Q(pk__in=own) | Q(group__in=groups.values("group"))).exclude(pk__in=has_one)
         for ids in id_pages(accounts):
-            for due in self._dues([Mandate(account_id=pk) for pk in ids], {}):
+            for due in self._dues([Mandate(account_id=pk, confirmed_on=self.on) for pk in ids], {}):
                 self._leave_out(due, collection_day(due.due_on, self.earliest), Why.WAITING)
 
     def _of_accounts(self, mandates: Sequence[Mandate]) -> list[Transaction]:
@@ -144,7 +144,7 @@ class Plan:
 
     def hold_back(self, transaction: Transaction) -> bool:
         """Whether its notice puts it beyond this file's days. It is then left out."""
-        if held := transaction.day > max(self.through, self.earliest):
+        if held := self.notice_days > 0 and transaction.day > max(self.through, self.earliest):
             for each in transaction.bills:
                 self._leave_out(each.due, each.day, Why.NOTICE)
         return held
