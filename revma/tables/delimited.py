@@ -48,7 +48,8 @@ class Delimited:
             return not stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
 
     def rows(self, last: int = 0) -> Generator[tuple[int, list[Cell]], None, None]:
-        delimiter, number = self.delimiter, 0
+        delimiter, number, blank = self.delimiter, 0, 0
+        nothing = f"{delimiter} \t\n\x1a\u00a0"
         most_rows, most_columns, longest = last or limits.ROWS, limits.COLUMNS, limits.CELL_CHARACTERS
         with closing(_lines(self.path, self.encoding)) as lines:
             for line in lines:
@@ -59,6 +60,9 @@ class Delimited:
                     if last:
                         return
                     raise BadFile(limits.TOO_MANY_ROWS, limit=most_rows)
+                if line[0] in nothing and not line.strip(nothing):
+                    blank = _count_blank(blank, number)
+                    continue
                 if UNDECODED in line:
                     raise BadFile(BAD_BYTES, number=number, encoding=self.encoding.removesuffix("-sig").upper())
                 cells: list[Cell]
@@ -67,13 +71,23 @@ class Delimited:
                     if self.wrapped and not any(cells[1:]):
                         cells = [*_split_quoted(str(cells[0]), iter(()), delimiter, number)]
                 else:
-                    cells = [*line.rstrip("\n\x1a").split(delimiter)]
-                if len(cells) > most_columns and any(cells[most_columns:]):
-                    raise BadFile(limits.TOO_MANY_COLUMNS, number=number, limit=most_columns)
+                    cells = [*line.rstrip("\n\x1a").split(delimiter, most_columns)]
+                if len(cells) > most_columns:
+                    if any(str(cell).strip(nothing) for cell in cells[most_columns:]):
+                        raise BadFile(limits.TOO_MANY_COLUMNS, number=number, limit=most_columns)
+                    del cells[most_columns:]
                 if len(line) > longest and any(len(str(cell)) > longest for cell in cells):
                     raise BadFile(limits.CELL_TOO_LONG, number=number, limit=longest)
                 if any(cells):
                     yield number, cells
+                else:
+                    blank = _count_blank(blank, number)
+
+
+def _count_blank(blank: int, number: int) -> int:
+    if blank - (number - blank) >= limits.BLANK_ROWS:
+        raise BadFile(limits.TOO_MANY_BLANK_ROWS, limit=limits.BLANK_ROWS)
+    return blank + 1
 
 
 def readings(path: Path) -> list[Delimited]:
@@ -86,7 +100,24 @@ def readings(path: Path) -> list[Delimited]:
     declared = DECLARATION.fullmatch(first)
     delimiters = declared[1] if declared else DELIMITERS
     ways = [Delimited(path, encoding, delimiter, wrapped) for wrapped in (False, True) for delimiter in delimiters]
-    return sorted(ways, key=_splits, reverse=True)
+    ways.sort(key=_splits, reverse=True)
+    _check_counts(path, ways[0].delimiter)
+    return ways
+
+
+def _check_counts(path: Path, delimiter: str) -> None:
+    """Counting bytes is a hundred times quicker than reading rows, so a file past a limit is refused at once."""
+    size, lines, cells = path.stat().st_size, 0, 0
+    if size <= min(limits.ROWS, limits.CELLS):
+        return
+    with path.open("rb") as stream:
+        for chunk in iter(partial(stream.read, limits.MB), b""):
+            lines += chunk.count(b"\n") or chunk.count(b"\r")
+            cells += chunk.count(delimiter.encode()) if size > limits.CELLS else 0
+            if lines > limits.ROWS:
+                raise BadFile(limits.TOO_MANY_ROWS, limit=limits.ROWS)
+            if cells + lines > limits.CELLS:
+                raise BadFile(limits.TOO_MANY_CELLS, limit=limits.CELLS)
 
 
 def _splits(way: Delimited) -> int:

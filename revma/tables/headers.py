@@ -97,13 +97,15 @@ class Header:
 
 def find_header(rows: Iterator[tuple[int, list[Cell]]], columns: Sequence[Column]) -> Header | None:
     """The first row with every required column, leaving `rows` just after it; else the row that comes nearest."""
-    nearest, above = None, []
+    nearest, above, tried = None, [], 0
     for number, cells in takewhile(lambda row: row[0] <= limits.ROWS_ABOVE_HEADER + 1, rows):
         header = _match(number, cells, columns)
         if header.complete:
             header.above = above
             return header
         above.append((number, cells))
+        if (tried := tried + len(cells) - cells.count("")) > limits.CELLS_ABOVE_HEADER:
+            break
         if len(header.places) > (len(nearest.places) if nearest else 0):
             nearest = header
     return nearest

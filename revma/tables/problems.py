@@ -50,7 +50,8 @@ class Problems:
 
     def add(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
         self.count += 1
-        if len(self.kept) < MOST_KEPT:
+        # What stopped a file comes last, and must not be crowded out.
+        if len(self.kept) < MOST_KEPT + (_MOST_TOLD if row is None else 0):
             self.kept.append(Problem(file, row, column, message, facts))
 
     def doubt(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:

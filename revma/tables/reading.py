@@ -17,7 +17,7 @@ from revma.tables.dates import MONTHS
 from revma.tables.folding import fold
 from revma.tables.headers import Header, find_header
 from revma.tables.problems import BadFile, Faults, Problems
-from revma.tables.sources import Sheet, open_sheets
+from revma.tables.sources import SURE, Sheet, open_sheets
 from revma.tables.values import BLANK, REMEMBERED
 
 __all__ = [
@@ -84,7 +84,7 @@ def _headers(path: Path, columns: Sequence[Column]) -> list[tuple[Sheet, Header 
             header = header_of(sheet)
         except BadFile:
             return 0
-        return len(header.places) if header else 0
+        return 0 if not header else SURE if header.complete and len(header.places) > 1 else len(header.places)
 
     sheets = open_sheets(path, columns_found, hidden=True)
     return [(sheet, None if sheet.hidden else header_of(sheet)) for sheet in sheets]

@@ -19,13 +19,14 @@ _SPLIT = gettext_noop(
     "Put it in quotes; or, if they are two values, write the first as %(first)s.0."
 )
 _SHIFTED = gettext_noop(
-    "The row has %(found)s cells where others have %(usual)s, and “%(value)s” looks as if it belongs under "
+    "Other rows have %(usual)s cells and this one has %(found)s; “%(value)s” looks as if it belongs under "
     "“%(title)s”. Give the row one cell for each column."
 )
 _CUT_OFF = gettext_noop("The file stops in the middle of this row, at “%(value)s”. It may have been cut short.")
 
 _HEAD = re.compile(r"[-+−(]?(?:€ ?)?(?:[0-9]+|[0-9]{1,3}(?:[. ][0-9]{3})+)")
 _TAIL = re.compile(r"(?:[0-9]{1,2}|(?P<three>[0-9]{3})|[0-9]{3}\.[0-9]+)(?P<unit> ?(?:€|EUR|k?Wh?)|[-)])?")
+_MOST_MOVED = 2
 
 Cells = Sequence[Cell]
 
@@ -119,7 +120,7 @@ class Shifts(dict[int, list[Check]]):
     def _moved(self, usual: int, cells: Cells) -> Shift | None:
         at = max((at for at in range(len(cells)) if _text(cells, at)), default=0)
         home = at + usual - len(cells)
-        if not 0 <= home < self.width:
+        if not 0 <= home < self.width or abs(home - at) > _MOST_MOVED:
             return None
         here, there = self._likeness(cells[at], at, usual), self._likeness(cells[at], home, usual)
         if not there or here > there:

@@ -16,6 +16,8 @@ NO_SHEET = gettext_noop("The workbook has no sheet named “%(name)s”.")
 
 ZIP = b"PK\x03\x04"
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+SURE = 10_000
+"""A merit that no other way of splitting needs to be tried against."""
 
 RawRows = Iterator[tuple[int, list[Cell]]]
 
@@ -43,11 +45,17 @@ def open_sheets(path: Path, merit: Callable[[Sheet], int] = lambda sheet: 0, *, 
     limits.check_file(path, limits.FILE_BYTES)
     with path.open("rb") as stream:
         signature = stream.read(4)
-    if signature == ZIP and (streamed := Book(path).sheets(hidden)) is not None:
+    book = Book(path)
+    if signature == ZIP and (streamed := book.sheets(hidden)) is not None:
         return [*streamed]
     if signature in (ZIP, OLD_OFFICE):
-        return [*loaded_sheets(path, hidden)]
-    return [max(readings(path), key=merit)]
+        return [*loaded_sheets(path, hidden, book.ods_units)]
+    ways, merits = readings(path), []
+    for way in ways:
+        merits.append(merit(way))
+        if merits[-1] >= SURE:
+            break
+    return [ways[merits.index(max(merits))]]
 
 
 def raw_sheets(path: Path | str) -> Iterator[tuple[str, RawRows]]:

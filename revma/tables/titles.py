@@ -10,6 +10,8 @@ from revma.tables.units import Unit, read_unit, unit_among_words
 BRACKETS = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]][\s*:]*", re.DOTALL)
 LONGEST_TITLE = 200
 _WORD_START = re.compile(r"(?<=[\s_,:./-])(?=\S)|(?<=\w)(?=[€$£%‰])|(?<=[α-ωά-ώ])(?=[A-Za-z])")
+_DATA = re.compile(r"^[-+]?[0-9]|[1-9][0-9]{4}")
+_MOST_WORDS = 7
 _SIGN = re.compile(r"[€$£¥¢%‰]")
 
 
@@ -40,7 +42,9 @@ def title(text: str) -> Title:
 
 def _split(text: str) -> tuple[str, Unit | None]:
     text = text.rstrip(" *:")
-    for start in (0, *(each.start() for each in _WORD_START.finditer(text))):
+    # Rows of data are tried as headers too, and they must not cost much.
+    starts = [] if _DATA.search(text) else [0, *(each.start() for each in _WORD_START.finditer(text))]
+    for start in starts[-_MOST_WORDS:]:
         if (unit := read_unit(text[start:])) and (unit.measure or not text[start:].isdigit()):
             return text[:start], unit
     # A skeleton drops signs, wherever they stand.

@@ -21,6 +21,9 @@ DAYS_BEFORE_1904 = 1462
 LAST_SERIAL = 2_958_465
 LONGEST_PIECE = 8 * limits.MB
 """Of XML in which no element ends. The parser would have to hold it all."""
+_ALLOWANCE = 12
+"""Elements for each value: its own two, and ten empty cells."""
+_LONG_TEXT = 500
 
 
 class Look(Enum):
@@ -47,6 +50,8 @@ class _Parser:
         self.depth = 0
         self.ended = False
         self.guide_from = 0
+        self.empty = 0
+        """The elements met, less an allowance for each value."""
         self.expat = expat.ParserCreate()
         self.expat.buffer_text = True
         self.expat.StartDoctypeDeclHandler = self._refuse_dtd
@@ -58,7 +63,10 @@ class _Parser:
         waiting = 0
         while chunk := stream.read(CHUNK):
             self.ended = False
+            self.empty += chunk.count(b"<") - chunk.count(b"</")
             self.expat.Parse(chunk)
+            if self.empty > limits.EMPTY_ELEMENTS:
+                raise BadFile(limits.TOO_MANY_EMPTY_CELLS, limit=limits.EMPTY_ELEMENTS)
             waiting = 0 if self.ended else waiting + len(chunk)
             if self.depth > limits.XML_DEPTH:
                 raise BadFile(TOO_DEEP, limit=limits.XML_DEPTH)
@@ -106,7 +114,10 @@ class SharedTexts(_Parser):
         self.expat.CharacterDataHandler = None
         name = name.rpartition(":")[2]
         if name == "si":
-            self.packed += self.take_text().encode(errors="surrogatepass")
+            text = self.take_text()
+            self.empty -= _ALLOWANCE if text else 0
+            # What is past the limit of a cell is not needed to refuse it.
+            self.packed += text[: limits.CELL_CHARACTERS + 1].encode(errors="surrogatepass")
             self.ends.append(len(self.packed))
             self.ended = True
         elif name == "rPh":
@@ -124,10 +135,15 @@ class SheetParser(_Parser):
         self.has_formula = False
         self.number = self.width = 0
         self.at = -1
+        self.rows_filled = self.rows_blank = self.cells_spanned = self.characters = self.all_characters = 0
 
     def rows(self, stream: IO[bytes], last: int = 0) -> Iterator[tuple[int, list[Cell]]]:
         """Each row is as wide as the widest so far."""
         for _ in self.feed(stream, self._start, self._end):
+            if self.rows_blank - self.rows_filled > limits.BLANK_ROWS:
+                raise BadFile(limits.TOO_MANY_BLANK_ROWS, limit=limits.BLANK_ROWS)
+            if self.cells_spanned > limits.CELLS:
+                raise BadFile(limits.TOO_MANY_CELLS, limit=limits.CELLS)
             yield from self.finished
             self.finished.clear()
             if 0 < last < self.number:
@@ -143,7 +159,7 @@ class SheetParser(_Parser):
             self.expat.CharacterDataHandler = self.pieces.append
         elif name == "row":
             self.number = int(attributes.get("r") or self.number + 1)
-            self.cells, self.at = [], -1
+            self.cells, self.at, self.characters = [], -1, 0
             if self.number > limits.ROWS:
                 raise BadFile(limits.TOO_MANY_ROWS, limit=limits.ROWS)
         elif name == "f":
@@ -165,9 +181,15 @@ class SheetParser(_Parser):
         elif name == "row":
             self.ended = True
             if cells := self.cells:
+                self.empty -= _ALLOWANCE * (len(cells) - cells.count(""))
+                self.cells = []
                 self.width = max(self.width, len(cells))
                 cells.extend([""] * (self.width - len(cells)))
                 self.finished.append((self.number, cells))
+                self.rows_filled += 1
+                self.cells_spanned += self.width
+            else:
+                self.rows_blank += 1
         elif name == "rPh":
             del self.pieces[self.guide_from :]
         else:
@@ -194,9 +216,20 @@ class SheetParser(_Parser):
             return text in ("1", "true")
         if kind == "s":
             text = self.texts[int(text)]
+        if len(text) > _LONG_TEXT:
+            self._check_long(text)
+        return text
+
+    def _check_long(self, text: str) -> None:
+        """One shared text can fill every cell of a row."""
         if len(text) > limits.CELL_CHARACTERS:
             raise BadFile(limits.CELL_TOO_LONG, number=self.number, limit=limits.CELL_CHARACTERS)
-        return text
+        self.characters += len(text)
+        self.all_characters += len(text)
+        if self.all_characters > limits.IN_MEMORY_BYTES:
+            raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limits.IN_MEMORY_BYTES // limits.MB)
+        if self.characters > limits.LINE_BYTES:
+            raise BadFile(limits.ROW_TOO_LONG, number=self.number, limit=limits.LINE_BYTES // limits.MB)
 
     def _as_it_looks(self, number: float, look: Style) -> Cell:
         if isinstance(look, Suffix):

@@ -19,6 +19,9 @@ MALFORMED = gettext_noop("The file is not well-formed XML: %(reason)s.")
 HAS_DTD = gettext_noop("The file declares a DTD or entities, which are not accepted.")
 TOO_DEEP = gettext_noop("The XML is nested deeper than the limit of %(limit)s levels.")
 TOO_MANY_ELEMENTS = gettext_noop("The XML has more than the limit of %(limit)s elements in one piece. Split the file.")
+_TOO_MANY_ATTRIBUTES = gettext_noop(
+    "The XML has more than the limit of %(limit)s attributes in one piece. Split the file."
+)
 
 SAFE: dict[str, Any] = {
     "resolve_entities": False,
@@ -31,10 +34,25 @@ SAFE: dict[str, Any] = {
 CHUNK = 32 * 1024
 
 
+class _Held:
+    """The text and attributes that the parser holds, which the number of elements does not show."""
+
+    def __init__(self) -> None:
+        self.size = self.attributes = 0
+
+    def add(self, chunk: bytes) -> None:
+        self.size += len(chunk)
+        self.attributes += chunk.count(b"=")
+        if self.size > limits.IN_MEMORY_BYTES:
+            raise BadFile(limits.TOO_LARGE, limit=limits.IN_MEMORY_BYTES // limits.MB)
+        if self.attributes > limits.XML_ATTRIBUTES_IN_MEMORY:
+            raise BadFile(_TOO_MANY_ATTRIBUTES, limit=limits.XML_ATTRIBUTES_IN_MEMORY)
+
+
 def parse_xml(source: Source) -> Element:
     """The root of the whole document. For a file that may be large, use `iter_elements`."""
     with _opened(source, limits.IN_MEMORY_BYTES) as stream:
-        events = _events(stream)
+        events = _events(stream, _Held())
         root: Element = next(events)[1]
         for count, _ in enumerate(events):
             if count > 2 * limits.XML_ELEMENTS_IN_MEMORY:
@@ -51,13 +69,14 @@ def iter_elements(source: Source, local_names: Iterable[str]) -> Generator[Eleme
     names = {local_names} if isinstance(local_names, str) else set(local_names)
     with _opened(source, limits.FILE_BYTES) as stream:
         held, most = 0, limits.XML_ELEMENTS_IN_MEMORY
-        held_before: list[int] = []
+        held_before: list[tuple[int, int, int]] = []
         last: Element | None = None
-        for event, element in _events(stream):
+        weight = _Held()
+        for event, element in _events(stream, weight):
             wanted = element.tag.rpartition("}")[2] in names
             if event == "start":
                 if wanted:
-                    held_before.append(held)
+                    held_before.append((held, weight.size, weight.attributes))
                 held += 1
                 if held > most:
                     raise BadFile(TOO_MANY_ELEMENTS, limit=most)
@@ -68,7 +87,7 @@ def iter_elements(source: Source, local_names: Iterable[str]) -> Generator[Eleme
                 yield element
                 element.clear(keep_tail=True)
                 last = element
-                held = held_before.pop()
+                held, weight.size, weight.attributes = held_before.pop()
 
 
 def _refuse_dtd(element: Element) -> None:
@@ -88,7 +107,7 @@ def _opened(source: Source, most_bytes: int) -> Iterator[IO[bytes]]:
             yield stream
 
 
-def _events(stream: IO[bytes]) -> Iterator[tuple[str, Any]]:
+def _events(stream: IO[bytes], held: _Held) -> Iterator[tuple[str, Any]]:
     parser = etree.XMLPullParser(events=("start", "end"), **SAFE)
     depth, deepest = 0, limits.XML_DEPTH
     # Editors and mail programs put blank lines before the declaration, where XML allows none.
@@ -96,6 +115,7 @@ def _events(stream: IO[bytes]) -> Iterator[tuple[str, Any]]:
     chunk = chunk if b"\0" in chunk[:4] else chunk.lstrip() or chunk
     while True:
         failure = None
+        held.add(chunk)
         try:
             parser.feed(chunk) if chunk else parser.close()
         except etree.XMLSyntaxError as error:

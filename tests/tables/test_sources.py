@@ -59,11 +59,46 @@ def test_missing_file_and_folder_are_problems(tmp_path, read):
         ("ROWS", [["n"], [1], [2]], "limit of 2 rows"),
         ("COLUMNS", [["n", "a", "b"]], "limit of 2 columns"),
         ("UNZIPPED_BYTES", [["n"]], "Unzipped"),
+        ("PART_BYTES", [["n"]], "Unzipped"),
+        ("CELLS", "n,note\n1,a\n", "limit of 2 cells"),
+        ("CELLS", [["n", "note"], [1, "a"]], "limit of 2 cells"),
+        ("BLANK_ROWS", "n\n" + ' \n""\n' * 3, "limit of 2 blank rows"),
     ],
 )
 def test_file_past_a_limit_is_refused(save, read, monkeypatch, limit, content, cause):
     monkeypatch.setattr(limits, limit, 2)
     assert cause in read(save(content), COLUMNS)[1][0]
+
+
+def test_blank_rows_between_data_do_not_count_towards_their_limit(save, read, monkeypatch):
+    monkeypatch.setattr(limits, "BLANK_ROWS", 2)
+    assert read(save("n\n" + "\n1\n" * 9), COLUMNS) == ([(1, None)] * 9, [])
+
+
+def test_reading_stops_when_rows_are_mostly_not_data(save, read, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS_NOT_DATA", 2)
+    problems = read(save("n\n" + "x\n" * 50), COLUMNS)[1]
+    assert len(problems) == 3
+    assert "the rest of the file was not read" in problems[-1]
+
+
+@pytest.mark.parametrize(
+    ("limit", "filling", "cause"),
+    [
+        ("BLANK_ROWS", b"<row/>" * 2_000, "1000 blank rows"),
+        ("EMPTY_ELEMENTS", b"<row>" + b"<c/>" * 2_000 + b"</row>", "1000 empty rows and cells"),
+        ("ANY_RATIO_BYTES", b" " * 2_000_000, "100 times its size"),
+    ],
+    ids=range(3),
+)
+def test_workbook_of_nothing_is_refused(save, read, monkeypatch, limit, filling, cause):
+    monkeypatch.setattr(limits, limit, 1_000)
+    path = rewrite(save([["n"], [1]]), SHEET, lambda xml: xml.replace(b"</sheetData>", filling + b"</sheetData>"))
+    assert cause in read(path, COLUMNS)[1][0]
+
+
+def test_one_shared_text_cannot_fill_memory(save, read):
+    assert "Row 2 has more text" in read(save([["n"], ["x" * 30_000] * 40]), COLUMNS)[1][0]
 
 
 @pytest.mark.parametrize(
@@ -113,12 +148,12 @@ def test_every_sheet_that_holds_the_table_is_read(save, read):
     assert list(raw_rows(path, "Sheet2")) == [(1, ["n"]), (2, [1])]
 
 
-def save_ods(path, repeats):
+def save_ods(path, repeats, kind="float"):
     row = (
         '<table:table-row table:number-rows-repeated="{}"><table:table-cell office:value-type="{}" office:{}="{}"/>'
         "</table:table-row>"
     )
-    rows = row.format(1, "string", "string-value", "n") + row.format(repeats, "float", "value", 4)
+    rows = row.format(1, "string", "string-value", "n") + row.format(repeats, kind, "value", 4)
     names = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("table", "office"))
     with ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
@@ -130,6 +165,12 @@ def save_ods(path, repeats):
 def test_ods_is_read_unless_it_repeats_past_the_limit(tmp_path, read):
     assert read(save_ods(tmp_path / "table.ods", 2), COLUMNS) == ([(4, None)] * 2, [])
     assert "cells for ods" in read(save_ods(tmp_path / "table.ods", 10**7), COLUMNS)[1][0]
+
+
+def test_percentage_in_ods_is_read_as_shown(tmp_path, read):
+    path = save_ods(tmp_path / "table.ods", 2, "percentage")
+    assert read(path, COLUMNS) == ([(400, None)] * 2, [])
+    assert "unit or currency" in read(path, [Column("n", cells.number(), unit="€")])[1][0]
 
 
 @pytest.mark.parametrize("folder", ["henex", "henex-summary"])

@@ -48,3 +48,12 @@ def test_elements_are_dropped_once_read_and_their_context_stays(monkeypatch):
         parse_xml(content)
     with pytest.raises(BadFile, match="10 elements"):
         list(iter_elements(content, ["other"]))
+
+
+@pytest.mark.parametrize(("limit", "most"), [("XML_ATTRIBUTES_IN_MEMORY", 500), ("IN_MEMORY_BYTES", 100_000)])
+def test_text_and_attributes_count_only_while_they_are_held(monkeypatch, limit, most):
+    monkeypatch.setattr(limits, limit, most)
+    content = b"<a>" + (b'<b c="1">' + b"x" * 999 + b"</b>") * 600 + b"</a>"
+    assert len(list(iter_elements(content, ["b"]))) == 600
+    with pytest.raises(BadFile, match="limit"):
+        list(iter_elements(content, ["other"]))
