@@ -135,6 +135,8 @@ class Booking(Struct, dict=True):
     """The stored entry that it reports, once that is known."""
     fuller: bool = False
     """It tells more of that entry than earlier reports did."""
+    guessed: bool = False
+    """It was paired with that entry by its amount, and camt has not said who paid."""
     place: int = 0
     """Its number among the bookings that were put off until the end of the file."""
 

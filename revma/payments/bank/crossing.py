@@ -19,6 +19,7 @@ from revma.contracts.models import Supplier
 from revma.core.bulk import chunks
 from revma.payments.bank.accounts import maybe_same_account, same_account
 from revma.payments.bank.bookings import Booking, Detail, Details, Stated, rf_codes
+from revma.payments.bank.guesses import Guesses, Loose, payer_of
 from revma.payments.bank.matching import match_all
 from revma.payments.bank.overlaps import OPEN
 from revma.payments.models import BankEntry, BankLine, GroupDebit, Overlap
@@ -53,6 +54,8 @@ class _Item(NamedTuple):
     balanced: bool = False
     statement: int = 0
     detail: int = 0
+    spent: bool = False
+    """It is the last choice: a single that is paired already, or the total of a batch that seems listed singly."""
     partner: int | None = None
 
 
@@ -62,28 +65,34 @@ CREATE TABLE ours (id INTEGER PRIMARY KEY, {_COLUMNS});
 CREATE TABLE theirs (id INTEGER PRIMARY KEY, {_COLUMNS});
 CREATE TABLE taken (id INTEGER PRIMARY KEY, {_COLUMNS});
 CREATE INDEX our_owner ON ours (owner, kind, partner);
+CREATE INDEX our_payer ON ours (money, payer);
+CREATE INDEX our_name ON ours (money, named);
+CREATE INDEX our_partner ON ours (partner) WHERE partner IS NOT NULL;
 CREATE INDEX taken_owner ON taken (owner);
 CREATE INDEX their_owner ON theirs (owner, kind, money);
 CREATE INDEX their_reference ON theirs (money, reference);
-CREATE INDEX their_payer ON theirs (money, payer, booked, kind);
-CREATE INDEX their_valued_payer ON theirs (money, payer, value, kind);
-CREATE INDEX their_name ON theirs (money, named, booked, kind);
-CREATE INDEX their_valued_name ON theirs (money, named, value, kind);
+CREATE INDEX their_payer ON theirs (money, payer, booked, spent, kind);
+CREATE INDEX their_valued_payer ON theirs (money, payer, value, spent, kind);
+CREATE INDEX their_name ON theirs (money, named, booked, spent, kind);
+CREATE INDEX their_valued_name ON theirs (money, named, value, spent, kind);
 """
 _ON_THE_DAY, _NEAR = ("booked = :booked",), ("value = :value", "booked = :value", "value = :booked")
+_BY_AMOUNT = (("named", "named = 0"), ("NOT named", "named = 1"), ("NOT named", "named = 0"))
+"""One who is named can only be one of their nameless, so these choose first."""
 _PASSES = (
     ("reference != ''", "reference = :reference AND (payer = :payer OR NOT named OR NOT :named)", _ON_THE_DAY + _NEAR),
-    ("payer != ''", "payer = :payer", _ON_THE_DAY),
-    ("payer != ''", "payer = :payer", _NEAR),
-    # One who is named can only be one of their nameless, so these choose first.
-    *(
-        (ours, theirs, days)
-        for days in (_ON_THE_DAY, _NEAR)
-        for ours, theirs in (("named", "named = 0"), ("NOT named", "named = 1"), ("NOT named", "named = 0"))
-    ),
-    ("named", "named = 1 AND (balanced OR :balanced)", _ON_THE_DAY),
+    (f"kind = {_TOTAL} AND NOT spent", "named = 0 AND spent = 0", _ON_THE_DAY),
+    ("NOT named", f"named = 0 AND spent = 0 AND kind = {_TOTAL}", _ON_THE_DAY),
+    ("payer != ''", "payer = :payer AND spent = 0", _ON_THE_DAY),
+    (f"payer != '' AND kind = {_SINGLE}", "payer = :payer AND spent = 1", _ON_THE_DAY),
+    ("payer != ''", "payer = :payer AND spent = 0", _NEAR),
+    *((ours, f"{theirs} AND spent = 0", days) for days in (_ON_THE_DAY, _NEAR) for ours, theirs in _BY_AMOUNT),
+    ("NOT named", f"named = 0 AND spent = 1 AND kind = {_TOTAL}", _ON_THE_DAY),
+    ("payer != ''", "payer = :payer AND spent = 1", _ON_THE_DAY + _NEAR),
+    *((f"{ours} AND whole", f"{theirs} AND spent = 1", _ON_THE_DAY) for ours, theirs in _BY_AMOUNT),
+    ("named", "named = 1 AND spent = 0 AND (balanced OR :balanced)", _ON_THE_DAY),
 )
-"""Which of ours look for which of theirs, on which days. The last finds two payers for what balances say is one sum."""
+"""Which of ours look for which of theirs, on which days. The last has two payers for what balances say is one sum."""
 
 
 class Pair(NamedTuple):
@@ -116,7 +125,7 @@ class Crossing:
     def add_ours(self, bookings: Iterable[Booking]) -> None:
         told = ((each, *item) for each in bookings for item in _amounts(each))
         for some in chunks(told, _AT_A_TIME):
-            payers = self._payers([(detail, each.value_on) for each, _kind, _part, detail in some])
+            payers = self.payers([(detail, each.value_on) for each, _kind, _part, detail in some])
             items = []
             for (each, kind, part, detail), payer in zip(some, payers, strict=True):
                 stated = self._statements.get(each.statement, Stated())
@@ -139,10 +148,10 @@ class Crossing:
             )
             for some in chunks(told, _AT_A_TIME):
                 self._add_theirs(some, balanced)
-            self._drop_parts_paired_before(ids)
+            self._mind_earlier_pairs(ids)
 
     def _add_theirs(self, some: Sequence[tuple[BankEntry, int, _Stored]], balanced: set[int]) -> None:
-        payers = self._payers([(stored.detail, entry.value_on) for entry, _kind, stored in some])
+        payers = self.payers([(stored.detail, entry.value_on) for entry, _kind, stored in some])
         items = []
         for (entry, kind, stored), payer in zip(some, payers, strict=True):
             days = (entry.booked_on.toordinal(), entry.value_on.toordinal())
@@ -169,22 +178,35 @@ class Crossing:
             self._last_days[entry.file_id] = entry.file.entries.aggregate(day=Max("booked_on"))["day"]
         return entry.booked_on < self._last_days[entry.file_id]
 
-    def _drop_parts_paired_before(self, ids: Sequence[int]) -> None:
-        """An earlier export had these of a batch's transactions, so one more like them is another payment."""
-        query = "DELETE FROM theirs WHERE id = (SELECT max(id) FROM theirs WHERE owner = ? AND kind = ? AND money = ?)"
-        for batch, row in (("entry", "holder"), ("holder", "entry")) if self._from_export else ():
-            pairs = Overlap.objects.filter(**{f"{batch}__in": ids}, sure=True)
-            rows = pairs.exclude(**{f"{row}__file__format__startswith": "camt"})
-            for pk, amount, currency in rows.values_list(batch, f"{row}__amount", f"{row}__currency").iterator():
-                if self._store.execute(query, (pk, _PART, f"{amount}{currency}")).rowcount:
-                    self._store.execute("DELETE FROM theirs WHERE owner = ? AND kind = ?", (pk, _TOTAL))
+    def _mind_earlier_pairs(self, ids: Sequence[int]) -> None:
+        """If an earlier export had some of a batch's transactions, one more like them is another payment."""
+        for own, other in (("entry", "holder"), ("holder", "entry")):
+            pairs = Overlap.objects.filter(**{f"{own}__in": ids})
+            query = f"UPDATE theirs SET spent = 1 WHERE owner = ? AND kind = {_SINGLE}"
+            spending = pairs.filter(sure=False) if self._from_export else pairs
+            self._store.executemany(query, spending.values_list(own).distinct())
+            rows = pairs.filter(sure=True).exclude(**{f"{other}__file__format__startswith": "camt"})
+            facts = (f"{other}__{name}" for name in ("amount", "currency", "lines__account", "lines__group"))
+            told = rows.values_list(own, other, *facts).order_by(own, other, f"{other}__lines")
+            for _pair, lines in groupby(told if self._from_export else (), lambda row: row[:2]):
+                *_replaced, (pk, _row, amount, currency, account, group) = lines
+                self._drop_part(pk, f"{amount}{currency}", payer_of(account, group))
 
-    def _payers(self, parts: Sequence[tuple[Detail, date]]) -> list[str]:
+    def _drop_part(self, owner: int, money: str, payer: str) -> None:
+        alike, values = f"owner = ? AND kind = {_PART} AND money = ?", (owner, money)
+        query = f"SELECT id, payer FROM theirs WHERE {alike} ORDER BY payer != ? LIMIT 1"
+        for pk, its_payer in self._store.execute(query, (*values, payer)).fetchall():
+            self._store.execute("DELETE FROM theirs WHERE id = ?", (pk,))
+            self._store.execute("DELETE FROM theirs WHERE owner = ? AND kind = ?", (owner, _TOTAL))
+            if its_payer != payer:  # it may as well have been any of the others
+                self._store.execute(f"UPDATE theirs SET named = 0 WHERE {alike} AND NOT open", values)
+
+    def payers(self, parts: Sequence[tuple[Detail, date]]) -> list[str]:
         """For each, a word that stands for whom it names, or none."""
         debits = GroupDebit.objects.filter(pk__in={part.end_to_end for part, _day in parts} - {""})
         groups = dict(debits.values_list("pk", "mandate__group"))
         return [
-            _payer(match.account_id, match.group_id or groups.get(part.end_to_end))
+            payer_of(match.account_id, match.group_id or groups.get(part.end_to_end))
             or next(iter(rf_codes(part.text)), "")
             for (part, _day), match in zip(parts, match_all(parts, *self._prefixes), strict=True)
         ]
@@ -193,6 +215,7 @@ class Crossing:
         self._store.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(_Item._fields))})", items)
 
     def pair(self) -> None:
+        self._mark_batches_listed_singly(*("theirs", "ours") if self._from_export else ("ours", "theirs"))
         for ours, theirs, days in _PASSES:
             last = 0
             query = f"SELECT * FROM ours WHERE id > ? AND partner IS NULL AND {ours} ORDER BY id LIMIT {_AT_A_TIME}"
@@ -202,6 +225,15 @@ class Crossing:
                     if used[item.owner] <= {item.kind} and (found := self._find(item, theirs, days)):
                         used[item.owner].add(item.kind)
                         self._take(item, found)
+
+    def _mark_batches_listed_singly(self, batches: str, rows: str) -> None:
+        """Each transaction has a row that may be it, and some row names the payer. A like total is then chance."""
+        alike = f"SELECT 1 FROM {rows} WHERE money = part.money AND"
+        named, nameless = f"EXISTS ({alike} payer = part.payer AND part.named)", f"EXISTS ({alike} named = 0)"
+        self._store.execute(
+            f"UPDATE {batches} SET spent = 1 WHERE kind = {_TOTAL} AND owner IN (SELECT owner FROM {batches} AS part"
+            f" WHERE kind = {_PART} GROUP BY owner HAVING max({named}) AND min({named} OR {nameless} OR NOT named))"
+        )
 
     def _find(self, item: _Item, theirs: str, days: Sequence[str]) -> _Item | None:
         apart = "NOT EXISTS (SELECT 1 FROM apart WHERE apart.statement = :statement AND entry = owner)"
@@ -226,18 +258,21 @@ class Crossing:
 
     def took(self, entry_id: int) -> bool:
         """Whether the file has this stored entry, whole, under another name."""
-        query = "SELECT 1 FROM taken WHERE owner = ? AND kind != ?"
-        return bool(self._store.execute(query, (entry_id, _PART)).fetchone())
+        query = "SELECT * FROM taken JOIN ours ON ours.partner = taken.id WHERE taken.owner = ? AND taken.kind != ?"
+        pairs = map(_halves, self._store.execute(query, (entry_id, _PART)))
+        return any(self._is_sure(ours, theirs) for theirs, ours in pairs)
 
-    def settle(self, booking: Booking) -> list[Pair]:
+    def settle(self, booking: Booking, guesses: Guesses) -> list[Pair]:
         """Give the booking its stored entry, or else mark what it has that other entries have, and name those."""
         query = "SELECT * FROM ours JOIN taken ON taken.id = ours.partner WHERE ours.owner = ?"
-        pairs, marks, width = [], {}, len(_Item._fields)
-        for row in self._store.execute(query, (booking.place,)):
-            ours, theirs = _Item._make(row[:width]), _Item._make(row[width:])
+        pairs, marks = [], {}
+        for ours, theirs in map(_halves, self._store.execute(query, (booking.place,))):
+            if ours.named and not self._from_export and theirs.kind == _SINGLE and ours.payer != theirs.payer:
+                theirs = self._put_right(booking, ours, theirs, guesses)
             sure = self._is_sure(ours, theirs)
             if sure and _PART not in (ours.kind, theirs.kind) and not booking.entry_id:
                 booking.entry_id, booking.fuller = theirs.owner, self._tells_more(booking, ours, theirs)
+                booking.guessed = not (theirs if self._from_export else ours).named
                 return []
             replaces = theirs.open and not theirs.named and (ours.named or ours.kind == _TOTAL)
             at_odds = not sure and ((ours.named and theirs.named) or not same_account(ours.bank, theirs.bank))
@@ -252,6 +287,14 @@ class Crossing:
                 doubtful = sure_of is False and booking.currency == EURO
                 booking.details.add(replace(part, counted=bool(sure_of), maybe_counted=doubtful))
         return pairs
+
+    def _put_right(self, booking: Booking, ours: _Item, theirs: _Item, guesses: Guesses) -> _Item:
+        """The row that names this payer may have gone to a nameless entry."""
+        if not (theirs.open or theirs.named) or not same_account(ours.bank, theirs.bank):
+            return theirs
+        money = (theirs.booked, int(theirs.money[:-3]), booking.currency)
+        payer = guesses.name(theirs.owner, ours.payer, Loose(theirs.part, theirs.payer, theirs.bank, money))
+        return theirs if payer == theirs.payer else theirs._replace(payer=payer, named=bool(payer), open=not payer)
 
     def _is_sure(self, ours: _Item, theirs: _Item) -> bool:
         if not same_account(ours.bank, theirs.bank):
@@ -278,8 +321,8 @@ class Crossing:
         return booking.details.fullness > 1 or booking.reversal or booking.is_batch
 
 
-def _payer(account_id: int | None, group_id: int | None) -> str:
-    return f"group {group_id}" if group_id else f"account {account_id}" if account_id else ""
+def _halves(row: Sequence[Any]) -> tuple[_Item, _Item]:
+    return _Item._make(row[: len(row) // 2]), _Item._make(row[len(row) // 2 :])
 
 
 def _amounts(booking: Booking) -> Iterator[tuple[int, int, Detail]]:
@@ -305,7 +348,7 @@ def _stored_amounts(entry: BankEntry, lines: Iterable[Any]) -> Iterator[tuple[in
         amount = line.amount + sum(each.amount for each in others)
         reference = "" if line.in_batch and line.reference == entry.reference else line.reference
         detail = Detail(amount, reference=reference, end_to_end=line.debit__part_of or line.end_to_end, text=line.text)
-        stored = _Stored(line.pk, detail, _payer(line.account, line.group), line.state)
+        stored = _Stored(line.pk, detail, payer_of(line.account, line.group), line.state)
         states.add(line.state)
         first = first or stored
         if line.in_batch and amount != entry.amount:

@@ -49,7 +49,7 @@ MAY_BE_ABSENT = ("value", "reference")
 
 _NO_ROWS = gettext_noop("The file has no transactions.")
 _NO_MONEY = gettext_noop("The row was passed over: its amount is zero.")
-_NO_TRANSACTION = gettext_noop("The row was passed over: it states a balance, a total or a date.")
+_NO_TRANSACTION = gettext_noop("The row was passed over: it states a balance or a date.")
 _LIKE_A_BALANCE = gettext_noop(
     "The row is worded like a balance, but was read as money, since it is dated like a payment."
 )
@@ -70,7 +70,7 @@ _ALSO = {
 """Other headers of the same column."""
 _ITS_OWN = {"014": ("Πρόσημο",), "011": ("Χ/Π",)}
 """Alpha Bank and NBG are told apart by how they head the sign."""
-_MAY_STATE_A_SUM = re.compile("λοιπ|νολο|μεταφορ|balance", re.IGNORECASE)
+_MAY_STATE_A_SUM = re.compile("λοιπ|μεταφορ|balance", re.IGNORECASE)
 _PIRAEUS_REFERENCE = re.compile(r"[0-9] [A-Z]{3} / ([A-Z0-9]{8,35})$")
 _HEAD_ROWS = 60
 
@@ -194,6 +194,10 @@ class _Export:
         self._last: tuple[Row, date] | None = None
         self._lines: dict[tuple[str, int], BalanceLine] = {}
         """The rows that state balances, by file and number."""
+        self._passed: list[Row] = []
+        """Those of them that have all that a payment has."""
+        self._may_state_balance = True
+        """Unless the account is empty, a row whose amount is its balance has moved nothing."""
         head = [words(cells) for _number, cells in islice(raw_rows(path), _HEAD_ROWS)]
         self._states_balances = any(line and line[:2] != (None, None) for line in map(balance_line, head))
         headers = (place for place, text in enumerate(head) if "ποσο" in text and text.count("|") >= 2)
@@ -208,15 +212,18 @@ class _Export:
         for row in read_table(self.path, columns, found):
             row.problems = problems
             self._add(row)
+        if len(self._passed) == 1 and not self.rows.count:  # alone, it is as likely the account's first payment
+            self._lines, self._may_state_balance = {}, False
+            self._add(self._passed.pop())
         if found or self._states_balances:
             self._find_balance_lines({(each.file, each.row) for each in found.kept})
         for each in found.kept:
             if (each.file, each.row) not in self._lines:
                 problems.add(each.file, each.row, each.column, each.message, **each.facts)
         problems.count += found.count - len(found.kept)
-        problems.rows_read += found.rows_read
+        problems.rows_read += found.rows_read - len(self._passed)
         problems.left_out |= found.left_out
-        for each in found.doubts:
+        for each in (each for each in found.doubts if each.row or self.rows.count):  # an empty file is judged later
             problems.doubt(each.file, each.row, each.column, each.message, **each.facts)
         for each in found.remarks:
             if (each.file, each.row) not in self._lines:
@@ -243,13 +250,15 @@ class _Export:
         reference = meaningful(reference)
         if not reference and _MAY_STATE_A_SUM.search(text) and balance_line(fold(text)):
             # A payer can write anything, so the words alone do not make it a balance.
-            if amount in (0, balance) or not (value or balance is not None):
+            lacks_all = "reference" in headers and value is None and balance is None
+            if not amount or lacks_all or (amount == balance and self._may_state_balance):
                 line = balance_line(f"{fold(text)} | {euros(amount or balance or 0)}") or BalanceLine()
                 self._lines[row.file, row.number] = line._replace(day=booked)
-                self.problems.rows_read -= 1
+                self._passed.append(row)
                 return
-            if balance is None:
+            if balance in (None, amount):
                 row.doubt(headers["text"], _LIKE_A_BALANCE)
+        self._may_state_balance = balance != 0
         if not amount:
             self.problems.remark(row.file, row.number, "", _NO_MONEY)
             return

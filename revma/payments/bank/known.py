@@ -201,7 +201,7 @@ class Known:
                         yield pk
 
     def take_repeats(self) -> list[tuple[int, int, bool]]:
-        """Each entry with a line that was found under another, that other, and whether it is sure, since the last call."""
+        """Since the last call: each entry with a line found under another, that other, and whether it is sure."""
         repeats, self._repeats = self._repeats, []
         return repeats
 

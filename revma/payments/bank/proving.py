@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, Min, OuterRef, Sum
+from django.db.models import Exists, F, Min, OuterRef, Q, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
@@ -43,6 +43,8 @@ def tallies(statements: Sequence[BankStatement]) -> dict[int, Tally]:
     lines = _COUNTED.filter(entry__listed__statement__in=statements)
     for pk, state, amount in lines.values_list("entry__listed__statement", "state").annotate(Sum("amount")):
         sums[pk][state] += amount
+    for pk, state, amount in _beyond_the_cut(statements):
+        sums[pk][state] -= amount
     unlisted = Counter[int]()
     for pk, state, amount in _unlisted(statements):
         sums[pk][state] += amount
@@ -57,6 +59,16 @@ def tallies(statements: Sequence[BankStatement]) -> dict[int, Tally]:
         difference = None if each.movement is None else each.movement - total
         found[each.pk] = Tally(total - waiting - set_aside, waiting, set_aside, unlisted[each.pk], difference)
     return found
+
+
+def _beyond_the_cut(statements: Sequence[BankStatement]) -> Iterator[tuple[int, str, int]]:
+    """An export may end among the rows of a batch. The rest of that batch is no part of it."""
+    last = {"entry__listed__statement__last_day": F("entry__booked_on"), "entry__listed__statement__is_export": True}
+    of_it, by = Q(entry__listed__statement__in=statements, **last), "entry__listed__statement"
+    held = _COUNTED.filter(of_it, entry__listed__directly=False).values_list(by).annotate(Sum("amount"))
+    rows = BankLine.objects.filter(of_it, state=_State.REPEATED, entry__listed__directly=True)
+    repeated = dict(rows.values_list(by).annotate(Sum("amount")))
+    yield from ((pk, _State.MATCHED, amount - repeated[pk]) for pk, amount in held if 0 < repeated.get(pk, 0) < amount)
 
 
 def _unlisted(statements: Sequence[BankStatement]) -> Iterator[tuple[int, str, int]]:

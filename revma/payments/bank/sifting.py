@@ -13,6 +13,7 @@ from revma.core.bulk import chunks, insert_rows
 from revma.payments.bank import overlaps
 from revma.payments.bank.bookings import Booking, Stated
 from revma.payments.bank.crossing import Crossing, Pair
+from revma.payments.bank.guesses import Guesses
 from revma.payments.bank.known import Known, Twin
 from revma.payments.models import BankLine, EntryAlias, Overlap
 
@@ -40,6 +41,7 @@ class Sieve:
         self._reported: dict[int, Stated] = {}
         """Of the entries in doubt, those that the file has, with their statement."""
         self._told_more: set[int] = set()
+        self._guesses = Guesses()
 
     def sift(self, some_at_a_time: Iterable[Sequence[Booking]]) -> Iterator[Booking]:
         known = self._known
@@ -68,7 +70,11 @@ class Sieve:
         if booking.fuller and booking.is_batch and not twin.in_both:
             overlaps.reopen_batch(twin.id)
             return self._known.has_other_kind(booking)
-        return False
+        return self._ends_a_guess(booking)
+
+    def _ends_a_guess(self, booking: Booking) -> bool:
+        tells = booking.fuller and not (booking.is_batch or self._known.from_export)
+        return tells and self._guesses.has(booking.entry_id, booking.booked_on)
 
     def _note_report(self, booking: Booking) -> None:
         self._reported[booking.entry_id] = self._known.statements.get(booking.statement, Stated())
@@ -78,12 +84,13 @@ class Sieve:
     def _add_alias(self, booking: Booking) -> None:
         where = (booking.entry_id, self._known.file.format, booking.bank_account, booking.booked_on, booking.value_on)
         end_to_end = "" if booking.is_batch else next(booking.parts()).end_to_end
-        self._aliases.append((*where, booking.reference, end_to_end, booking.clue, booking.details.fullness))
+        told = (booking.reference, end_to_end, booking.clue, booking.details.fullness)
+        self._aliases.append((*where, *told, booking.guessed))
         if len(self._aliases) >= _AT_A_TIME:
             self._store_aliases()
 
     def _store_aliases(self) -> None:
-        insert_rows(EntryAlias, _ALIAS, self._aliases)
+        insert_rows(EntryAlias, (*_ALIAS, "guessed"), self._aliases)
         self._aliases = []
 
     def _put_off(self, booking: Booking) -> None:
@@ -106,9 +113,17 @@ class Sieve:
         self._unsure = [each for each in self._unsure if each.entry_id not in anew]
 
         def is_open(booking: Booking) -> bool:
-            return booking.entry_id not in self._in_doubt or booking.entry_id in anew
+            if booking.entry_id in self._in_doubt:
+                return booking.entry_id in anew
+            return not booking.entry_id or booking.is_batch
 
         crossing = Crossing(self._store, known.statements, known.from_export)
+        for some in chunks(filter(self._ends_a_guess, self._those_put_off()), _AT_A_TIME):
+            payers = crossing.payers([(next(each.parts()), each.value_on) for each in some])
+            for booking, payer in zip(some, payers, strict=True):
+                if payer:
+                    self._guesses.name(booking.entry_id, payer)
+            self._guesses.store()
         crossing.add_ours(filter(is_open, self._those_put_off()))
         crossing.add_theirs(known.only_in_other_kind())
         crossing.pair()
@@ -116,7 +131,7 @@ class Sieve:
         superseded: list[Pair] = []
         for booking in self._those_put_off():
             was_new = not booking.entry_id
-            for pair in crossing.settle(booking):
+            for pair in crossing.settle(booking, self._guesses):
                 row = (booking.place, pair.entry, pair.replaces, pair.sure, pair.at_odds)
                 self._store.execute("INSERT INTO pairs VALUES (?, ?, ?, ?, ?)", row)
                 known.forget_lines(pair.entry, pair.line)
@@ -152,6 +167,7 @@ class Sieve:
 
     def remember(self, bookings: Sequence[Booking]) -> None:
         """Call it when they are stored, and each has its entry."""
+        self._guesses.store()
         self._store_aliases()
         self._known.list_entries(bookings)
         query = "SELECT other, replaces, sure, at_odds FROM pairs WHERE place = ?"

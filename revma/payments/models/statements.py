@@ -81,6 +81,7 @@ class EntryAlias(models.Model):
     end_to_end = models.CharField(max_length=140, blank=True)
     clue = models.CharField(max_length=20, blank=True)
     detail = models.PositiveIntegerField()
+    guessed = models.BooleanField(help_text="It was paired by its amount, and camt has not said who paid.")
 
     def __str__(self) -> str:
         return f"{self.booked_on} {self.reference}".strip()
