@@ -16,14 +16,16 @@ from revma.billing.holds import bill_account
 from revma.core.importing import run_import
 from revma.core.refusals import Refused
 from revma.jobs.audit import audit
+from revma.ledger import actions, recoveries
 from revma.ledger.actions import adjust_balance
 from revma.ledger.balances import book_totals, position_of
 from revma.ledger.models import Book, Entry
+from revma.ledger.posting import post
 from revma.payments.arrears.write_offs import write_off
-from revma.payments.bank import returns, storing
 from revma.payments.bank.importing import load_bank
+from revma.payments.bank.known import Known
 from revma.payments.bank.queue import assign_line, assign_return, waiting_lines
-from revma.payments.debits import collecting, failures
+from revma.payments.debits import due, failures
 from revma.payments.debits.collecting import collect_debits, present_again
 from revma.payments.debits.pending import ANSWER_TIME
 from revma.payments.models import Debit
@@ -216,10 +218,12 @@ def test_money_is_conserved_nobody_is_debited_twice_and_no_debt_is_forgotten(see
 
 
 BUGS = {
-    "a second copy's rejection fails the debit": (failures, "_SECOND_COPY", (), "debited"),
-    "debits on their way are not counted": (collecting, "with_pending_debits", lambda own, _on: own, "debited"),
-    "a return leaves the debit collected": (returns, "fail_debit", lambda *_: False, "forgotten"),
-    "a file is not known again": (storing.Known, "twins", lambda _self, new: [None] * len(new), "ledger's bank"),
+    # Where it is planted, and a life that finds it with these words.
+    "a second copy's rejection fails the debit": (failures, "_SECOND_COPY", (), 0, "debited"),
+    "money without an id pays older debt": (actions, "POSTERS", [post], 0, "debited"),
+    "a failed bill is never presented again": (due._Attempt, "stands", True, 0, "forgotten"),
+    "a file is not known again": (Known, "twins", lambda _self, new: [None] * len(new), 0, "ledger's bank"),
+    "a write-off is not restored": (recoveries, "restorable", lambda *_: {}, 0, "written-off"),
 }
 
 
@@ -227,7 +231,7 @@ BUGS = {
 @pytest.mark.sqlite_suffices
 @pytest.mark.parametrize("bug", BUGS)
 def test_the_state_machine_finds_a_planted_bug(bug, tmp_path, monkeypatch):
-    *planted, finding = BUGS[bug]
+    *planted, seed, finding = BUGS[bug]
     monkeypatch.setattr(*planted)
     with pytest.raises(AssertionError, match=finding):
-        Life(0, tmp_path).live()
+        Life(seed, tmp_path).live()

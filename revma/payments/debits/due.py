@@ -21,7 +21,6 @@ class Due(NamedTuple):
     amount: int
     attempt: int
     held_back: int
-    part: int
 
 
 class _Attempt(NamedTuple):
@@ -72,10 +71,7 @@ def due_bills(
         )
         covered = (mandate.confirmed_on or date.min) <= due_on > planned.get(account_id, date.min)
         if covered and (amount := _allowed(unpaid[entry_id], asked[entry_id] - held, earlier)) > 0:
-            part = len(earlier) if any(each.stands for each in earlier) else 0
-            yield Due(
-                pk, entry_id, number, mandate, announced.get(entry_id, due_on), amount, len(earlier) + 1, held, part
-            )
+            yield Due(pk, entry_id, number, mandate, announced.get(entry_id, due_on), amount, len(earlier) + 1, held)
 
 
 def _due(movements: list[Movement], through: date, announced: Mapping[int, date]) -> Iterator[Debt]:
