@@ -41,7 +41,7 @@ MOST_DAYS_AHEAD = 14
 COLUMNS = ("collection_id", "block", "end_to_end", "bill_id", "mandate_id", "amount", "day", "sequence")
 _STORED = (
     *COLUMNS,
-    *("part_of_id", "held_back", "part", "state", "may_repeat", "announcement_id"),
+    *("part_of_id", "held_back", "state", "may_repeat", "announcement_id"),
     *("reference", "signed_on", "iban", "bic", "address", "amended"),
 )
 FORMAT = Choice(
@@ -242,7 +242,6 @@ def _debit(collection: Collection, due: Due, day: date, sequence: str, sent: dic
         state=State.WITHDRAWN if collection.is_test else State.SENT,
         may_repeat=collection.is_test,
         held_back=due.held_back,
-        part=due.part,
         **sent,
     )
 

@@ -148,7 +148,6 @@ class Debit(Sent):
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
     held_back = models.BigIntegerField(_("left out as disputed (cents)"), db_default=0)
-    part = models.PositiveSmallIntegerField(db_default=0, help_text="0, unless another debit of the bill stands.")
     announcement = models.ForeignKey(
         Announcement, models.PROTECT, null=True, related_name="debits", verbose_name=_("notice")
     )
