@@ -66,7 +66,8 @@ def read_result_sheets(
     """The days of every sheet that has the header, or goes on under the one before it; and the file's version."""
     results, header = _Results(file, problems), None
     for count, (name, rows) in enumerate(sheets):
-        sheet, head = f"{file} [{name}]" if count else file, []
+        sheet = f"{file} [{name}]" if count else file
+        head: list[tuple[int, list[Cell]]] = []
         for number, row in islice(rows, limits.ROWS_ABOVE_HEADER):
             if is_results_header(row):
                 header, head = row, head if header and _has_results(head) else []
