@@ -137,6 +137,8 @@ def _factor(written: str, cell: Cell, clues: Clues) -> Decimal | None:
         if not units.fits(written, clues.name) and not isinstance(cell, Marked):
             raise BadCell(WRONG_UNIT, value=shown(cell))
         return None
+    if unit.is_euros and clues.unit.measure == "eur/wh":
+        return clues.factor  # a price formatted as money, under a header that says of how much
     if not (factor := unit.factor(clues.unit)):
         raise BadCell(
             WRONG_UNIT if clues.unit.text in _NAMELESS else _OTHER_UNIT, value=shown(cell), unit=clues.written.text
