@@ -69,6 +69,10 @@ class Migration(migrations.Migration):
                 ("end_to_end", models.CharField(blank=True, max_length=140)),
                 ("clue", models.CharField(blank=True, max_length=20)),
                 ("detail", models.PositiveIntegerField()),
+                (
+                    "guessed",
+                    models.BooleanField(help_text="It was paired by its amount, and camt has not said who paid."),
+                ),
             ],
         ),
         migrations.CreateModel(
@@ -221,6 +225,10 @@ class Migration(migrations.Migration):
         migrations.RemoveConstraint(
             model_name="debit",
             name="bill_collected_once",
+        ),
+        migrations.RemoveField(
+            model_name="debit",
+            name="part",
         ),
         migrations.AddField(
             model_name="bankentry",
