@@ -68,6 +68,7 @@ def test_reactive_energy_from_deddie_is_kept_beside_the_use(meter):
     assert meter.files(meter.answer("0.010", classType="reactive")).unchanged == 96
     with pytest.raises(BadFiles, match="daily or monthly total"):
         meter.files(meter.answer("0.960", hour_ends()[-1:], classType="reactive"))
+    assert "would draw 80 kvar" in doubts(meter.files(meter.answer("20", classType="reactive")))[0]
 
 
 @pytest.mark.parametrize("together", [True, False])
@@ -110,6 +111,8 @@ def test_hours_from_deddie_are_hours_even_if_few(meter, asked):
 
 def test_json_past_a_limit_is_refused_before_it_is_parsed(meter, monkeypatch):
     assert meter.files(meter.answer("0.5", note='\\"' + "[" * 99)).unchanged == 96
+    with pytest.raises(BadFiles, match="limit of 1000 fields"):
+        meter.files(json.dumps(dict.fromkeys(range(1001))))
     monkeypatch.setattr(deddie.json, "loads", None)
     with pytest.raises(BadFiles, match="limit of 32 levels"):
         meter.files('{"curves": ' + "[" * 32)
@@ -135,6 +138,8 @@ def test_totals_never_pass_for_an_interval(meter):
         with pytest.raises(BadFiles, match="daily or monthly total") as refusal:
             meter.table(lines, f"timestamp;{layout.get('unit', 'kWh')}", **layout)
         assert refusal.value.count == 1
+    with pytest.raises(BadFiles, match="row 97, column kwh: This is the sum of the other rows"):
+        meter.table([*rows(PLAIN_DAY, "0,02")[1:], "14/01/2026;1,9"])
     assert meter.is_untouched()
 
 

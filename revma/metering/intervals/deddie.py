@@ -19,6 +19,7 @@ _NOT_JSON = gettext_noop("The file is not valid JSON: %(reason)s.")
 _NO_CURVES = gettext_noop("The JSON has no list named “curves”.")
 _TOO_DEEP = gettext_noop("The JSON is nested more deeply than the limit of %(limit)s levels.")
 _TOO_MANY_VALUES = gettext_noop("The JSON has more than the limit of %(limit)s values. Split it.")
+_TOO_MANY_FIELDS = gettext_noop("One object in the JSON has more than the limit of %(limit)s fields.")
 _FIELD_TWICE = gettext_noop("One object in the JSON has the field “%(name)s” twice.")
 _NOT_A_SUPPLY = gettext_noop("The file's supplyNumber, “%(value)s”, is not a supply number.")
 _OTHER_SUPPLY = gettext_noop("The file is for supply %(found)s, but the import is for %(given)s.")
@@ -123,6 +124,8 @@ def _check_shape(text: str) -> None:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > limits.COLUMNS:
+        raise BadFile(_TOO_MANY_FIELDS, limit=limits.COLUMNS)
     fields = dict(pairs)
     if len(fields) < len(pairs):
         seen = set()
@@ -147,8 +150,8 @@ def _parts(document: object) -> tuple[list[object], dict[str, Any], list[str]]:
     used = {"curves", "supplynumber", "classtype", "analysistype", "houranalysisflag", "unit"}
     if isinstance(asked, dict):
         used.add(_QUESTION)
-    others = [name for name, value in fields.items() if value and name.lower() not in used]
-    return curves, question, [shown(name) for name in others[: limits.COLUMNS]]
+    others = [shown(name) for name, value in fields.items() if value and name.lower() not in used]
+    return curves, question, others
 
 
 def _text(question: Mapping[str, Any], name: str) -> str:

@@ -16,6 +16,10 @@ _OVERLOADED = gettext_noop(
     "Supply %(number)s would draw %(kw)s kW on %(day)s, with an agreed power of %(kva)s kVA. "
     "Check the unit and the decimal mark. Days like this: %(count)s."
 )
+_REACTIVE_OVERLOAD = gettext_noop(
+    "Supply %(number)s would draw %(kvar)s kvar on %(day)s, with an agreed power of %(kva)s kVA. "
+    "Check the unit and the decimal mark. Days like this: %(count)s."
+)
 _OUT_OF_SCALE = gettext_noop(
     "Supply %(number)s would use %(kwh)s kWh in %(hours)s hours, where its declared annual use gives about "
     "%(usual)s kWh. Check the unit and the decimal mark."
@@ -69,7 +73,10 @@ class Doubts(Findings):
 
     def weigh(self, arrival: Arrival, new: DayCurve, stored: DayCurve | None, kva: Decimal, annual_wh: int) -> None:
         """Look at a day that changes what is stored."""
-        wh = new.wh[arrival.offsets // new.minutes]
+        places, most = arrival.offsets // new.minutes, _MOST_LOAD * kva * 1000
+        if new.varh is not None and (var := int(new.varh.max()) * 60 // new.minutes) > most:
+            self.add(arrival, int(new.varh[places].argmax()), _REACTIVE_OVERLOAD, kvar=kwh(var), kva=plain(kva))
+        wh = new.wh[places]
         given = wh[wh != MISSING]
         if not len(given):
             return
@@ -77,7 +84,7 @@ class Doubts(Findings):
             self.add(arrival, 0, RUNNING_COUNT)
             return
         watts = int(given.max()) * 60 // new.minutes
-        if watts > _MOST_LOAD * kva * 1000:
+        if watts > most:
             self.add(arrival, int(wh.argmax()), _OVERLOADED, kw=kwh(watts), kva=plain(kva))
         if stored and not given.all():
             old = stored.at(new.minutes)

@@ -23,7 +23,7 @@ from revma.metering.intervals.doubts import RUNNING_COUNT, Doubts, Findings, is_
 from revma.metering.intervals.layout import Layout
 from revma.metering.intervals.resolution import longest, nearest_plain, resolution_of
 from revma.metering.intervals.sources import Source, open_file, record_rows
-from revma.metering.intervals.spacing import Verdict, as_longer, as_total, lone_rows
+from revma.metering.intervals.spacing import Verdict, as_longer, as_total, lone_rows, opens_with_total
 from revma.metering.intervals.staging import TWICE, Arrival, Staging
 from revma.metering.intervals.storing import DAYS_AT_A_TIME, stored_days, write_days
 from revma.metering.models import IntervalDay
@@ -47,6 +47,10 @@ ABSURD = gettext_noop(
 _TOTAL = gettext_noop(
     "Supply %(number)s has one row for %(day)s, which looks like a daily or monthly total. Only intervals of 15, 30 or "
     "60 minutes can be stored. If it is one, give its end too, or the rows around it. Days like this: %(count)s."
+)
+_SUM_OF_OTHERS = gettext_noop(
+    "This is the sum of the other rows of supply %(number)s on %(day)s, so it is a total. Remove it. "
+    "Days like this: %(count)s."
 )
 _PERHAPS_TOTAL = gettext_noop(
     "Supply %(number)s has one row for %(day)s. It is read as one interval, but may be the day's total. "
@@ -253,6 +257,9 @@ class _Batch:
             if longest(arrival) % spans == 0 and set(self.spans[arrival.files].tolist()) <= {0, spans}:
                 return int(spans)
             self.refusals.add(arrival, 0, _TWO_LENGTHS)
+            return None
+        if opens_with_total(arrival):
+            self.refusals.add(arrival, 0, _SUM_OF_OTHERS)
             return None
         stated = first.layout.minutes
         verdict = as_total(arrival, alike, stored, annual_wh / 365, bool(stated)) if alike else Verdict.FINE

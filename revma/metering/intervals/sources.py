@@ -1,14 +1,15 @@
 """The rows of a table, of DEDDIE's JSON or of a request, all in one form."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from revma.contracts import identifiers
 from revma.contracts.columns import SUPPLY
 from revma.metering.intervals.curves import RESOLUTIONS
 from revma.metering.intervals.deddie import is_json, read_answer
@@ -19,6 +20,7 @@ from revma.pricing.holds import gettext_noop
 from revma.pricing.metered import MISSING
 from revma.tables import BadCell, Column, Problems, Row, cells, fold, has_columns, limits, read_table
 from revma.tables.kinds import EMPTY, shown, tidy
+from revma.tables.values import REMEMBERED
 
 OTHER_SUPPLY = gettext_noop("This row is for supply %(found)s, but the import is for %(given)s.")
 NO_FIELD = gettext_noop("This field is missing.")
@@ -79,11 +81,13 @@ class Source:
         """Whether its entries are stamped at the end."""
         return self.layout.stamps == "end" and not self.span
 
-    @property
+    @cached_property
     def supply(self) -> Column:
         name = self.layout.supply_column
-        column = replace(SUPPLY, name=name, aliases=()) if name else SUPPLY
-        return replace(column, required=not self.layout.supply, default=self.layout.supply)
+        column = replace(SUPPLY, name=name, aliases=(), wording=None) if name else SUPPLY
+        # Unlike other tables, this one has each number thousands of times.
+        kind = cells.digits().then(lru_cache(REMEMBERED)(identifiers.supply_number))
+        return replace(column, kind=kind, required=not self.layout.supply, default=self.layout.supply)
 
     @cached_property
     def times(self) -> list[Column]:
@@ -215,6 +219,7 @@ def open_file(path: Path, layout: Layout, problems: Problems) -> tuple[Source, I
 def record_rows(records: Iterable[object], source: Source, problems: Problems) -> Iterator[Row]:
     """Mappings from column names to values, numbered from 1."""
     columns = source.columns
+    readers = [(column, lru_cache(REMEMBERED)(partial(_from_text, column))) for column in columns]
     known, unit = {"unit", *(column.name for column in columns)}, source.value.unit
     for number, record in enumerate(records, 1):
         problems.rows_read += 1
@@ -229,22 +234,25 @@ def record_rows(records: Iterable[object], source: Source, problems: Problems) -
         if (written := record.get("unit")) and fold(str(written)) != fold(unit):
             row.refuse("unit", _OTHER_UNIT, value=shown(written), unit=unit)
             continue
-        for column in columns:
+        for column, read in readers:
             try:
                 if column.required and column.name not in record:
                     raise ValueError(NO_FIELD)
-                row.values[column.name] = _field(column, record.get(column.name))
+                row.values[column.name] = _field(column, record.get(column.name), read)
             except ValueError as error:
                 row.refuse(column.name, getattr(error, "message", str(error)), **getattr(error, "facts", {}))
         if len(row.values) == len(columns):
             yield row
 
 
-def _field(column: Column, value: Any) -> Any:
+def _field(column: Column, value: Any, read: Callable[[str], Any]) -> Any:
     if value is None or tidy(value) == "":
         if column.required and not column.blank_ok:
             raise ValueError(EMPTY)
         return column.default
-    text = f"{value:f}" if isinstance(value, Decimal) and abs(value.adjusted()) < 30 else str(value)
+    return read(f"{value:f}" if isinstance(value, Decimal) and abs(value.adjusted()) < 30 else str(value))
+
+
+def _from_text(column: Column, text: str) -> Any:
     # Programs write no thousands marks, so whichever mark comes last is the decimal one.
     return column.kind.parse(text, decimal_mark="," if text.rfind(",") > text.rfind(".") else ".", unit=column.unit)

@@ -54,6 +54,14 @@ def _goes_on(lone: Arrival, by_day: Mapping[date, Arrival]) -> bool:
     return bool(np.count_nonzero(given) < _ENOUGH_TO_ADD_UP or lone.active[0] < 0.9 * given.sum())
 
 
+def opens_with_total(arrival: Arrival) -> bool:
+    """Whether a total, dated without a time, has taken the place of the day's first interval."""
+    if arrival.offsets[0] or arrival.active[0] < arrival.active.max():
+        return False
+    others = arrival.active[1:][arrival.active[1:] > 0]
+    return bool(len(others) >= _ENOUGH_TO_ADD_UP and abs(arrival.active[0] - others.sum()) <= others.sum() / 10_000)
+
+
 def as_total(lone: Arrival, alike: int, stored: DayCurve | None, declared_wh: float, is_stated: bool) -> Verdict:
     """Whether a day's one row is its total. `alike` days have only a row at that time, and the rest of the day's use
     is judged from what is stored, or else from the `declared_wh` of a day."""

@@ -24,7 +24,7 @@ def instants(stamp: datetime, zone: ZoneInfo, ends: bool, grid: int) -> Instants
         raise BadCell(NO_SUCH_TIME, time=stamp.isoformat(" ", "minutes"), zone=zone.key)
     if seconds[0] % (grid * 60):
         raise BadCell(OFF_GRID, time=stamp.isoformat(" "), minutes=grid)
-    return tuple([int(each) // 60 for each in seconds])
+    return (int(seconds[0]) // 60,) if len(seconds) == 1 else tuple(int(each) // 60 for each in seconds)
 
 
 @lru_cache(maxsize=4096)
