@@ -59,16 +59,16 @@ def test_a_statement_confirms_a_refund_by_its_id_and_never_by_a_salary_of_the_sa
         entry("-30.00", tx(e2e="STAFF-7"), ref="S2"),
         entry("-30.00", ref="S3", batch=2, block="STAFF"),
     ]
-    load(camt(*salaries))
-    assert (states(), lines()) == (["sent"], [("outgoing", "")] * 3)
+    load(camt(*salaries, entry("-70.00", tx("30.00"), tx("40.00"), ref="S4")))
+    assert (states(), lines()[:4]) == (["sent"], [("outgoing", "")] * 3 + [("waiting", "maybe_refund")])
     # Though marked as a reversal, and with the customer's code, it does not take back their payment of the same sum.
     own = camt(entry("-30.00", tx(e2e=refund.reference, code=rf(refund.account), returned="NARR"), ref="R"))
     load(own), load(own)
-    assert (states(), lines()[3:], balance(refund.account)) == (["paid"], [("refund", "")], 0)
-    assert books(Book.BANK, Book.REFUNDS, Book.SUSPENSE, Book.OWN_PAYMENTS) == [-9000, 0, 0, 9000]
+    assert (states(), lines()[5:], balance(refund.account)) == (["paid"], [("refund", "")], 0)
+    assert books(Book.BANK, Book.REFUNDS, Book.SUSPENSE, Book.OWN_PAYMENTS) == [-16000, 0, 3000, 13000]
     load(camt(entry("-30.00", tx(text=refund.text), ref="ADVICE"), kind="054"))
     load(camt(entry("-30.00", tx(e2e=refund.reference), ref="R2", day="2026-02-11")))
-    assert lines()[4:] == [("repeated", ""), ("waiting", "refund_twice")]
+    assert lines()[6:] == [("repeated", ""), ("waiting", "refund_twice")]
 
 
 def test_a_rejection_a_debit_and_a_return_restore_the_credit_once_in_any_order(load):
@@ -131,6 +131,8 @@ def test_an_export_confirms_by_reference_or_by_code_and_an_amount_alone_waits_fo
     put_line_back(line=line, reason="Made up", on=LATER)
     load(camt(entry("-30.00", tx(e2e=by_text.reference), ref="CAMT"), kind="054"))
     assert (states()[2], lines()[2][0], books(Book.REFUNDS, Book.SUSPENSE)) == ("sent", "waiting", [-1600, 1600])
+    load(camt(entry("12.00", tx(code=rf(by_code.account), returned="AC04"), ref="BACK", day="2026-02-13")))
+    assert (states()[1], balance(by_code.account)) == ("returned", -1200)
 
 
 def test_a_refund_that_comes_back_less_a_fee_is_named_by_a_person_and_restores_all_the_credit(load):

@@ -70,7 +70,7 @@ class Marks:
         if refund.pk in self.late:
             return with_remark(pill(refund.get_state_display(), "warn"), gettext("no statement has shown it"))
         day = refund.paid_on if refund.state == State.PAID else refund.failed_on
-        remarks = filter(None, [day and formats.day(day), reason_in_words(refund.reason_code)])
+        remarks = filter(None, [formats.day(day) if day else "", reason_in_words(refund.reason_code)])
         return with_remark(pill(refund.get_state_display(), _TONES.get(refund.state, "")), " · ".join(remarks))
 
     def button(self, refund: Refund) -> str:
@@ -85,6 +85,11 @@ class Marks:
         return link(label, f"{url(view, refund.pk)}?next={self.request.path}", "button small")
 
 
+def _paid_to(refund: Refund) -> str:
+    other = "" if refund.payee == refund.account.customer.name else refund.payee
+    return with_remark(in_fours(refund.iban), other)
+
+
 def _table(request: HttpRequest, refunds: QuerySet[Refund], empty: formats.Text = "") -> Table:
     page = page_of(request, refunds.select_related("account__customer", "account__supply", "file"))
     marks = Marks(request, page.rows, today())
@@ -96,7 +101,7 @@ def _table(request: HttpRequest, refunds: QuerySet[Refund], empty: formats.Text 
     columns = (
         *account_columns(),
         Column(_("Refund order"), reference, "tight minor"),
-        Column(_("Payee"), lambda each: with_remark(each.payee, in_fours(each.iban)), "minor"),
+        Column(_("IBAN"), _paid_to, "minor"),
         Column(_("Amount"), lambda each: formats.euros(each.amount), "figure"),
         Column(_("State"), marks.state),
         Column("", marks.button, "buttons"),

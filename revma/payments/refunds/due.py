@@ -66,10 +66,8 @@ def _sums_due(ids: Sequence[int], on: date) -> dict[int, tuple[int, int]]:
 
 def held_back(refunds: QuerySet[Refund]) -> dict[int, int]:
     """Of the waiting orders among these, those whose credit has gone since, each with the cents that it lacks."""
-    found = {}
-    for page in chunks(refunds.waiting().values_list("pk", "account", "entry", "amount"), _AT_A_TIME):
-        found |= _lacking(page)
-    return found
+    orders = refunds.filter(state=Refund.State.ORDERED).values_list("pk", "account", "entry", "amount")
+    return {pk: cents for page in chunks(orders, _AT_A_TIME) for pk, cents in _lacking(page)}
 
 
 def _lacking(orders: Sequence[tuple[int, int, int, int]]) -> Iterator[tuple[int, int]]:

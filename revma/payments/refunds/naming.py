@@ -33,7 +33,7 @@ _Recorded = Annotated[Entry | None, Record(_l("Refund that was recorded as paid"
 def _refunds(line: BankLine, refund: Refund | None, refund_file: RefundFile | None) -> Sequence[Refund]:
     """Of the ways to read the choice, the one that leaves the smallest fee. Empty if none fits the line."""
     if refund:
-        return [refund] if 0 <= bank_fee(line, [refund]) <= _LARGEST_FEE and not is_booked(refund, line) else []
+        return [refund] if _fees(line, [refund.amount]) and not is_booked(refund, line) else []
     parts = parts_of([refund_file], back=line.amount > 0)[refund_file.pk] if refund_file else {}
     fees = _fees(line, parts)
     return list(parts[fees[min(fees)]]) if fees else []
@@ -42,7 +42,7 @@ def _refunds(line: BankLine, refund: Refund | None, refund_file: RefundFile | No
 def _fees(line: BankLine, totals: Iterable[int]) -> dict[int, int]:
     """The sums that the line could be, by the fee that each would leave."""
     fees = {(total if line.amount > 0 else -total) - line.amount: total for total in totals}
-    return {fee: total for fee, total in fees.items() if 0 <= fee <= _LARGEST_FEE}
+    return {fee: total for fee, total in fees.items() if 0 <= fee <= min(_LARGEST_FEE, total - 1)}
 
 
 def candidates(line: BankLine, most: int) -> list[Refund | RefundFile | Entry]:
@@ -58,7 +58,7 @@ def candidates(line: BankLine, most: int) -> list[Refund | RefundFile | Entry]:
     files = RefundFile.objects.filter(on__range=(day - _LOOKED_BACK, day), total__gte=size - _LARGEST_FEE)
     recorded = recorded_refunds().filter(amount=-line.amount).select_related("account__customer", "account__supply")
     fees: dict[Refund | RefundFile | Entry, int] = dict.fromkeys(recorded.order_by("-pk")[:most], 0)
-    fees |= {each: bank_fee(line, [each]) for each in orders[:most]}
+    fees |= {each: bank_fee(line, [each]) for each in orders[:most] if _fees(line, [each.amount])}
     parts = parts_of(list(files), back=line.amount > 0)
     fees |= {each: min(fitting) for each in files if each.count > 1 and (fitting := _fees(line, parts[each.pk]))}
     return sorted(fees, key=fees.__getitem__)[:most]

@@ -16,6 +16,7 @@ from revma.payments.bank.overlaps import add_overlaps, count_elsewhere
 from revma.payments.bank.suspense import hold, release
 from revma.payments.models import Allocation, BankLine, Refund, RefundBooking, RefundFile
 from revma.payments.models.bank import EURO
+from revma.payments.models.refunds import RefundQuerySet
 from revma.payments.refunds.marks import marks_in
 from revma.payments.refunds.outcomes import bank_fee, book, is_booked, square
 from revma.tables import fold
@@ -24,6 +25,7 @@ State, Why = BankLine.State, BankLine.Why
 
 _NEAR = timedelta(7)
 """How far the bank's date may be from that of a file, or of a refund that staff recorded."""
+_COMES_BACK_WITHIN = timedelta(31)
 _PAYROLL = re.compile(r"μισθ|misth|payroll|salar|wages")
 _BATCH = re.compile(r"μαζικ|ομαδικ|αρχειο|mazik|omadik|batch|bulk")
 """An export has only words to tell a batch by."""
@@ -94,7 +96,16 @@ class _Settling:
         named, others = self._sift(lines)
         for line in _loaded(sorted(named, key=lambda pk: (min(named[pk]) < "RE", pk))):
             self._by_mark(line, named[line.pk])
-        unsure = [line.pk for line in _loaded(others) if not self._by_account(line)]
+        unsure = []
+        for line in _loaded(others):
+            if line.amount > 0:
+                self._came_back(line)
+            elif self._by_reference(line):
+                continue
+            elif line.account_id:
+                self._by_account(line)
+            elif not (line.group_id or line.why == Why.NO_PAYMENT):
+                unsure.append(line.pk)
         for line in _loaded(unsure):
             self._by_amount(line, unsure)
         for ids in chunks(self.touched, 500):
@@ -155,37 +166,39 @@ class _Settling:
             return False
         self.repeated |= claims
         add_overlaps((line.entry_id, pk, True, False) for pk in set(same_day.values_list("line__entry", flat=True)))
-        holders = set(same_day.values_list("line__entry", flat=True))
-        add_overlaps((line.entry_id, holder, True, False) for holder in holders)
         count_elsewhere(BankLine.objects.filter(pk=line.pk))
         return True
 
-    def _by_account(self, line: BankLine) -> bool:
-        """By the reference that staff recorded, or by the account's code. Says whether that settles the question."""
-        orders = Refund.objects.filter(
-            account=line.account_id or 0, amount=abs(line.amount), ordered_on__lte=line.entry.booked_on
-        ).order_by("pk")
-        if line.amount > 0:
-            if len(sent := list(orders.exclude(file=None).exclude(state=Refund.State.RETURNED))) == 1:
-                self._book(line, sent)
-            return True
-        recorded = self._recorded_near(line)
-        found = [each for each in recorded if _has_reference(line, each.reference)]
-        if not found:
-            found = [each for each in recorded if each.account_id == line.account_id]
-            order = orders.on_their_way().exclude(file=None).first() or orders.waiting().first()
-            is_return = line.why == Why.NO_PAYMENT
-            if line.reason_code or (is_return and line.end_to_end) or not (found or order):
-                return bool(line.account_id or line.group_id or line.reason_code or is_return)
-            if is_return or (found and order) or line.why == Why.MAYBE_REFUND or _TAKEN_BACK.search(fold(line.text)):
-                _queue(line, Why.MAYBE_REFUND)
-                return True
-            if order:
-                self._book(line, [order])
-                return True
-        recognise(line, found[0])
-        self.recorded[-line.amount].remove(found[0])
-        return True
+    def _by_reference(self, line: BankLine) -> bool:
+        """The one that staff gave a refund that they recorded as paid."""
+        if found := next((each for each in self._recorded_near(line) if _has_reference(line, each.reference)), None):
+            self._recognise(line, found)
+        return bool(found)
+
+    def _by_account(self, line: BankLine) -> None:
+        """Money out that names a customer is their refund, unless it may be their payment taken back."""
+        is_return = line.why == Why.NO_PAYMENT
+        if line.reason_code or (is_return and line.end_to_end):
+            return
+        orders = _orders_like(line).on_their_way().order_by("pk")
+        order = orders.exclude(file=None).first() or orders.first()
+        recorded = next((each for each in self._recorded_near(line) if each.account_id == line.account_id), None)
+        doubtful = is_return or line.why == Why.MAYBE_REFUND or _TAKEN_BACK.search(fold(line.text))
+        if (order and recorded) or (doubtful and (order or recorded)):
+            _queue(line, Why.MAYBE_REFUND)
+        elif order:
+            self._book(line, [order])
+        elif recorded:
+            self._recognise(line, recorded)
+
+    def _came_back(self, line: BankLine) -> None:
+        lately = _orders_like(line).filter(file__day__gte=line.entry.booked_on - _COMES_BACK_WITHIN)
+        if not line.end_to_end and len(sent := list(lately.exclude(state=Refund.State.RETURNED))) == 1:
+            self._book(line, sent)
+
+    def _recognise(self, line: BankLine, recorded: Entry) -> None:
+        recognise(line, recorded)
+        self.recorded[recorded.amount].remove(recorded)
 
     def _recorded_near(self, line: BankLine) -> list[Entry]:
         return [each for each in self.recorded.get(-line.amount, ()) if abs(each.day - line.entry.value_on) <= _NEAR]
@@ -198,7 +211,7 @@ class _Settling:
         files = [] if line.end_to_end else list(lately)  # a refund from a file would have its own id
         parts = parts_of(files, back=False)
         sums = {file: list(parts[file.pk][-line.amount]) for file in files if -line.amount in parts[file.pk]}
-        if len(sums) == 1 and _is_batch_of(*sums, line) and not _has_rival(line, rivals):
+        if len(sums) == 1 and _is_batch_of(line, *sums) and not _has_rival(line, rivals):
             self._book(line, *sums.values())
         elif (
             sums
@@ -213,6 +226,11 @@ def _loaded(ids: Sequence[int]) -> Iterator[BankLine]:
         yield from map(BankLine.objects.select_related("entry", "file").in_bulk(some).__getitem__, some)
 
 
+def _orders_like(line: BankLine) -> RefundQuerySet:
+    own = Refund.objects.filter(account=line.account_id or 0)
+    return own.filter(amount=abs(line.amount), ordered_on__lte=line.entry.booked_on)
+
+
 def _has_reference(line: BankLine, reference: str) -> bool:
     own = (line.reference, line.entry.reference, line.end_to_end)
     in_text = len(reference) >= _SHORTEST_IN_TEXT and any(map(str.isdigit, reference)) and reference in line.text
@@ -220,13 +238,14 @@ def _has_reference(line: BankLine, reference: str) -> bool:
 
 
 def _is_batch(line: BankLine) -> bool:
-    words = fold(line.text)
-    return bool(line.in_batch or _BATCH.search(words)) and not (line.entry.block or _PAYROLL.search(words))
+    """One booked as a whole, and not one of its transactions."""
+    words, whole = fold(line.text), line.amount == line.entry.amount
+    return whole and bool(line.in_batch or _BATCH.search(words)) and not (line.entry.block or _PAYROLL.search(words))
 
 
-def _is_batch_of(file: RefundFile, line: BankLine) -> bool:
+def _is_batch_of(line: BankLine, file: RefundFile) -> bool:
     """An export names only the bank, by the code that a Greek IBAN holds too."""
-    return _is_batch(line) and line.entry.bank_account in ("", file.iban, file.iban[4:7])
+    return file.count > 1 and _is_batch(line) and line.entry.bank_account in ("", file.iban, file.iban[4:7])
 
 
 def _has_rival(line: BankLine, ids: Sequence[int]) -> bool:
