@@ -67,7 +67,7 @@ def waiting(request: HttpRequest) -> HttpResponse:
     def buttons(line: BankLine) -> str:
         assign = _button(request, _("Assign"), "assign-line", line) if line.entry.currency == EURO else ""
         if line.why.startswith("refund") or line.why == BankLine.Why.MAYBE_REFUND:
-            assign = _button(request, _("Name the refund"), "assign-refund", line)
+            assign = format_html("{} {}", _button(request, _("Name the refund"), "assign-refund", line), assign)
         return format_html("{} {}", assign, _button(request, _("Set aside"), "set-line-aside", line))
 
     lines = queue.waiting_lines()
