@@ -63,8 +63,8 @@ class Asides:
             self.problems.remark(row.file, row.number, "", message, text=row.text)
 
     def take_total(self, row: Aside, total: Total) -> None:
-        checked = self.totals.can_check(total)
-        wrong = list(self.totals.disagreements(total)) if checked else []
+        total = self.totals.checkable(total)
+        checked, wrong = bool(total.figures), list(self.totals.disagreements(total))
         if total.least_rows and (wrong or not checked):
             self.refuse(row)
             return

@@ -33,7 +33,7 @@ _CALLED_TOTAL = gettext_noop("This row says “%(value)s”, but has all that a 
 LONGEST_FOOTER = 50
 _SAMPLE = 100
 """Rows that show what the table's rows look like."""
-_BATCH = 64
+_BATCH = 100
 """Rows that are summed together, which keeps that work out of the path of each cell."""
 _TOTAL_WORDS = frozenset(
     spell(word)
@@ -168,13 +168,17 @@ class Body:
         signs = [*map(self.sign[1].value, columns[self.sign[0]])] if self.sign else []
         for at, cells in enumerate(columns):
             if reader := self.numbers.get(at):
-                self.asides.totals.add(reader.column.name, map(reader.figure, cells), signs)
+                self.asides.totals.add(reader.column, [*map(reader.figure, cells)], signs)
             elif at not in self.filled and cells.count("") < len(cells) and any(tidy(cell) != "" for cell in cells):
                 self.filled.add(at)
                 names = self.problems.left_out.setdefault(self.file, [])
                 if (label := self.header.label(at)) not in names:
                     names.append(label)
-            if self.families.get(at, Family.TEXT) is Family.TEXT and not _TOTAL_WORDS.isdisjoint(cells):
+            if (
+                self.families.get(at, Family.TEXT) is Family.TEXT
+                and at not in self.doubted
+                and not _TOTAL_WORDS.isdisjoint(cells)
+            ):
                 number, word = next(pair for pair in zip(self.batch, cells, strict=True) if pair[1] in _TOTAL_WORDS)
                 self._doubt_once(at, number, Fault(_CALLED_TOTAL, value=word))
         self.batch.clear()

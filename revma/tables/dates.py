@@ -73,9 +73,9 @@ _SPAN = re.compile(
 
 def read_moment(cell: Cell, clues: Clues) -> datetime:
     if isinstance(cell, str):
-        if ":" in cell[: cell.rfind("-") + 1]:
-            _refuse_span(cell)
         moment = _iso(cell) or _from_text(cell, clues)
+        if moment.tzinfo and "-" in cell[-9:]:
+            _refuse_span(cell)
     elif isinstance(cell, datetime):
         moment = cell
     elif isinstance(cell, date):
@@ -94,8 +94,10 @@ def read_clock(cell: Cell, clues: Clues) -> timedelta:
         cell = float(cell.replace(",", "."))
     since: timedelta | None = None
     if isinstance(cell, str):
-        _refuse_span(cell)
-        since = _since_midnight(match) if (match := CLOCK.fullmatch(fold(cell))) else None
+        if match := CLOCK.fullmatch(fold(cell)):
+            since = _since_midnight(match)
+        else:
+            _refuse_span(cell)
     elif isinstance(cell, datetime | time):
         since = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     elif isinstance(cell, timedelta):

@@ -1,16 +1,17 @@
 """Checks a table's totals and subtotals against the rows that were read."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from revma.pricing.holds import gettext_noop
-from revma.tables.columns import TwoWays
+from revma.tables.columns import Column
 from revma.tables.footers import Claim
 from revma.tables.problems import Fault
 from revma.tables.units import RATIO, Unit
+from revma.tables.values import BLANK
 
 _DISAGREES = gettext_noop(
     "The total is %(stated)s, but the rows that were read add up to %(sum)s. A row is missing, or the total is wrong."
@@ -62,19 +63,21 @@ class Totals:
         running, measure = self.sums[column], unit.measure if unit else ""
         running.is_money, running.is_rate = measure == "eur", measure.startswith(("eur/", RATIO))
 
-    def add(self, column: str, values: Iterable[Any], signs: Sequence[int | None]) -> None:
-        values, running = list(values), self.sums[column]
+    def add(self, column: Column, values: list[Any], signs: Sequence[int | None]) -> None:
+        running = self.sums[column.name]
         if -1 in signs:
             self.has_signs = True
             pairs = zip(values, signs, strict=True)
             values = [-abs(value) if sign == -1 and type(value) is Decimal else value for value, sign in pairs]
-        figures = [value for value in values if type(value) is Decimal]
-        if len(figures) < len(values) and TwoWays in map(type, values):
-            running.is_known = False
-        if figures:
-            running.value += sum(figures)
-            if min(figures) < 0:
-                running.negative += sum(figure for figure in figures if figure < 0)
+        if {*map(type, values)} != {Decimal}:
+            # A number that is still to be settled, or one that a kind of the importer's own has converted.
+            values = [value for value in values if value is not BLANK and value is not column.default]
+            if any(type(value) is not Decimal for value in values):
+                running.is_known = False
+                return
+        running.value += sum(values)
+        if (running.is_money or self.has_signs) and values and min(values) < 0:
+            running.negative += sum(value for value in values if value < 0)
 
     def start_again(self) -> None:
         """After a total, and on a new sheet."""
@@ -85,12 +88,10 @@ class Totals:
             running.starts.setdefault(running.value, self.rows)
             running.last_start = running.value
 
-    def can_check(self, total: Total) -> bool:
-        return (
-            bool(total.figures)
-            and not self.is_partial
-            and all(self.sums[each.column].is_known for each in total.figures if each.column)
-        )
+    def checkable(self, total: Total) -> Total:
+        """Without the figures that there is no sum for."""
+        known = [each for each in total.figures if not each.column or self.sums[each.column].is_known]
+        return total._replace(figures=[] if self.is_partial else known)
 
     def disagreements(self, total: Total) -> Iterator[tuple[str, Fault]]:
         for figure in total.figures:

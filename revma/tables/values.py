@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from revma.tables.columns import Column, TwoWays
-from revma.tables.kinds import EMPTY, Cell, Clues, tidy
+from revma.tables.kinds import EMPTY, Cell, Clues, Family, tidy
 from revma.tables.numbers import Ambiguous, ambiguity, reads_two_ways
 from revma.tables.problems import BadCell
 
@@ -18,11 +18,10 @@ class Reader:
     def __init__(self, column: Column, clues: Clues) -> None:
         self.column, self.clues = column, clues
         read, steps, needed = column.kind.read, column.kind.steps, column.required and not column.blank_ok
-        if column.both_ways:
+        if both_ways := column.both_ways:
             read = self._read_both_ways
 
-        @lru_cache(maxsize=REMEMBERED, typed=True)
-        def parse(cell: Cell) -> Any:
+        def figure(cell: Cell) -> Any:
             cell = tidy(cell)
             if cell != "":
                 return read(cell, clues)
@@ -30,19 +29,21 @@ class Reader:
                 raise BadCell(EMPTY)
             return BLANK if steps else column.default
 
-        def parse_then(cell: Cell) -> Any:
-            value = parse(cell)
-            if value is BLANK:
+        def value(cell: Cell) -> Any:
+            found = first_step(cell)
+            if found is BLANK:
                 return column.default
-            if type(value) is TwoWays:
-                return value
+            if both_ways and type(found) is TwoWays:
+                return found
             for step in steps:
-                value = step(value)
-            return value
+                found = step(found)
+            return found
 
-        self.figure: Callable[[Cell], Any] = parse
-        """The value before the kind's further steps."""
-        self.value: Callable[[Cell], Any] = parse_then if steps else parse
+        remember = lru_cache(maxsize=REMEMBERED, typed=True)
+        self.figure: Callable[[Cell], Any] = remember(figure)
+        """The value before the kind's further steps, which is what a total adds up."""
+        self.value: Callable[[Cell], Any] = remember(value) if steps else self.figure
+        first_step = self.figure if column.kind.family is Family.NUMBER else figure
 
     def _read_both_ways(self, cell: Cell, clues: Clues) -> Any:
         try:
