@@ -182,6 +182,8 @@ class Crossing:
         """If an earlier export had some of a batch's transactions, one more like them is another payment."""
         for own, other in (("entry", "holder"), ("holder", "entry")):
             pairs = Overlap.objects.filter(**{f"{own}__in": ids})
+            if not pairs.exists():
+                continue
             query = f"UPDATE theirs SET spent = 1 WHERE owner = ? AND kind = {_SINGLE}"
             spending = pairs.filter(sure=False) if self._from_export else pairs
             self._store.executemany(query, spending.values_list(own).distinct())
@@ -237,9 +239,10 @@ class Crossing:
 
     def _find(self, item: _Item, theirs: str, days: Sequence[str]) -> _Item | None:
         apart = "NOT EXISTS (SELECT 1 FROM apart WHERE apart.statement = :statement AND entry = owner)"
+        values = item._asdict()
         for day in days:
             query = f"SELECT * FROM theirs WHERE money = :money AND {theirs} AND {day} AND {apart} ORDER BY kind"
-            for found in map(_Item._make, self._store.execute(query, item._asdict())):
+            for found in map(_Item._make, self._store.execute(query, values)):
                 # A row that names a payer is no batch's total.
                 misfit = _TOTAL in (item.kind, found.kind) and (item.named or found.named)
                 if not misfit and maybe_same_account(item.bank, found.bank):

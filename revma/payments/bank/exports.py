@@ -158,13 +158,24 @@ LAYOUTS = {
 }
 
 
+def _head(path: Path) -> list[str]:
+    """The words of the first rows. A file that cannot be read at all says why."""
+    return [words(row) for _number, row in islice(raw_rows(path), _HEAD_ROWS)]
+
+
 def bank_of(path: Path) -> str:
+    head = _head(path)
+
+    def unlikeness(bank: str) -> tuple[int, bool]:
+        """A search for a header that is not there is slow. Eurobank's is the plainest, so it yields to the others."""
+        headers = [fold(each) for role, each in LAYOUTS[bank].headers.items() if role not in ("balance", "value")]
+        return min((sum(each not in text for each in headers) for text in head), default=0), bank == "eurobank"
+
     for loosely in (False, True):
-        # Eurobank's columns are the plainest, so they are tried last.
-        for bank, layout in sorted(LAYOUTS.items(), key=lambda each: each[0] == "eurobank"):
+        for bank in sorted(LAYOUTS, key=unlikeness):
+            layout = LAYOUTS[bank]
             if has_columns(path, layout.loose_columns if loosely else layout.columns):
                 return bank
-    next(iter(raw_rows(path)), None)  # a file that cannot be read at all says why
     raise BadFile(UNKNOWN_LAYOUT, banks="Alpha Bank, Eurobank, Piraeus Bank, NBG")
 
 
@@ -198,7 +209,7 @@ class _Export:
         """Those of them that have all that a payment has."""
         self._may_state_balance = True
         """Unless the account is empty, a row whose amount is its balance has moved nothing."""
-        head = [words(cells) for _number, cells in islice(raw_rows(path), _HEAD_ROWS)]
+        head = _head(path)
         self._states_balances = any(line and line[:2] != (None, None) for line in map(balance_line, head))
         headers = (place for place, text in enumerate(head) if "ποσο" in text and text.count("|") >= 2)
         self._preamble = head[: next(headers, 0)]

@@ -95,6 +95,7 @@ class Known:
         """For a receipt, which `entered` gives as minus its id: its payments, with their accounts."""
         self._claimed_with: dict[int, list[int]] = {}
         self._days_of_other_kind: set[int] = set()
+        self._any_alias = False
         self._has_apart: dict[int, bool] = {}
         self._repeats: list[tuple[int, int, bool]] = []
 
@@ -148,9 +149,11 @@ class Known:
 
     def _claim(self, twin: Twin) -> Twin:
         """Under all its names. Exports and camt tell different things, so each is measured against its own kind."""
-        names = self.store.execute("DELETE FROM entries WHERE id = ? RETURNING own, detail", (twin.id,)).fetchall()
-        self.forget_lines(twin.id)
-        if len(names) == 1 and names[0][0]:
+        query = "SELECT own, detail FROM entries WHERE id = ?"
+        names = self.store.execute(query, (twin.id,)).fetchall() if self._any_alias else ()
+        self.store.execute("DELETE FROM entries WHERE id = ?", (twin.id,))
+        self.store.execute("DELETE FROM lines WHERE entry = ?", (twin.id,))
+        if len(names) < 2:
             return twin
         own = [detail for is_own, detail in names if is_own]
         detail = max(own or [detail for _is_own, detail in names])
@@ -206,13 +209,14 @@ class Known:
         return repeats
 
     def _entries(self, booking: Booking, condition: str, *values: object) -> Iterator[Twin]:
-        query = f"SELECT id, detail, format, bank, booked, value, clue, reference FROM entries WHERE {condition}"
+        query = "SELECT id, detail, format, bank, booked, value, clue, reference, own, NOT own FROM entries"
+        query += f" WHERE {condition}"
         if self._has_apart[booking.statement]:
             apart = f"SELECT 1 FROM apart WHERE statement = {booking.statement} AND entry = id"
             query += f" AND (reference = ? AND reference != '' OR NOT EXISTS ({apart}))"
             values = (*values, booking.reference)
         rows = self.store.execute(f"{query} AND money = ?", (*values, f"{booking.amount}{booking.currency}"))
-        return (Twin(*row) for row in rows)
+        return map(Twin._make, rows)
 
     def _identical(self, booking: Booking, clue: str) -> Twin | None:
         condition = "reference = ? AND clue = ? AND booked = ?"
@@ -298,6 +302,7 @@ class Known:
         renamed = EntryAlias.objects.filter(on_day).values("entry")
         entries = BankEntry.objects.filter(on_day | Q(pk__in=renamed)).exclude(file=self.file)
         aliases = EntryAlias.objects.filter(entry__in=entries)
+        self._any_alias = self._any_alias or aliases.exists()
         for pk, kind, amount, currency, bank, booked, value, reference, clue, detail in chain(
             entries.values_list("pk", "file__format", "amount", "currency", *_OF_NAME).iterator(),
             aliases.values_list("entry", "format", "entry__amount", "entry__currency", *_OF_NAME).iterator(),
@@ -313,6 +318,7 @@ class Known:
         if self.store.executemany(insert, self._stored(day)).rowcount > 0:
             self.any_stored = True
             self.store.execute("INSERT OR IGNORE INTO loaded SELECT id FROM entries WHERE rowid > ?", (last,))
+        if self._any_alias:
             # Once an entry has a reference of the file's kind, another such reference is another payment.
             self.store.execute(
                 "UPDATE entries SET scheme = :own WHERE rowid > :last AND scheme != :own"
