@@ -8,11 +8,11 @@ from revma.billing.cancelling import cancel_and_rebill
 from revma.billing.search import search
 from revma.contracts.identifiers import group_code, payment_code
 from revma.contracts.mandates import confirm_mandate, request_mandate
-from revma.contracts.models import Mandate
 from revma.contracts.typed_codes import rf_codes
 from revma.payments.bank.bookings import Detail
 from revma.payments.bank.matching import Match, match_all
 from revma.payments.debits.collecting import collect_debits
+from revma.payments.debits.references import give_reference
 from revma.payments.groups.mandates import confirm_group_mandate, request_group_mandate
 from revma.payments.groups.members import add_to_group, make_group
 from revma.payments.groups.statements import issue_statement
@@ -124,8 +124,9 @@ def test_a_debit_or_a_mandate_is_found_in_free_text(bills):
         assert_all(Match("mandate", account, debit), text, amount=debit.amount)
         assert_all(Match("mandate", account), text)
 
-    Mandate.objects.filter(pk=debit.mandate_id).update(reference="OLD/2019.0042")
-    Mandate.objects.filter(pk=other.mandate_id).update(reference="2026")
+    give_reference(debit.mandate, "OLD/2019.0042")
+    give_reference(other.mandate, "2026")
+    give_reference(other.mandate, "NEW-000001")
     assert_all(Match("mandate", account), "εντολή old/2019.0042.")
     assert_all(UNKNOWN, "ΡΕΥΜΑ 2026")
     assert_all(Match("mandate", other.bill.account_id, other), "ΕΝΤΟΛΗ 2026", amount=other.amount)

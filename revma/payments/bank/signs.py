@@ -89,17 +89,19 @@ def _of_mandates(parts: Sequence[Detail], rests: dict[int, str]) -> Iterator[tup
     # The id of a group's debit is its mandate's reference with an ending.
     typed += [(place, _ATTEMPT.sub("", each)) for place, rest in rests.items() for each in typed_codes.references(rest)]
     present = present_references(each for _place, each in typed)
-    typed = [(place, present.get(each, each)) for place, each in typed]
-    given = [present.get(part.mandate, part.mandate) for part in parts]
-    sought = {reference for _place, reference in typed}
+    sought = {present.get(each, each) for _place, each in typed}
     accounts = dict(rows_among(Mandate.objects.values_list("reference", "account"), "reference", sought))
     groups = dict(rows_among(GroupMandate.objects.values_list("reference", "group"), "reference", sought))
-    typed = [(place, each) for place, each in dict.fromkeys(typed) if each in accounts or each in groups]
-    plain = {each for place, each in typed if each != given[place] and not _UNMISTAKABLE.fullmatch(each)}
+    found = [
+        (place, reference, each == parts[place].mandate or bool(_UNMISTAKABLE.fullmatch(each)))
+        for place, each in typed
+        if (reference := present.get(each, each)) in accounts or reference in groups
+    ]
+    plain = {reference for _place, reference, sure in found if not sure}
     asked = set(rows_among(Debit.objects.values_list("mandate__reference", "amount"), "mandate__reference", plain))
-    for place, each in typed:
-        sure = each not in plain or each == given[place] or (each, abs(parts[place].amount)) in asked
-        yield place, Sign(Why.MANDATE, each, None if each in groups else accounts[each], groups.get(each), sure)
+    for place, reference, sure in found:
+        whose = (None, groups[reference]) if reference in groups else (accounts[reference], None)
+        yield place, Sign(Why.MANDATE, reference, *whose, sure or (reference, abs(parts[place].amount)) in asked)
 
 
 def _of_bills(parts: Sequence[Detail], numbers: list[tuple[int, TypedNumber]]) -> Iterator[tuple[int, Sign]]:
