@@ -6,7 +6,7 @@ from revma.api.acting import answers
 from revma.api.fields import Day, Text
 from revma.api.operations import Routes
 from revma.api.paging import Enriched, Paged
-from revma.api.showing import Euros, Output, Record
+from revma.api.showing import Euros, Output, Record, results_of
 from revma.core.clock import today
 from revma.payments.bank.gaps import Gap, missing_statements
 from revma.payments.bank.proving import tallies
@@ -57,7 +57,7 @@ def list_bank_statements(**filters: Any) -> Enriched:
     return Enriched(BankStatement.objects.filter(**filters).select_related("file"), _with_tallies)
 
 
-class GapOut(Output):
+class MissingStatementOut(Output):
     bank_account = serializers.CharField(source="after.bank_account")
     after = serializers.IntegerField(source="after.pk", help_text="The statement before the gap.")
     before = serializers.IntegerField(source="before.pk", allow_null=True, help_text="Null if none has come since.")
@@ -65,14 +65,10 @@ class GapOut(Output):
     message = serializers.CharField(source="*")
 
 
-class GapsOut(Output):
-    gaps = GapOut(many=True)
-
-
-@routes.get("bank-statements/missing", gives=GapsOut)
+@routes.get("bank-statements/missing", gives=results_of(MissingStatementOut))
 def list_missing_statements() -> dict[str, list[Gap]]:
     """List the statements that have not come."""
-    return {"gaps": missing_statements(today())}
+    return {"results": missing_statements(today())}
 
 
 @routes.get("bank-statements/<int:bank_statement>", gives=BankStatementOut)

@@ -222,7 +222,8 @@ class Crossing:
             last = 0
             query = f"SELECT * FROM ours WHERE id > ? AND partner IS NULL AND {ours} ORDER BY id LIMIT {_AT_A_TIME}"
             while page := list(map(_Item._make, self._store.execute(query, (last,)))):
-                last, used = page[-1].id or 0, defaultdict(set)
+                last = page[-1].id or 0
+                used: dict[int, set[int]] = defaultdict(set)
                 for item in page:
                     if used[item.owner] <= {item.kind} and (found := self._find(item, theirs, days)):
                         used[item.owner].add(item.kind)

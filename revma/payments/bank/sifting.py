@@ -172,7 +172,7 @@ class Sieve:
         self._known.list_entries(bookings)
         query = "SELECT other, replaces, sure, at_odds FROM pairs WHERE place = ?"
         overlaps.add_overlaps(
-            (*((other, each.entry_id) if replaces else (each.entry_id, other)), bool(sure), bool(at_odds))
+            (other if replaces else each.entry_id, each.entry_id if replaces else other, bool(sure), bool(at_odds))
             for each in bookings
             if each.place
             for other, replaces, sure, at_odds in self._store.execute(query, (each.place,))
