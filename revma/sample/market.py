@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from revma.market.days import DayPrices, DayUplift
+from revma.market.days import DayPrices, DayUplift, quarters_in
 from revma.market.storing import store_prices, store_uplift
 from revma.pricing.hours import CET, hours_in
 from revma.pricing.period import DAY, Period
@@ -36,6 +36,12 @@ def made_up_prices(day: date) -> DayPrices:
 
 def store_made_up_prices(period: Period) -> None:
     store_prices(days=map(made_up_prices, period), source=SOURCE)
+
+
+def mend_made_up_day(day: date) -> None:
+    """A day that came as zeros from a lesser source, and was then mended by the exchange's own file."""
+    store_prices(days=[DayPrices.of(day, [0] * quarters_in(day))], source=f"{SOURCE}, as if from ENTSO-E")
+    store_prices(days=[made_up_prices(day)], source=f"{SOURCE}, as if from the exchange", version=1)
 
 
 def store_made_up_uplift(period: Period) -> None:
