@@ -50,7 +50,7 @@ from revma.sample.grid import switch_three_homes
 from revma.sample.groups import pay_as_a_group
 from revma.sample.mail import add_mail_examples
 from revma.sample.mandates import bring_and_amend
-from revma.sample.market import store_made_up_prices, store_made_up_uplift
+from revma.sample.market import mend_made_up_day, store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.queue import mistyped_payment
 from revma.sample.refunds import refund_overpayments
@@ -134,6 +134,7 @@ class Story:
     def _set_the_scene(self) -> None:
         market = Period(month_start(self.first_month, -2), self.today + DAY)
         store_made_up_prices(market)
+        mend_made_up_day(market.last_day)
         store_made_up_uplift(market)
         make_up_stationery(self.first_month, self.today)
         spring = Period.month_of(month_start(self.first_month, 5))
