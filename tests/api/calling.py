@@ -165,7 +165,8 @@ def _allow_debits(account):
 def _add_money_matters(account, number):
     due = account.bills.get().due_on
     _allow_debits(account)
-    collect_debits(on=due - timedelta(5))
+    collection = collect_debits(on=due - timedelta(5))
+    collection.omissions.create(bill=account.bills.get(), amount=100, day=due, why="notice")
     with TemporaryDirectory() as folder:
         statement = Path(folder, "statement.xml")
         statement.write_text(camt(*(entry("1.00", ref=f"{side}{number}", day=str(ISSUED)) for side in "AB")))
