@@ -83,8 +83,9 @@ class Asides:
         for row, total, wrong in self.unsettled:
             if (shared and total.claim is Claim.PART) or not any(self.totals.disagreements(total)):
                 self.pass_over(row, _TOTAL_AGREES)
-            elif not self.refused:  # else the rows that were refused explain it
-                is_sum = total.claim is Claim.SUM and all(column for column, _ in wrong)
+            else:
+                # If rows were refused, they may be what the sum lacks.
+                is_sum = total.claim is Claim.SUM and all(column for column, _ in wrong) and not self.refused
                 tell(self.problems.add if is_sum else self.problems.doubt, row.file, row.number, wrong)
         if self.passed > _MOST_TOLD:
             self.problems.remark(self.name, None, "", _MORE, count=self.passed - _MOST_TOLD)

@@ -95,9 +95,13 @@ class Body:
 
     def _prepare(self, head: list[Numbered]) -> Faults:
         header, tests = self.header, self._tests()
+        is_greek = not all(header.titles[at].text.isascii() for at in self.present)
+        survey = Survey(self.sheet, header.number, self.families, is_greek)
+        survey.heed(each.text for each in header.titles)
         if head and header.number and (below := units_row(head[0][1])) is not None:
             self.measures.below = below
-            self.last_number = head.pop(0)[0]
+            self.last_number, patterns = head.pop(0)
+            survey.heed(patterns)
         wanted = (cells for _, cells in head if all(at < len(cells) and test(cells[at]) for at, test in tests))
         faults = self.measures.settle(next(wanted, []))
         for name, twins in header.twins.items():
@@ -106,8 +110,6 @@ class Body:
             differing = [twin for twin, cells in pairs if _differ(cells[at], cells[twin])]
             if len(differing) > len(pairs) / 2:
                 faults.append((name, header.twice(name, differing[0])))
-        is_greek = not all(header.titles[at].text.isascii() for at in self.present)
-        survey = Survey(self.sheet, header.number, self.families, is_greek)
         self.readers = [
             (at, Reader(column, ColumnClues(column.name, survey, at, *self.measures.of(column))))
             for at, column in self.placed

@@ -97,7 +97,8 @@ class Header:
 
 def find_header(rows: Iterator[tuple[int, list[Cell]]], columns: Sequence[Column]) -> Header | None:
     """The first row with every required column, leaving `rows` just after it; else the row that comes nearest."""
-    nearest, above, tried = None, [], 0
+    nearest, tried = None, 0
+    above: list[tuple[int, list[Cell]]] = []
     for number, cells in takewhile(lambda row: row[0] <= limits.ROWS_ABOVE_HEADER + 1, rows):
         header = _match(number, cells, columns)
         if header.complete:

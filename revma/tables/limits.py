@@ -21,6 +21,8 @@ BLANK_ROWS = 1_100_000
 EMPTY_ELEMENTS = 3_000_000
 """In a workbook: rows, cells and the like that hold nothing, beyond ten for each cell that holds something."""
 ZIP_RATIO = 100
+ODS_ZIP_RATIO = 250
+"""Its XML is wordier, and does not number its cells."""
 ANY_RATIO_BYTES = 8 * MB
 """A workbook that unzips to no more than this may be packed as tightly as it likes."""
 PART_BYTES = 16 * MB

@@ -149,7 +149,7 @@ class _File:
             return body
         elif any(is_data):
             self.problems.add(self.name, None, "", _MAY_GO_ON, **facts)
-        elif top or next(sheet.rows(), None):
+        elif top or any(sheet.rows()):
             self.problems.remark(self.name, None, "", _OTHER_SHEET, **facts)
         return None
 

@@ -77,7 +77,7 @@ class Shifts(dict[int, list[Check]]):
 
     def _split_check(self, at: int, length: int) -> Check | None:
         beside = self.families.get(at + 1, Family.TEXT)
-        if beside not in (Family.TEXT, Family.NUMBER):
+        if beside in (Family.DATE, Family.OTHER):
             return None  # the next cell is checked by its own kind
         whole = [cells for cells in self.sample if len(cells) > at and not _tail(cells, at)]
         peers = [_text(cells, at + 1) for cells in whole if len(cells) == length]
@@ -86,10 +86,10 @@ class Shifts(dict[int, list[Check]]):
         if any(usual if beside is Family.NUMBER else map(_TAIL.fullmatch, usual)):
             return None
         if not self.delimiter:
-            return partial(self._split_past_header, at) if beside is Family.TEXT else None
+            return partial(self._split_past_header, at) if beside is not Family.NUMBER else None
         too_long = is_long and not peers
         if any(len(cells) < length for cells in whole) and (too_long or not is_long):
-            return partial(_split, at, True, too_long or beside is Family.TEXT)
+            return partial(_split, at, True, too_long or beside is not Family.NUMBER)
         if at + 1 >= self.width or (too_long and at + 2 == self.width):
             return partial(_split, at, True, True)
         if beside is Family.NUMBER:

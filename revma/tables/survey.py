@@ -1,7 +1,7 @@
 """Looks through a whole sheet for what settles `1.234` and `01/02/2026`. It runs only when such a cell is met."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from functools import cached_property
 from itertools import islice
@@ -22,6 +22,7 @@ MONTH_FIRST_PROOFS = 3
 """Fewer dates than this with a month past 12 may be slips, which must not turn the whole column round."""
 AGREES = {".": PLAIN, ",": PLAIN_GREEK}
 _THREE_DECIMALS = re.compile(r"-?(?:0|[0-9]{4,})[.,][0-9]{3}")
+_MONTH_FIRST = re.compile(r"\b(?:mm?[-/.]dd?[-/.]yy|μμ[-/.]ηη[-/.]εε)", re.IGNORECASE)
 _MANY = 20
 """So many different numbers that all have three digits after a point were written by a program."""
 
@@ -38,6 +39,11 @@ class Survey:
         self.families = families
         self.greek = greek
         """Whether the header is in Greek."""
+        self.said_month_first: set[int] = set()
+
+    def heed(self, heading: Iterable[Cell]) -> None:
+        """Take note of a pattern such as `mm/dd/yyyy`, in the header or the row under it."""
+        self.said_month_first |= {at for at, cell in enumerate(heading) if _MONTH_FIRST.search(str(cell))}
 
     @property
     def decimal_marks(self) -> dict[int, str]:
@@ -129,4 +135,4 @@ class ColumnClues(Clues):
         return self.at in self.survey.three_decimals
 
     def month_first(self) -> bool:
-        return self.at in self.survey.month_first
+        return self.at in self.survey.said_month_first or self.at in self.survey.month_first

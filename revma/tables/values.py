@@ -49,7 +49,8 @@ class Reader:
         try:
             value = self.column.kind.read(cell, clues)
         except Ambiguous as fault:
-            return TwoWays(*self._readings(cell), None, fault)
+            whole, fraction = self._readings(cell)
+            return TwoWays(whole, fraction, None, fault)
         if isinstance(cell, str) and reads_two_ways(cell) and clues.mark_is_assumed():
             whole, fraction = self._readings(cell)
             return TwoWays(whole, fraction, fraction, ambiguity(cell))

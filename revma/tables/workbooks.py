@@ -82,7 +82,7 @@ def check_ods(content: bytes) -> OdsUnits:
 
     It does not tell what a number is formatted as either, so that is noted on the way.
     """
-    number = width = cells = spanned = 0
+    number = width = cells = spanned = blank = 0
     characters = sum(map(int, _SPACES.findall(content)))
     units: OdsUnits = {}
     runs: list[_Run] = []
@@ -108,6 +108,8 @@ def check_ods(content: bytes) -> OdsUnits:
             runs[-1] = _Run(range(runs[-1].rows.start, number), shown)
         elif shown:
             runs.append(_Run(range(number - height, number), shown))
+        if (blank := blank + (-1 if last else 1)) > limits.BLANK_ROWS:
+            raise BadFile(limits.TOO_MANY_BLANK_ROWS, limit=limits.BLANK_ROWS)
         width = max(width, last)
         spanned = number * width if last else spanned
         if cells + spanned > limits.ODS_CELLS:

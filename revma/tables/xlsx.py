@@ -80,8 +80,9 @@ class Book:
             limit = limits.UNZIPPED_BYTES if is_xlsx else limits.IN_MEMORY_BYTES
             if size > limit:
                 raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limit // limits.MB)
-            if size > max(limits.ANY_RATIO_BYTES, limits.ZIP_RATIO * self.path.stat().st_size):
-                raise BadFile(limits.TOO_TIGHTLY_PACKED, limit=limits.ZIP_RATIO)
+            ratio = limits.ZIP_RATIO if is_xlsx else limits.ODS_ZIP_RATIO
+            if size > max(limits.ANY_RATIO_BYTES, ratio * self.path.stat().st_size):
+                raise BadFile(limits.TOO_TIGHTLY_PACKED, limit=ratio)
             if not is_xlsx:
                 self.ods_units = check_ods(_unzipped(archive, "content.xml", limit))
                 return None

@@ -226,7 +226,7 @@ class SheetParser(_Parser):
             raise BadFile(limits.CELL_TOO_LONG, number=self.number, limit=limits.CELL_CHARACTERS)
         self.characters += len(text)
         self.all_characters += len(text)
-        if self.all_characters > limits.IN_MEMORY_BYTES:
+        if 4 * self.all_characters > limits.IN_MEMORY_BYTES:  # a character may take four bytes
             raise BadFile(limits.TOO_LARGE_UNZIPPED, limit=limits.IN_MEMORY_BYTES // limits.MB)
         if self.characters > limits.LINE_BYTES:
             raise BadFile(limits.ROW_TOO_LONG, number=self.number, limit=limits.LINE_BYTES // limits.MB)

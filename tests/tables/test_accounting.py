@@ -159,6 +159,7 @@ def test_rows_that_only_resemble_a_shift_are_read(save, told, rows):
 def test_decimals_that_fell_into_a_column_of_numbers_are_refused(save, told):
     columns = [Column("kwh", cells.number(), required=True), Column("kvarh", cells.number())]
     assert "row 3" in told(save("kwh,kvarh\n1\n0,5\n"), columns).problems
+    assert "split" in told(save("kwh,id\n12,50\n"), [columns[0], Column("id", cells.digits(9))]).problems
     assert "row 2" in told(save("kwh,kvarh\n0,5,\n"), columns).problems
     assert told(save("kwh,kvarh\n4,2\n0,5\n"), columns).problems == ""
 

@@ -155,6 +155,11 @@ def test_column_is_month_first_only_when_it_proves_so(save, read):
     assert "row 3" in read(save("date\n01/02/2026\n01/13/2026\n"), PAYMENTS[:1])[1][0]
 
 
+@pytest.mark.parametrize("heading", ["date (MM/DD/YYYY)", "date\nmm/dd/yyyy"])
+def test_heading_may_say_that_the_month_comes_first(save, read, heading):
+    assert read(save(f"{heading}\n01/02/2026\n"), PAYMENTS[:1]) == ([(date(2026, 1, 2),)], [])
+
+
 def test_filter_comes_before_parsing_and_hides_no_broken_line(save, read):
     path = save("kwh,register\n1,Drawn day\nbad,Fed in\n2,DRAWN night\n3,Drawnish\n4\n")
     rows, problems = read(path, ENERGY[:1], keep={"Register": "drawn"})
