@@ -36,7 +36,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
 }
 IMPORTS = {f"import-{kind}": partial(imports.scaling, kind) for kind in imports.STORED}
 AGAINST_RELEASE = {f"release-{kind}": partial(release.imports, kind) for kind in imports.STORED}
-SECTIONS |= AGAINST_RELEASE | IMPORTS
+SECTIONS |= {**AGAINST_RELEASE, **IMPORTS}
 GROUPS = {"imports": [*AGAINST_RELEASE, *IMPORTS], "release-imports": [*AGAINST_RELEASE]}
 FEWEST_ACCOUNTS, MOST_ACCOUNTS = 100, 900_000
 

@@ -55,11 +55,17 @@ def lock_account(account: Account) -> None:
     account.refresh_from_db()
 
 
-def accounts_by_supply(numbers: Iterable[str]) -> dict[str, list[Account]]:
-    """The accounts at each of these supply points, applications first and then in order of their first day."""
+def accounts_by_supply(numbers: Iterable[str], only: Sequence[str] = ()) -> dict[str, list[Account]]:
+    """The accounts at each of these supply points, applications first and then in order of their first day.
+
+    Most of the time goes on reading their columns, so a caller who needs few can name them in `only`.
+    """
     found = defaultdict(list)
+    stored = Account.objects.filter(supply__number__in=set(numbers)).select_related("supply", "customer")
     with collector_paused():
-        for account in Account.objects.filter(supply__number__in=set(numbers)).select_related("supply", "customer"):
+        for account in (
+            stored.only("start", "last_day", "supply__number", "customer__tax_id", *only) if only else stored
+        ):
             found[account.supply.number].append(account)
     for accounts in found.values():
         accounts.sort(key=lambda account: (account.start or date.min, account.pk))

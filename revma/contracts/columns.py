@@ -44,10 +44,10 @@ def rows_of(path: Path, columns: Sequence[Column], problems: Problems) -> Iterat
     return chunks(read_table(path, columns, problems), ROWS_AT_A_TIME)
 
 
-def with_accounts(rows: Iterable[Row]) -> list[tuple[Row, list[Account]]]:
+def with_accounts(rows: Iterable[Row], only: Sequence[str] = ()) -> list[tuple[Row, list[Account]]]:
     """Each row with the accounts at its supply point, in one query. A row for an unknown one is refused."""
     rows = list(rows)
-    accounts, found = accounts_by_supply(row["supply"] for row in rows), []
+    accounts, found = accounts_by_supply((row["supply"] for row in rows), only), []
     for row in rows:
         if row["supply"] in accounts:
             found.append((row, accounts[row["supply"]]))

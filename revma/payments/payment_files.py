@@ -22,6 +22,7 @@ from revma.contracts.columns import (
 )
 from revma.contracts.doubts import long_before
 from revma.contracts.models import Account
+from revma.core.bulk import collector_paused
 from revma.core.clock import doubt_about
 from revma.core.importing import Report
 from revma.core.tally import Tally
@@ -68,17 +69,22 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
     for path in paths:
         with closing(Tally()) as seen:
             for rows in rows_of(path, COLUMNS, report.problems):
-                payments = _payments(rows, seen)
-                report.read.add((row["date"] for row in rows), cents=sum(row["amount"] for row in rows))
-                unique = {each.key: (row, account, each) for row, account, each in payments}
-                for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
-                    del unique[key]
-                new, assigned = not_from_bank([(row, each) for row, _account, each in unique.values()])
-                _doubt([unique[each.key][:2] for each in new])
-                post_payments(new)
-                report.added += len(new)
-                report.changed += assigned
-                report.unchanged += len(payments) - len(new) - assigned
+                with collector_paused():
+                    _store(rows, seen, report)
+
+
+def _store(rows: list[Row], seen: Tally, report: Report) -> None:
+    payments = _payments(rows, seen)
+    report.read.add((row["date"] for row in rows), cents=sum(row["amount"] for row in rows))
+    unique = {each.key: (row, account, each) for row, account, each in payments}
+    for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
+        del unique[key]
+    new, assigned = not_from_bank([(row, each) for row, _account, each in unique.values()])
+    _doubt([unique[each.key][:2] for each in new])
+    post_payments(new)
+    report.added += len(new)
+    report.changed += assigned
+    report.unchanged += len(payments) - len(new) - assigned
 
 
 def _doubt(new: Sequence[tuple[Row, Account]]) -> None:
@@ -90,7 +96,7 @@ def _doubt(new: Sequence[tuple[Row, Account]]) -> None:
 
 
 def _payments(rows: list[Row], seen: Tally) -> list[tuple[Row, Account, NewEntry]]:
-    payments, found = [], with_accounts(rows)
+    payments, found = [], with_accounts(rows, only=("annual_day_wh", "annual_night_wh"))
     owed = balances_of([each.pk for _row, accounts in found if len(accounts) > 1 for each in accounts], date.max)
     for row, accounts in found:
         # A customer who has left may still be paying; the ΑΦΜ tells them from the next one at the same supply point.
