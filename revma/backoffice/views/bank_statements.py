@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from revma.access.roles import Role, has_role, requires
 from revma.backoffice import formats
@@ -66,11 +67,15 @@ def received(request: HttpRequest) -> HttpResponse:
         return format_html("{} {}", pill(difference, "bad"), _button(request, "accept-difference", statement))
 
     columns = (
-        Column(_("Days"), _which),
+        Column(_("Days"), _which, "tight"),
         Column(_("Opening balance"), lambda each: _money(each, each.opening), "figure minor"),
         Column(_("Posted"), lambda each: _money(each, found[each.pk].posted), "figure minor"),
         Column(_("Waiting"), lambda each: _money(each, found[each.pk].waiting), "figure minor"),
-        Column(_("Put aside"), lambda each: _money(each, found[each.pk].set_aside), "figure minor"),
+        Column(
+            pgettext_lazy("sum of money", "Set aside"),
+            lambda each: _money(each, found[each.pk].set_aside),
+            "figure minor",
+        ),
         Column(_("Closing balance"), lambda each: _money(each, each.closing), "figure"),
         Column(_("State"), proof),
     )

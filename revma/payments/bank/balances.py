@@ -1,12 +1,12 @@
 """What an export says beside its transactions: the account, the period, and its balance before and after."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from msgspec import Struct
 from stdnum import iban
 
 from revma.tables import Cell, fold
@@ -78,7 +78,7 @@ def period_in(text: str) -> list[date]:
     return days if len(days) == 2 and days[0] <= days[1] and _PERIOD.search(text) else []
 
 
-class _Step(NamedTuple):
+class _Step(Struct, gc=False):
     day: date
     opening: int
     """What the balance was before all rows, if the oldest come first."""
@@ -95,7 +95,7 @@ class RunningBalance:
         self._last: _Step | None = None
         self._forwards = 0
         """How many more rows follow on from the row above than lead to it."""
-        self._ends = Counter[int]()
+        self._ends: dict[int, int] = {}
         """Balances that a row leaves, less those that one starts from."""
         self._values: set[int] = set()
         self._count = 0
@@ -108,10 +108,11 @@ class RunningBalance:
             self._first, self._last, self._count = self._first or step, step, self._count + 1
             if len(self._values) < 2:
                 self._values.add(balance)
-            for end, sign in ((balance, 1), (balance - amount, -1)) if len(self._ends) < _MOST_ENDS else ():
-                self._ends[end] += sign
-                if not self._ends[end]:
-                    del self._ends[end]
+            if len(ends := self._ends) < _MOST_ENDS:
+                if count := ends.pop(balance, 0) + 1:
+                    ends[balance] = count
+                if count := ends.pop(balance - amount, 0) - 1:
+                    ends[balance - amount] = count
         self.net += amount
 
     def newest_first(self, usually: bool) -> bool:

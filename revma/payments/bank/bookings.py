@@ -89,10 +89,12 @@ class Spool(Generic[_T]):
         return self._file is not None
 
     def __iter__(self) -> Iterator[_T]:
-        if self._file:
-            self._file.seek(0)
-            for _ in range(self._pages):
-                yield from pickle.load(self._file)
+        return self._from(self._file) if self._file else iter(self._held)
+
+    def _from(self, file: IO[bytes]) -> Iterator[_T]:
+        file.seek(0)
+        for _ in range(self._pages):
+            yield from pickle.load(file)
         yield from self._held
 
     def __del__(self) -> None:
@@ -142,7 +144,7 @@ class Booking(Struct, dict=True):
 
     @cached_property
     def clue(self) -> str:
-        return "" if self.is_batch else next(self.parts()).clue
+        return "" if self.is_batch else (next(iter(self.details), None) or next(self.parts())).clue
 
     def parts(self) -> Iterator[Detail]:
         """Amounts that add up to the entry: each detail that has one, then whatever is left."""

@@ -104,7 +104,7 @@ class Known:
 
     def repeats_in_file(self, booking: Booking, clue: str) -> bool:
         """Whether an earlier statement of this same file had the entry."""
-        if self.from_export:
+        if self.from_export:  # it is one statement
             return False
         identity = f"{booking.bank_account} {booking.booked_on} {booking.amount} {booking.reference} {clue}"
         earlier = (self._first_with if booking.reference else self._first_with_as_many)(booking, identity)
