@@ -25,7 +25,7 @@ from revma.pricing.period import month_start
 
 # Assumed. The published figure is the mean of the month's prices, so it is at most some cents from the computed one.
 _LEAST_USUAL, _MOST_USUAL = 10, 1_000
-_FURTHEST = Decimal("0.05")
+_FURTHEST = Decimal("0.1")
 
 
 def tea_doubts(*, month: date, eur_per_mwh: Decimal, **_others: object) -> Iterator[str]:

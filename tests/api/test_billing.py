@@ -131,6 +131,7 @@ def test_publishing_the_tea_corrects_the_bills_that_used_another(api, django_cap
     assert api.get("tea", **days) == json.loads(command("show_tea", *days.values()))
     with django_capture_on_commit_callbacks(execute=True):
         figure = api.post("tea/published", 201, month="2026-01", eur_per_mwh="200.5")
+    assert "200.5" in figure.pop("warnings")[0], "it is far from the month's prices"
     assert api.rows("tea/published", month="2026-01") == [figure]
     assert api.get("tea", **days)["months"] == {"2026-01": "200.50"}
     (pending,) = api.rows("pending-corrections", account=account.pk)

@@ -61,7 +61,7 @@ def test_absurd_uplift_is_doubted_once_for_the_file(tmp_path):
         ("2026-02", "0.11", "hardly be meant"),
         ("2026-02", "1123.60", "hardly be meant"),
         ("2026-02", "112.36", ""),
-        ("2026-01", "121.36", "come to 112.00 €/MWh"),
+        ("2026-01", "132.36", "come to 112.00 €/MWh"),
         ("2026-01", "112.36", ""),
     ],
 )
