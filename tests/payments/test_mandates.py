@@ -154,7 +154,7 @@ def test_an_amendment_is_sent_until_one_reaches_the_bank_and_changes_no_earlier_
     assert told(collect_debits(on=d("2026-03-25")), *names) == amended
     issue(account, **MARCH)
     assert told(collect_debits(on=d("2026-04-20")), "AmdmntInd") == [[None]]
-    amend_mandate(mandate=mandate, iban=IBAN, reference="NEW-2", on=d("2026-04-21"))
+    amend_mandate(mandate=mandate, iban=SAME_BANK, reference="NEW-2", on=d("2026-04-21"))
     assert (written(first), written(second)) == (sent, again)
 
 
