@@ -128,6 +128,11 @@ def test_money_less_a_fee_does_not_count_twice_against_the_next_bill(load, debit
     assert amounts("2026-03-18") == [second.total]
 
 
+def test_a_fee_under_a_debits_id_waits_and_leaves_the_debit_paid(load, debit):
+    load(collected(debit), eurobank(debit.day, f"ΕΞΟΔΑ {debit.end_to_end}", -30))
+    assert (state(debit), suspense()) == ("collected", -30)
+
+
 def test_a_customers_own_payment_that_looked_like_the_debits_is_let_go(load, debit):
     paid = record_payment(account=debit.bill.account, amount=debit.amount, on=debit.day)
     paid = move_payment(entry=paid, to=open_account(), reason="Theirs", on=debit.day)

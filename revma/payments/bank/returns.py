@@ -21,8 +21,10 @@ RECALL_TIME = timedelta(21)
 """How far back a return that gives neither id nor reference is taken to reach."""
 
 
-def settle_returns() -> None:
-    for page in in_pages(BankLine.objects.waiting().filter(why=Why.NO_PAYMENT).select_related("entry")):
+def settle_returns(*, debit_ids: Collection[int] = ()) -> None:
+    """All that wait, or only those of some debits."""
+    lines = BankLine.objects.waiting().filter(why=Why.NO_PAYMENT).select_related("entry")
+    for page in in_pages(lines.filter(debit__in=debit_ids) if debit_ids else lines):
         hold([line for line in page if not _settle(line)])
 
 
@@ -66,7 +68,7 @@ def _credits_of(debit: Debit) -> QuerySet[Entry]:
 
 def revive_paid(debit_ids: Collection[int]) -> None:
     """Of failed debits that have just been credited, those that are left with money once every return is posted."""
-    settle_returns()
+    settle_returns(debit_ids=debit_ids)
     for debit in Debit.objects.filter(pk__in=debit_ids, failed_on__isnull=False):
         returns = set(debit.lines.filter(amount__lt=0).values_list("state", flat=True))
         payment = _credits_of(debit).filter(reversals=None).first()

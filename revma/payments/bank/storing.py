@@ -128,6 +128,7 @@ class Store:
             booking, detail = part.booking, part.detail
             account_id, debit, reference = match.account_id, match.debit, detail.reference or booking.reference
             group_id, (state, why) = match.group_id, verdict(booking, detail, match)
+            debit = None if why == Why.PAID_OUT else debit
             if self.known.repeats_line(booking, detail):
                 state, why = State.REPEATED, ""
             elif again := reported.again(booking, detail, debit):

@@ -36,7 +36,8 @@ def verdict(booking: Booking, detail: Detail, match: Match) -> tuple[str, str]:
     if detail.remainder:
         return _State.WAITING, _Why.NO_DETAILS if detail.amount == booking.amount else _Why.DIFFERENCE
     if detail.amount < 0:
-        if detail.is_return or match.debit:
+        # Less than the debit, under its id, is the bank's fee for it.
+        if detail.is_return or (match.debit and -detail.amount >= match.debit.amount):
             return _State.WAITING, _Why.NO_PAYMENT
         return _State.WAITING, _Why.PAID_OUT if names_customer else _Why.UNDOES if undoes else _Why.DIFFERENCE
     if detail.is_return and not match.debit:
