@@ -1,6 +1,6 @@
 """Adding a tariff, or a new version of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +23,9 @@ from revma.core.wording import translated
 from revma.pricing import tariff as tariff_file
 
 LARGEST_FILE = 100_000
+_PER_KWH = ("price", "base", "threshold", "lower", "upper")
+_MOST_PER_KWH, _MOST_FIXED = 1, 200
+"""In euros, and assumed: a few times the dearest offers."""
 
 
 def read_terms(source: str) -> tariff_file.Tariff:
@@ -30,6 +33,20 @@ def read_terms(source: str) -> tariff_file.Tariff:
         return tariff_file.parse_tariff(source)
     except tariff_file.BadTariff as bad:
         raise Refused("\n".join(map(translated, bad.problems)), field="source") from None
+
+
+def _doubts(source: str, **_others: object) -> Iterator[str]:
+    try:
+        terms = tariff_file.parse_tariff(source)
+    except tariff_file.BadTariff:
+        return
+    for table in terms.energy:
+        for key, price in table.model_dump(include=set(_PER_KWH)).items():
+            if abs(price) > _MOST_PER_KWH:
+                message = _("%(key)s: %(price)s €/kWh can hardly be meant. Is it in cents, or in €/MWh?")
+                yield message % {"key": key, "price": price}
+    if terms.fixed_per_30_days > _MOST_FIXED:
+        yield _("fixed_per_30_days: %(price)s € can hardly be meant.") % {"price": terms.fixed_per_30_days}
 
 
 @action(
@@ -40,6 +57,7 @@ def read_terms(source: str) -> tariff_file.Tariff:
     about=_l("It replaces a version of the same date, unless bills have used that."),
     done=_l("The tariff is saved."),
     creates=True,
+    doubts=_doubts,
     changes=[TariffVersion],
 )
 @transaction.atomic
@@ -98,11 +116,13 @@ def load_tariffs(paths: Sequence[Path], report: Report, *, cause: str = "", on: 
     for path in paths:
         try:
             versions = TariffVersion.objects.count()
-            version, changed = add_tariff(source=read_tariff_file(path), cause=cause, on=on)
+            version, changed = add_tariff(source=(source := read_tariff_file(path)), cause=cause, on=on)
         except Refused as refusal:
             for problem in str(refusal).splitlines():
                 report.problems.add(path.name, None, "", "%(problem)s", problem=problem)
             continue
+        for doubt in _doubts(source) if changed else ():
+            report.problems.doubt(path.name, None, "", "%(doubt)s", doubt=doubt)
         if not changed:
             report.unchanged += 1
         elif TariffVersion.objects.count() == versions:

@@ -1,4 +1,4 @@
-"""Writing a file for the bank whole or not at all, and never over another."""
+"""Writing a file for the bank whole or not at all."""
 
 import errno
 import os
@@ -19,7 +19,7 @@ def whole_file(path: Path, write: Callable[[IO[bytes]], None], *, again: bool = 
             files.enter_context(whole_file(path, write))
 
     Then a full disk stores nothing, and no file ever asks for what was not stored.
-    A file that is written `again` may take the place of a copy of itself, whole or cut short, or go into a pipe.
+    A file that is written `again` may take the place of another, or go into a pipe.
     """
     if again and (path.is_fifo() or path.is_char_device()):
         with path.open("wb") as stream:
@@ -33,11 +33,10 @@ def whole_file(path: Path, write: Callable[[IO[bytes]], None], *, again: bool = 
             write(stream)
             stream.flush()
             os.fsync(stream.fileno())
-        mends = again and path.is_file() and _begins_with(draft, path)
-        if not mends:
+        if not again:
             _expect_free(path)
         yield
-        if mends:
+        if again:
             draft.replace(path)
         else:
             _name(draft, path)
@@ -58,8 +57,3 @@ def _name(draft: Path, path: Path) -> None:
     except OSError:  # or if the disk has no links, as on some shared folders
         _expect_free(path)
         draft.rename(path)
-
-
-def _begins_with(whole: Path, start: Path) -> bool:
-    with whole.open("rb") as ours, start.open("rb") as theirs:
-        return all(chunk == ours.read(len(chunk)) for chunk in iter(lambda: theirs.read(2**20), b""))

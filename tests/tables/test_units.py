@@ -37,6 +37,7 @@ ANNUAL = Column("annual_kwh", cells.number(), unit="kWh/year")
         *[(PRICE, f"{title}\n1;0,12345", "123.45") for title in ("Τιμή €/kWh", "eur_per_kwh", "Τιμή (ευρώ ανά kWh)")],
         (PRICE, "Τιμή (λεπτά/kWh)\n1;12,3", "123"),
         (PRICE, "Τιμή;Currency;Unit\n1;0,1;EUR;kWh", "100"),
+        (PRICE, "Τιμή (€)\n1;95", "95"),
         (VAT, "ΦΠΑ %\n1;6%", "6"),
         *[(DUTY, table, "0.00035") for table in ("tap_rate\n1;0,035%", "tap_rate\n1;0,35‰", "tap_rate ‰\n1;0,35")],
         (FEE, "dt_rate (€/τ.μ.)\n1;1,85 €", "1.85"),
@@ -63,7 +64,6 @@ def test_unit_is_converted_wherever_the_file_names_it(save, told, column, table,
         (CURVE, "Ενέργεια\n1;5 kW\n2;5 kWh", 3),
         (CURVE, "Ενέργεια\n1;5 kW\n2;5", 3),
         *[(POWER, table, row) for table, row in (("Ισχύς (kW)\n1;8", 1), ("Ισχύς\n1;8 kW", 2))],
-        (PRICE, "Τιμή (€)\n1;5", 1),
     ],
 )
 def test_unit_that_does_not_convert_is_refused_at_its_row(save, told, column, table, row):
