@@ -20,6 +20,7 @@ from revma.sample.people import made_up_tax_id
 from tests.billing.running import d, read
 from tests.commands import command, refusal
 from tests.making import open_account
+from tests.pricing.pure import flat_tariff
 
 pytestmark = pytest.mark.django_db
 
@@ -210,3 +211,10 @@ def test_a_typed_action_has_the_same_doubts_as_a_file(account):
     for name, (given, field, good) in cases.items():
         found = [len(doubts_about(all_actions()[name], given | {field: value})) for value in (good, good * 100)]
         assert found == [0, 1], name
+
+
+def test_a_tariff_at_99_euros_a_kwh_is_doubted(db, tmp_path):
+    (path := tmp_path / "flat.toml").write_text(flat_tariff("99"))
+    assert "price: 99 €/kWh can hardly be meant" in refusal("import_tariff", path, "--strict")
+    path.write_text(flat_tariff("0.99"))
+    assert "1 added" in command("import_tariff", path, "--strict")
