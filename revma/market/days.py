@@ -63,7 +63,8 @@ class DayPrices:
     @property
     def known(self) -> Quarters:
         """The prices that are not missing."""
-        return self.prices[self.prices != MISSING]
+        known: Quarters = self.prices[self.prices != MISSING]
+        return known
 
     @property
     def mean(self) -> Fraction:

@@ -109,10 +109,11 @@ def test_the_audit_finds_a_possible_duplicate_that_staff_posted_wrongly(account,
     assert "moved by 50.00, but 100.00 is posted" in finding
 
 
-def test_an_export_that_may_be_of_another_account_waits(account, load):
-    load(camt(entry("50.00", tx(code=rf(account)), ref="A"), iban="GR4199900000000000000000000"))
-    load(eurobank(("50.00", rf(account))))
-    assert (balance(account), queue()) == (-50_00, [("possible_duplicate", 50_00)])
+def test_an_export_that_may_be_of_another_account_waits_unless_it_names_the_same_payer(account, load):
+    entries = (entry(amount, tx(code=rf(account)), ref=amount) for amount in ("50.00", "20.00"))
+    load(camt(*entries, iban="GR4199900000000000000000000"))
+    load(eurobank(("50.00", rf(account)), ("20.00", "ΚΑΤΑΘΕΣΗ")))
+    assert (balance(account), queue()) == (-70_00, [("possible_duplicate", 20_00)])
 
 
 def test_a_batch_counts_once_against_its_rows_or_its_total(account, monkeypatch):

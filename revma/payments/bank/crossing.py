@@ -301,10 +301,10 @@ class Crossing:
         return theirs if payer == theirs.payer else theirs._replace(payer=payer, named=bool(payer), open=not payer)
 
     def _is_sure(self, ours: _Item, theirs: _Item) -> bool:
-        if not same_account(ours.bank, theirs.bank):
-            return False
         if ours.named and theirs.named:
             return ours.payer == theirs.payer
+        if not same_account(ours.bank, theirs.bank):
+            return False
         if "" != ours.payer == theirs.payer or "" != ours.reference == theirs.reference:
             return True
         if _TOTAL in (ours.kind, theirs.kind) or (theirs.whole and ours.booked == theirs.booked):

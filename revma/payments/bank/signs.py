@@ -100,8 +100,9 @@ def _of_mandates(parts: Sequence[Detail], rests: dict[int, str]) -> Iterator[tup
     plain = {reference for _place, reference, sure in found if not sure}
     asked = set(rows_among(Debit.objects.values_list("mandate__reference", "amount"), "mandate__reference", plain))
     for place, reference, sure in found:
-        whose = (None, groups[reference]) if reference in groups else (accounts[reference], None)
-        yield place, Sign(Why.MANDATE, reference, *whose, sure or (reference, abs(parts[place].amount)) in asked)
+        account_id = None if reference in groups else accounts[reference]
+        fits = sure or (reference, abs(parts[place].amount)) in asked
+        yield place, Sign(Why.MANDATE, reference, account_id, groups.get(reference), fits)
 
 
 def _of_bills(parts: Sequence[Detail], numbers: list[tuple[int, TypedNumber]]) -> Iterator[tuple[int, Sign]]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from django.db.models import Exists, OuterRef
 
@@ -64,7 +65,8 @@ class ReportedDebits:
     """What other files have told of some debits. An advice and a statement may give one booking two references."""
 
     def __init__(self, debits: Sequence[Debit], file: BankFile, known: Known) -> None:
-        self._format, self._known, self._lines = file.format, known, defaultdict(list)
+        self._format, self._known = file.format, known
+        self._lines: dict[tuple[int, int], list[list[Any]]] = defaultdict(list)
         lines = BankLine.objects.filter(debit__in=[each.pk for each in debits]).exclude(file=file)
         for debit_id, amount, *told in lines.exclude(state__in=[_State.REPLACED, _State.REPEATED]).values_list(
             "debit", "amount", "pk", "file__format", "reference", "in_batch", "entry__booked_on", "entry__value_on"
@@ -73,8 +75,8 @@ class ReportedDebits:
 
     def again(self, booking: Booking, detail: Detail, debit: Debit | None) -> tuple[str, str] | None:
         """The state of what may be a second report, and why. On another day it is other money."""
-        own = detail.reference or booking.reference
-        for pk, kind, reference, in_batch, booked, value in self._lines.get((debit and debit.pk, detail.amount), ()):
+        own, key = detail.reference or booking.reference, (debit.pk if debit else 0, detail.amount)
+        for pk, kind, reference, in_batch, booked, value in self._lines.get(key, ()):
             # Two reports of one kind should agree on a reference, so only a person can say.
             differs = kind == self._format and in_batch == booking.is_batch and "" != own != reference != ""
             same_day = booked == booking.booked_on or value == booking.value_on
