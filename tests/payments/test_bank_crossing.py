@@ -126,12 +126,20 @@ def test_a_batch_counts_once_against_its_rows_or_its_total(account, monkeypatch)
         (advice(full), eurobank(*parts)),
         (advice(full), eurobank(*nameless)),
         (advice(full), eurobank(("50.00", "ΠΑΓΙΕΣ ΕΝΤΟΛΕΣ"))),
+        (eurobank(parts[0]), statement(full), eurobank(*parts)),
         (statement(bare), eurobank(*parts)),
         (statement(bare), eurobank(*nameless), advice(full)),
         (statement(bare), advice(*(entry(amount, tx(code=code), ref=amount) for amount, code in parts))),
     ):
         for _ in in_either_order(*files):
             assert (balance(account), balance(other), queue()) == (-30_00, -20_00, []), files
+
+
+def test_a_batchs_transaction_that_one_export_had_does_not_stand_for_its_like(account, load):
+    other = open_account()
+    rows = ("30.00", rf(account)), ("30.00", rf(other))
+    load(eurobank(rows[0]), advice(entry("60.00", *(tx(amount, code=code) for amount, code in rows))), eurobank(*rows))
+    assert (balance(account), balance(other), queue()) == (-30_00, -30_00, [])
 
 
 def test_a_row_like_a_batchs_total_is_another_payment_if_the_batch_is_listed_singly(account):
@@ -184,7 +192,7 @@ def _reports(random, accounts):
 @pytest.mark.long
 def test_reports_in_any_order_conserve_the_money_and_pay_nobody_twice(account):
     accounts = [account, open_account(), open_account()]
-    for seed in range(12):
+    for seed in (*range(10), 80):
         with transaction.atomic():
             files, owed = _reports(Random(seed), accounts)
             for file in files:

@@ -192,14 +192,15 @@ class Crossing:
             told = rows.values_list(own, other, *facts).order_by(own, other, f"{other}__lines")
             for _pair, lines in groupby(told if self._from_export else (), lambda row: row[:2]):
                 *_replaced, (pk, _row, amount, currency, account, group) = lines
-                self._drop_part(pk, f"{amount}{currency}", payer_of(account, group))
+                self._store.execute("DELETE FROM theirs WHERE owner = ? AND kind = ?", (pk, _TOTAL))
+                if own == "holder":  # otherwise the transaction is a repeated line, and was never among them
+                    self._drop_part(pk, f"{amount}{currency}", payer_of(account, group))
 
     def _drop_part(self, owner: int, money: str, payer: str) -> None:
         alike, values = f"owner = ? AND kind = {_PART} AND money = ?", (owner, money)
         query = f"SELECT id, payer FROM theirs WHERE {alike} ORDER BY payer != ? LIMIT 1"
         for pk, its_payer in self._store.execute(query, (*values, payer)).fetchall():
             self._store.execute("DELETE FROM theirs WHERE id = ?", (pk,))
-            self._store.execute("DELETE FROM theirs WHERE owner = ? AND kind = ?", (owner, _TOTAL))
             if its_payer != payer:  # it may as well have been any of the others
                 self._store.execute(f"UPDATE theirs SET named = 0 WHERE {alike} AND NOT open", values)
 
