@@ -112,6 +112,9 @@ def about_opening(site: Site, day_wh: int, night_wh: int) -> Doubts:
     for name, count in (("opening_day_wh", day_wh), ("opening_night_wh", night_wh)):
         if count > _MOST_COUNT_WH[site.is_household]:
             yield name, _("%(kwh)s kWh is a very high count for this meter. Check the unit.") % {"kwh": kwh(count)}
+        elif count < 1_000_000 and count % 1000 and not site.interval_meter:
+            message = _("The count is %(kwh)s kWh. A spreadsheet may have made that of %(whole)s.")
+            yield name, message % {"kwh": kwh(count), "whole": count}
 
 
 def about_sum(site: Site, amount: int) -> str:

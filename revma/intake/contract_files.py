@@ -25,16 +25,19 @@ from revma.core.clock import doubt_about, today
 from revma.core.counters import take_turn
 from revma.core.importing import Report
 from revma.core.refusals import Refused
-from revma.intake.contract_wordings import WORDINGS
+from revma.intake.contract_wordings import FIRST_NAME, SURNAME, WORDINGS
 from revma.ledger.actions import opening_entry
 from revma.ledger.posting import post
 from revma.metering.reading_files import COUNT
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import Counts
+from revma.pricing.holds import gettext_noop
 from revma.pricing.money import ZERO, cents
 from revma.pricing.period import DAY
 from revma.pricing.site import Category, CustomerClass, Site, usual_class
 from revma.tables import Column, Row, cells, fold
+from revma.tables.kinds import Cell, Clues
+from revma.tables.numbers import unit_beside
 
 CATEGORY = cells.choice(
     {spelling: each for each in Category for spelling in (each.value, each.value.replace("Ν", "N"), each.name)}
@@ -55,6 +58,7 @@ SOCIAL = cells.choice(
     | dict.fromkeys(("no", "όχι", "none", "false", "0", "-", "–"), "")
 )
 ERT_REASON = cells.choice({code: code for code, _label in ERT_REASONS})
+_PERCENT = cells.number(0, 30, 4)
 EUROS = cells.number(-10_000_000, 10_000_000, places=2).then(cents)
 
 
@@ -62,9 +66,13 @@ def _figure(name: str, unit: str, maximum: int, places: int, *aliases: str) -> C
     return Column(name, cells.number(0, maximum, places), default=ZERO, aliases=aliases, unit=unit)
 
 
+def _vat_percent(cell: Cell, clues: Clues) -> Decimal:
+    """A bare 0.06 is what a spreadsheet stores for a cell formatted as 6%."""
+    percent: Decimal = _PERCENT.read(cell, clues)
+    return percent * 100 if percent < 1 and not unit_beside(cell) else percent
+
+
 def _vat_rate(percent: Decimal) -> Decimal:
-    if 0 < percent < 1:  # what a spreadsheet stores for a cell formatted as 6%
-        percent *= 100
     if percent != round(percent, 2):
         raise ValueError(_("a VAT rate has at most two decimals"))
     return percent
@@ -110,7 +118,7 @@ _NAMED = (
     Column("cycle_day", cells.integer(1, 31), default=31, aliases=("ημέρα κύκλου",)),
     Column(
         "vat_rate",
-        cells.number(0, 30, 4).then(_vat_rate),
+        replace(_PERCENT, read=_vat_percent).then(_vat_rate),
         default=Decimal(6),
         aliases=("ΦΠΑ", "συντελεστής ΦΠΑ"),
         unit="%",
@@ -139,6 +147,9 @@ _ANNUAL = ("annual_kwh", "annual_night_kwh")
 ENERGY = (*_ANNUAL, "opening_day", "opening_night", "opening_reactive")
 _LEAST_YEAR_WH = 100_000
 """Nobody gives less than this with three decimals."""
+_HALF_A_NAME = gettext_noop(
+    "“%(found)s” was left out, so names may lack their surname. Put the whole name in one column."
+)
 COLUMN_OF = {
     "customer_class": "class",
     "interval_meter": "meter",
@@ -155,8 +166,9 @@ def load_contracts(paths: Sequence[Path], report: Report, *, on: date | None = N
     catalogue, on = current_catalogue(), on or today()
     report.read.wh_are, report.read.cents_are = _("of use in a year"), _("of opening balances")
     for path in paths:
-        marks = Marks()
+        marks, half_named = Marks(), set[str]()
         for read in rows_of(path, both_ways(COLUMNS, ENERGY), report.problems):
+            half_named |= {row.file for row in (read[0], read[-1]) if FIRST_NAME.names(row.titles["name"])}
             rows = settled([(row, row["kva"]) for row in read], marks)
             with collector_paused():
                 for distinct in _rounds(rows):
@@ -164,6 +176,9 @@ def load_contracts(paths: Sequence[Path], report: Report, *, on: date | None = N
             owed = [row["opening_balance"] for row in rows if row["opening_balance"]]
             use = sum(row["annual_kwh"] + row["annual_night_kwh"] for row in rows)
             report.read.add((row["start"] for row in rows), wh=use, cents=sum(owed) if owed else None)
+        for file in sorted(half_named):
+            for found in filter(SURNAME.names, report.problems.left_out.get(file, ())):
+                report.problems.doubt(file, None, "name", _HALF_A_NAME, found=found)
 
 
 def settled(rows: Sequence[tuple[Row, Decimal]], marks: Marks) -> list[Row]:

@@ -17,6 +17,9 @@ _ADDRESS = "διεύθυνσ- νση δνση διευθ address"
 _BALANCE = "υπόλοιπ- υπολ οφειλ- balance"
 _BROUGHT = f"{_OPENING} προηγούμεν- παλαι- μεταφορ- μεταφερόμεν- previous brought forward"
 
+FIRST_NAME = Wording("όνομα name", may=f"{CUSTOMER} μικρό first given")
+SURNAME = Wording("επώνυμο επίθετο surname lastname last family", may=f"{CUSTOMER} name")
+
 WORDINGS = {
     "name": Wording(
         "όνομα ονοματεπώνυμ- ονομ ονομασία επωνυμ- name", may=f"{CUSTOMER} επώνυμο νυμο και ή πλήρ- εταιρ- full company"

@@ -115,6 +115,8 @@ IN_GREEK = {
     "ended": "λήξη προμήθειας",
 }
 NEEDS_VALUE = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined", "switched"})
+_TAKES_NO_VALUE = frozenset({"gas_ended", "ended"})
+_VALUE_UNUSED = gettext_noop("%(event)s takes no value, so “%(value)s” was not used. Its day is the row's date.")
 BEGINNINGS = frozenset({"mandate_confirmed", "gas_started", "loyalty_joined"})
 _REPORTED_AFTERWARDS = frozenset({"mandate_confirmed", "mandate_revoked", "loyalty_joined"})
 EVENT = cells.choice({spelling: name for name, greek in IN_GREEK.items() for spelling in (name, greek)})
@@ -166,6 +168,8 @@ def load_events(paths: Sequence[Path], report: Report, *, on: date | None = None
                 if new:
                     day, has_happened = row["date"], row["event"] in _REPORTED_AFTERWARDS
                     doubt(row, [("date", doubt_about(day) if has_happened else years_ahead(day, on))])
+                    if row["value"] and row["event"] in _TAKES_NO_VALUE:
+                        row.doubt("value", _VALUE_UNUSED, event=row["event"], value=row["value"])
                 report.added += new
                 report.unchanged += not new
 

@@ -66,7 +66,8 @@ class Asides:
         total = self.totals.checkable(total)
         checked, wrong = bool(total.figures), list(self.totals.disagreements(total))
         if total.least_rows and (wrong or not checked):
-            self.refuse(row)
+            # Where its label cannot be a name, the sum is the likelier fault.
+            self.refuse(row._replace(faults=wrong + row.faults) if total.least_rows == 1 else row)
             return
         if wrong:
             self.unsettled.append((row._replace(faults=[]), total, wrong))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import lru_cache, partial
-from itertools import chain, dropwhile, zip_longest
+from itertools import chain, dropwhile, islice, zip_longest
 
 from revma.pricing.holds import gettext_noop
 from revma.tables.asides import Aside, Asides, as_total, in_short, tell
@@ -29,12 +29,18 @@ _FILTERED = gettext_noop("Rows that do not match the filter %(filter)s, and were
 _ABOVE_HEADER = gettext_noop("This row looks like data, but stands above the header. Move the header to the top.")
 _TITLES = gettext_noop("Rows above the header, which were passed over: %(count)s, from “%(text)s”.")
 _CALLED_TOTAL = gettext_noop("This row says “%(value)s”, but has all that a row of data needs, and was read as one.")
+_UNIT_NOT_SAID = gettext_noop(
+    "An earlier sheet gives this column in “%(unit)s”, and this one names no unit. Write the unit in its header."
+)
+_MAY_BE_A_ROW = gettext_noop("“%(text)s” was taken for a note, but may be a row that lacks its other cells.")
 
 LONGEST_FOOTER = 50
 _SAMPLE = 100
 """Rows that show what the table's rows look like."""
 _BATCH = 100
 """Rows that are summed together, which keeps that work out of the path of each cell."""
+_CELLS_TRIED = 60
+_STRAYS_TRIED = 5
 _TOTAL_WORDS = frozenset(
     spell(word)
     for word in ("total", "totals", "subtotal", "grand total", "σύνολο", "συνολο", "γενικό σύνολο", "γενικο συνολο")
@@ -73,10 +79,11 @@ class Body:
         self.doubted: set[int] = set()
         self.last_number = header.number
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, converted: dict[str, str]) -> Iterator[Row]:
+        """`converted` has, by column, a unit other than its own that an earlier sheet named. This one adds to it."""
         with closing(self.sheet.rows()) as rows:
             head, rest = _look_ahead(dropwhile(lambda row: row[0] <= self.header.number, rows))
-            if faults := self._prepare(head):
+            if faults := self._prepare(head) or (head and self._units_not_said(converted)):
                 return tell(self.problems.add, self.file, self.header.number or None, faults)
             self.measures.tell(self.file, self.problems)
             self._account_for_titles()
@@ -92,6 +99,27 @@ class Body:
         """Which of these rows would be data under this header, though perhaps with a bad cell."""
         self._prepare(rows)
         return [self._looks_like_data(cells) for _, cells in rows]
+
+    def has_values_of_data(self, cells: list[Cell]) -> bool:
+        """Whether a row has what the table's rows need, in whatever columns."""
+        typed = [each for _, each in self.readers if each.column.kind.family is not Family.TEXT]
+        required = [each for each in typed if each.column.required]
+        needed = required if len(required) > 1 else typed
+        filled = [cell for cell in cells if tidy(cell) != ""][:_CELLS_TRIED]
+        places = [{at for at, cell in enumerate(filled) if _accepts(each, cell)} for each in needed]
+        return len(needed) > 1 and all(places) and len({*chain(*places)}) >= len(needed)
+
+    def _units_not_said(self, converted: dict[str, str]) -> Faults:
+        """A bare header may go on in the earlier sheet's unit, or be back in the usual one."""
+        faults = Faults()
+        for _, column in self.placed:
+            measure = self.measures.of(column)
+            if not (unit := measure.written or (measure.wanted if measure.from_cell else None)):
+                if column.name in converted:
+                    faults.append((column.name, Fault(_UNIT_NOT_SAID, unit=converted[column.name])))
+            elif unit.factor(column.units[0]) != 1:
+                converted[column.name] = unit.text
+        return faults
 
     def _prepare(self, head: list[Numbered]) -> Faults:
         header, tests = self.header, self._tests()
@@ -183,7 +211,15 @@ class Body:
             ):
                 number, word = next(pair for pair in zip(self.batch, cells, strict=True) if pair[1] in _TOTAL_WORDS)
                 self._doubt_once(at, number, Fault(_CALLED_TOTAL, value=word))
+        for at in self.shifts.seldom_filled:
+            if at not in self.doubted and at < len(columns) and columns[at].count("") < len(self.batch):
+                self._doubt_strays(at)
         self.batch.clear()
+
+    def _doubt_strays(self, at: int) -> None:
+        for number, cells in islice((row for row in self.batch.items() if row[1][at] != ""), _STRAYS_TRIED):
+            if shift := self.shifts.pushed_into(at, cells):
+                self._doubt_once(at, number, shift.fault)
 
     def _account_for_titles(self) -> None:
         for number, cells in self.header.above:
@@ -298,12 +334,13 @@ class Body:
             return
         # Straight under a column of names, a few words are a row that was cut short.
         first = min(filled)
-        is_a_name = (
-            follows_data and not self.footer and self.shifts.may_hold_names(first) and _NAME.fullmatch(filled[first])
-        )
+        is_under_names = follows_data and not self.footer and self.shifts.may_hold_names(first)
+        is_a_name = is_under_names and _NAME.fullmatch(filled[first])
         self.footer.append(row)
         if verdict is Verdict.DATA or is_a_name or len(self.footer) > LONGEST_FOOTER:
             self._report_footer()
+        elif is_under_names and first in self.present and filled[first][-1] not in ".:!":
+            self.problems.doubt(self.file, number, self._name(first), _MAY_BE_A_ROW, text=row.text)
 
     def _report_footer(self) -> None:
         for row in self.footer:
@@ -331,6 +368,14 @@ def _failing(error: BadFile) -> RawRows:
 
 def _matches(wanted: str, cell: Cell) -> bool:
     return f"{fold(as_text(tidy(cell)))} ".startswith(f"{fold(wanted)} ")
+
+
+def _accepts(reader: Reader, cell: Cell) -> bool:
+    try:
+        reader.value(cell)
+    except ValueError:
+        return False
+    return True
 
 
 def _differ(own: Cell, twin: Cell) -> bool:

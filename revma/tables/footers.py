@@ -94,6 +94,13 @@ def find_label(filled: Mapping[int, str]) -> Label | None:
     return None
 
 
+def is_plain_total(cells: Sequence[Cell]) -> bool:
+    """A label and figures, as in a sum that is brought forward to the top of a sheet."""
+    filled = filled_cells(cells)
+    label = find_label(filled)
+    return label is not None and all(is_figure(text) for at, text in filled.items() if at != label.at)
+
+
 def judge(cells: Sequence[Cell], understood: Mapping[int, Family], names: Mapping[int, str]) -> Verdict:
     """What a row is that could not be read, for a reader that has no sums to check a total against.
 

@@ -15,6 +15,7 @@ from revma.tables.cells import text
 from revma.tables.columns import Column, Row
 from revma.tables.dates import MONTHS
 from revma.tables.folding import fold
+from revma.tables.footers import is_plain_total
 from revma.tables.headers import Header, find_header
 from revma.tables.problems import BadFile, Faults, Problems
 from revma.tables.sources import SURE, Sheet, open_sheets
@@ -42,8 +43,14 @@ _GOES_ON = gettext_noop("The sheet “%(name)s” has no header, and was read un
 _MAY_GO_ON = gettext_noop(
     "The sheet “%(name)s” has rows like the table's, but no header. Give it the header to have it read, or hide it."
 )
+_OTHER_COLUMNS = gettext_noop(
+    "The sheet “%(name)s” has values like the table's in other columns, and was not read. "
+    "Give it the header to have it read, or hide it."
+)
+_SEVERAL = gettext_noop("These sheets were all read: %(names)s. Hide any that should not be.")
 
 _ROWS_TRIED = 20
+_SHEETS_NAMED = 40
 _FULL_SHEETS = (65_536, 1_048_576)
 _CONTINUED = re.compile(r"\b(?:cont|continued|συνεχεια)\b")
 
@@ -111,6 +118,8 @@ class _File:
         read = set(map(id, tables))
         model = self._body(self.name, *next(pair for pair in headed if pair[0] is tables[0]))
         last: Body | None = None
+        converted: dict[str, str] = {}
+        taken: list[str] = []
         for sheet, header in sheets:
             file = self.name if sheet is tables[0] else f"{self.name} [{sheet.name}]"
             body = None
@@ -123,9 +132,13 @@ class _File:
             else:
                 body = model if sheet is tables[0] else self._body(file, sheet, header)
             if body:
-                yield from body.rows()
+                yield from body.rows(converted)
                 body.header.doubt_left_out(self.columns, file, self.problems)
                 last = body
+                taken.append(f"“{sheet.name}”")
+        if len(taken) > 1:
+            listed = ", ".join(taken[:_SHEETS_NAMED]) + "…" * (len(taken) > _SHEETS_NAMED)
+            self.problems.remark(self.name, None, "", _SEVERAL, names=listed)
         self.asides.close()
         if not self.asides.totals.rows and self.problems.count == before:
             self.problems.doubt(self.name, None, "", _NO_ROWS)
@@ -136,7 +149,7 @@ class _File:
     def _going_on(self, file: str, sheet: Sheet, nearest: Header | None, model: Body, is_after: bool) -> Body | None:
         """A sheet without the header is read under the one before only if it surely goes on from it."""
         with closing(sheet.rows(limits.ROWS_ABOVE_HEADER + _ROWS_TRIED)) as rows:
-            top = list(islice(rows, _ROWS_TRIED))
+            top = [row for row in islice(rows, _ROWS_TRIED) if not is_plain_total(row[1])]
         header = replace(model.header, number=0, above=[])
         body = Body(file, sheet, header, self.columns, self.filters, self.asides, model.measures.carried_on())
         is_data, facts = body.data_among(top), {"name": sheet.name}
@@ -149,6 +162,8 @@ class _File:
             return body
         elif any(is_data):
             self.problems.add(self.name, None, "", _MAY_GO_ON, **facts)
+        elif any(body.has_values_of_data(cells) for _, cells in top):
+            self.problems.doubt(self.name, None, "", _OTHER_COLUMNS, **facts)
         elif top or any(sheet.rows()):
             self.problems.remark(self.name, None, "", _OTHER_SHEET, **facts)
         return None

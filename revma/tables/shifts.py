@@ -5,7 +5,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,11 +16,14 @@ from revma.tables.problems import Fault
 
 _SPLIT = gettext_noop(
     "“%(first)s” and “%(second)s” look like one number that was split at its comma. "
-    "Put it in quotes; or, if they are two values, write the first as %(first)s.0."
+    "Put it in quotes; or, if they are two values, write the first as %(alone)s."
 )
 _SHIFTED = gettext_noop(
     "Other rows have %(usual)s cells and this one has %(found)s; “%(value)s” looks as if it belongs under "
     "“%(title)s”. Give the row one cell for each column."
+)
+_PUSHED = gettext_noop(
+    "“%(value)s” looks as if it belongs under “%(title)s”, which has “%(own)s”. The row's cells may have shifted."
 )
 _CUT_OFF = gettext_noop("The file stops in the middle of this row, at “%(value)s”. It may have been cut short.")
 
@@ -75,6 +78,27 @@ class Shifts(dict[int, list[Check]]):
             return None
         return Shift(at, Fault(_CUT_OFF, value=shown(cells[at])), True)
 
+    @cached_property
+    def seldom_filled(self) -> dict[int, set[str]]:
+        """The columns that a shifted row can spill into and keep its length, with the usual shapes to their left."""
+        found = {}
+        for at in (at + 1 for at in self.families if 0 < at < self.width - 1):
+            peers = [cells for cells in self.sample if not _text(cells, at)]
+            if len(self.sample) - len(peers) <= max(1, len(self.sample) // 3):
+                found[at] = {_shape(text) for cells in peers if (text := _text(cells, at - 1))}
+        return {at: shapes for at, shapes in found.items() if any("9" in shape for shape in shapes)}
+
+    def pushed_into(self, at: int, cells: Cells) -> Shift | None:
+        """Whether this cell and the one before it each look like the column to their left."""
+        usual, value, own = self.seldom_filled[at], _text(cells, at), _text(cells, at - 1)
+        if not own or "9" not in _shape(value) or not _is_near(value, usual) or _is_near(own, usual):
+            return None
+        if not self.may_hold_names(at - 2) and not any(
+            _shape(_text(each, at - 2)) == _shape(own) for each in self.sample if not _text(each, at)
+        ):
+            return None
+        return Shift(at, Fault(_PUSHED, value=shown(value), title=self.header.label(at - 1), own=shown(own)), False)
+
     def _split_check(self, at: int, length: int) -> Check | None:
         beside = self.families.get(at + 1, Family.TEXT)
         if beside in (Family.DATE, Family.OTHER):
@@ -99,7 +123,11 @@ class Shifts(dict[int, list[Check]]):
         if steps == {1}:
             return None  # the rows are numbered
         is_a_code = steps == {0} and len(set(pairs)) > 2
-        return partial(_split, at, not is_a_code, too_long)
+        # Whole euros beside a short reference look the same, if every row is so and no tail is like `05`.
+        is_open = len(pairs) == len(self.sample) > 1 and all(
+            len(cells) == self.width and _text(cells, at + 1)[0] != "0" for cells in self.sample
+        )
+        return partial(_split, at, not is_a_code and not (is_open and length == self.width), too_long)
 
     def _split_past_header(self, at: int, cells: Cells) -> Shift | None:
         """As when such a CSV file was opened in a spreadsheet and saved."""
@@ -158,13 +186,21 @@ def _split(at: int, sure: bool, by_length: bool, cells: Cells) -> Shift | None:
         return None
     # Three digits are as likely to be a reference as to be thousands.
     could_be_a_code = tail["three"] and not tail["unit"] and "0" not in (tail[0][0], _text(cells, at))
-    fault = Fault(_SPLIT, first=_text(cells, at), second=tail[0])
+    first = _text(cells, at)
+    alone = re.sub(r"(?<=[0-9])[. ]", "", first) + ".0" + f" / {first}0" * (first.count(".") == 1)
+    fault = Fault(_SPLIT, first=first, second=tail[0], alone=alone)
     return Shift(at, fault, sure and (by_length or not could_be_a_code))
 
 
 def _shape(text: str) -> str:
     """`REF-12` is `a-99`."""
     return re.sub(r"[0-9]", "9", re.sub(r"[^\W\d]+(?: [^\W\d]+)*", "a", text[:60]))
+
+
+def _is_near(text: str, shapes: set[str]) -> bool:
+    """Written like one of these, give or take a digit."""
+    own = _shape(text)
+    return any(_sort(own) == _sort(each) and abs(_digits(own) - _digits(each)) < 2 for each in shapes)
 
 
 def _sort(shape: str) -> str:

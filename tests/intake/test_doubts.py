@@ -150,9 +150,9 @@ def test_each_unlikely_detail_of_a_contract_is_doubted_and_a_large_but_likely_on
         "billed_through": FAR,
         "opening_due": FAR,
     }
-    more = [{"annual_kwh": "3.6"}, {"annual_kwh": 150_000, "kva": 35}]
+    more = [{"annual_kwh": "3.6"}, {"annual_kwh": 150_000, "kva": 35}, {"opening_day": "48.7"}, {"vat_rate": "0.13%"}]
     file = table(*contracts(*({name: value} for name, value in slips.items()), *more))
-    names = [*slips, "annual_kwh", "annual_kwh"]
+    names = [*slips, "annual_kwh", "annual_kwh", "opening_day", "vat_rate"]
     assert doubted("import_contracts", file) == [f"row {row}, column {name}" for row, name in enumerate(names, 2)]
     villa = {"kva": 55, "annual_kwh": 60_000, "area_m2": 900, "dt_rate": 9, "opening_day": 999_999, "vat_rate": 4}
     works = {
@@ -164,6 +164,10 @@ def test_each_unlikely_detail_of_a_contract_is_doubted_and_a_large_but_likely_on
     }
     assert "3 added" in command("import_contracts", table(*contracts(villa, works, {"annual_kwh": 0})), "--strict")
     assert Account.objects.count() == 3
+
+
+def test_a_surname_that_is_left_out_is_doubted(table):
+    assert doubted("import_contracts", table(*contracts({"Last name": "Sample"}))) == ["column name"]
 
 
 def test_a_reading_is_weighed_against_the_one_before_it_in_the_file_or_the_store(account, table):
@@ -197,6 +201,8 @@ def test_changes_and_events_are_doubted_for_what_they_bring(account, table):
         "date,supply,event,value", "2026-01-05,300000001,loyalty_joined,6940000001", f"{FAR},300000001,ended,"
     )
     assert doubted("import_events", events) == ["row 3, column date"]
+    events = table("date,supply,event,value", "2026-03-01,300000001,ended,2026-03-31")
+    assert doubted("import_events", events) == ["row 2, column value"]
 
 
 def test_a_typed_action_has_the_same_doubts_as_a_file(account):

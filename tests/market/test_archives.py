@@ -125,6 +125,14 @@ def test_an_archive_past_a_limit_is_refused_before_any_of_it_is_read(tmp_path, m
         import_prices(save(tmp_path, "a.zip", archive({"a.csv": TABLE, "b.zip": archive({"c.csv": " " * 200_000})})))
 
 
+@pytest.mark.parametrize(("limit", "most"), [("limits.ROWS", 1500), ("_ANY_RATIO_BYTES", 0)])
+def test_blank_rows_are_limited_across_an_archive(tmp_path, monkeypatch, limit, most):
+    monkeypatch.setattr(f"revma.market.readers.files.{limit}", most)
+    monkeypatch.setattr(files, "_MOST_RATIO", 2)
+    with pytest.raises(BadFiles, match="rows of text in all"):
+        import_prices(save(tmp_path, "a.zip", archive(dict.fromkeys(("a.csv", "b.csv"), TABLE + ",\n" * 1000))))
+
+
 def test_a_member_that_is_too_large_is_not_unpacked(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MOST_IN_ONE", 20_000)
     with pytest.raises(BadFiles, match=r"(?s)day\.xlsx: The file is larger.*long\.csv: The file is larger"):

@@ -84,6 +84,7 @@ def test_total_that_agrees_is_passed_over_with_a_remark(save, told, content):
         ("Total,,750.51,", "problems"),
         ("Σύνολο πληρωμών,,375.25", "problems"),
         ("Σύνολο: 800.00 €", "problems"),
+        ("2026-01-05,Total,751.00", "problems"),
         ("Total for March,,100.00", "doubts"),
         ("Σύνολο εγγραφών: 3", "doubts"),
     ],
@@ -109,6 +110,11 @@ def test_bad_row_that_looks_like_a_footer_is_refused(save, told, content):
     assert f"row {len(content.splitlines())}, column" in told(save(content + "\n"), PAYMENTS).problems
 
 
+def test_long_name_alone_in_the_last_row_is_a_doubt_and_a_sentence_is_not(save, told):
+    assert "row 4, column reference" in told(save(f"{TWO},,,Made Up Mills of the North\n"), PAYMENTS).doubts
+    assert told(save(f"{TWO},,,All of these were paid in cash.\n"), PAYMENTS).doubts == ""
+
+
 def test_total_may_go_by_a_column_of_signs(save, told):
     columns = [*PAYMENTS[:3], Column("reference", cells.choice({"A": 1, "B": -1}))]
     wrong = [total for total in (49.5, 750.5, 400) if told(save(f"{TWO}Total,,{total}\n"), columns).problems]
@@ -124,6 +130,7 @@ def test_total_that_can_be_read_as_data_is_a_doubt(save, told):
     [
         *[(f"{HEADER}{KEY}12,{rest}\n", "split") for rest in ("50", "5", "50,", "50 €", "250.00", "050")],
         (f"{HEADER}{KEY}80\n{KEY}1,250\n", "split"),
+        (f"{HEADER}{KEY}2.400,75\n", "write the first as 2400.0"),
         (f"{HEADER}{KEY}80,\n{KEY}12,50,\n", "split"),
         (f"{TWO}{KEY}12,50\n", "split"),
         (HEADER + f"{KEY}80\n" * 200 + f"{KEY}12,50\n", "split"),
@@ -154,6 +161,20 @@ def test_row_whose_cells_have_shifted_is_refused(save, told, content, cause):
 def test_rows_that_only_resemble_a_shift_are_read(save, told, rows):
     found = told(save(HEADER + "".join(f"{KEY}{row}\n" for row in rows)), PAYMENTS)
     assert (len(found.rows), found.problems, found.doubts) == (len(rows), "", "")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f"{HEADER}{KEY}40,61\n{KEY}25,18\n", "split"),
+        ("date;supply;till;amount;note\n5/1/26;100000001;2;8,20;\n5/1/26;100000001;x;2;14,60\n", "under “amount”"),
+        ("date;supply;till;amount;note\n5/1/26;100000001;2;8,20;\n5/1/26;100000001;2;9,10;14,60\n", ""),
+    ],
+)
+def test_row_of_the_usual_length_that_may_have_shifted_is_a_doubt(save, told, content, cause):
+    found = told(save(content), PAYMENTS)
+    assert (len(found.rows), found.problems, bool(found.doubts)) == (2, "", bool(cause))
+    assert cause in found.doubts
 
 
 def test_decimals_that_fell_into_a_column_of_numbers_are_refused(save, told):
@@ -194,6 +215,12 @@ def test_data_goes_on_over_sheets_under_one_header_and_its_unit(tmp_path, told):
         ({"1": [TITLES, CELLS], "2": [["Refunds"], CELLS]}, "problems", "“2” has rows like"),
         ({"1": [CELLS], "2": [TITLES, CELLS]}, "problems", "“1” has rows like"),
         ({"1": [TITLES, CELLS], "2": [["date", "supply", "refund"], CELLS]}, "doubts", "“2” looks like the table"),
+        ({"1": [TITLES, CELLS], "2": [["", *CELLS]]}, "doubts", "“2” has values like the table's"),
+        ({"1": [TITLES, CELLS], "2": [["Sum paid", "Code", "When"], CELLS[2::-1]]}, "doubts", "“2” has values like"),
+        ({"1": [TITLES, CELLS], "2": [["Brought forward", "", 20], CELLS]}, "remarks", "“2” has no header, and was"),
+        ({"1": [TITLES, CELLS], "By day": [["When", "Sum"], CELLS[::2]]}, "remarks", "“By day” does not have"),
+        ({"Paid": [TITLES, CELLS], "Void": [TITLES, CELLS]}, "remarks", "all read: “Paid”, “Void”"),
+        ({"1": [["Amounts in cents"], TITLES, CELLS], "2": [TITLES, CELLS]}, "problems", "amount: An earlier sheet"),
     ],
 )
 def test_sheet_that_may_hold_more_of_the_table_is_never_left_in_silence(tmp_path, told, sheets, said, cause):

@@ -7,7 +7,9 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from revma.market.readers.others import OF_OTHER_KIND, is_named_results
@@ -20,15 +22,21 @@ MOST_MEMBERS = 20_000
 MOST_UNZIPPED = 2_000_000_000
 MOST_IN_ONE = 256 * limits.MB
 """For one table or workbook, unzipped. Fifty years of quarter-hours are smaller."""
+_MOST_RATIO = 250
+_ANY_RATIO_BYTES = 64 * limits.MB
 _MOST_LISTING = 8 * limits.MB
 DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".zip"}
 _ZIPPED = {".xlsx", ".xlsm", ".ods", ".zip"}
+_TEXT = {".csv", ".tsv", ".txt"}
 _PACKED_OTHERWISE = {".7z", ".rar", ".tar", ".gz", ".tgz", ".bz2", ".xz"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, ValueError)
 
 NO_FILES = gettext_noop("There is no CSV, Excel, XML or ZIP file in it.")
 DAMAGED = gettext_noop("The archive is damaged or has a password.")
 TOO_MUCH = gettext_noop("An archive may hold %(members)s files and %(gigabytes)s GB, nested %(depth)s deep.")
+_MOSTLY_NOTHING = gettext_noop(
+    "An archive may hold %(rows)s rows of text in all, blank ones included, and unzip to %(ratio)s times its size."
+)
 _LITTER = gettext_noop("Passed over, as hidden or left by a program: %(first)s. Such files: %(count)s.")
 _UNOPENED = gettext_noop(
     "%(first)s was not read, though it may hold values. Unpack it, or download it again. Such files: %(count)s."
@@ -76,6 +84,8 @@ class Search:
         except _TooMuch:
             most = {"members": MOST_MEMBERS, "gigabytes": MOST_UNZIPPED // 10**9, "depth": MOST_DEPTH}
             self.problems.add(file.name, None, "", TOO_MUCH, **most)
+        except _TooManyRows:
+            self.problems.add(file.name, None, "", _MOSTLY_NOTHING, rows=limits.ROWS, ratio=_MOST_RATIO)
 
     def wants(self, place: str) -> bool:
         path = PurePosixPath(place)
@@ -123,6 +133,10 @@ class _TooMuch(Exception):
     pass
 
 
+class _TooManyRows(Exception):
+    """Each file may be within a table's limits, and all of them together still take minutes."""
+
+
 class _Archive(io.FileIO):
     """`zipfile` reads the list of members in one piece and keeps it all, however many millions there are."""
 
@@ -140,6 +154,8 @@ class _Unpacker:
     """Every entry, folders and litter too."""
     members: int = 0
     size: int = 0
+    packed: int = 0
+    lines: int = 0
     folder: "tempfile.TemporaryDirectory[str] | None" = None
 
     def files(self, file: File) -> Iterator[File]:
@@ -155,6 +171,7 @@ class _Unpacker:
                 yield file
                 return
             with _Archive(file.path) as stream, zipfile.ZipFile(stream) as archive:
+                self.packed = self.packed or file.path.stat().st_size
                 if {"[Content_Types].xml", "xl/workbook.xml", "mimetype"} & set(archive.namelist()):
                     size = sum(each.file_size for each in archive.infolist())
                     _check_one(size)
@@ -173,6 +190,15 @@ class _Unpacker:
         self.size += size
         if depth > MOST_DEPTH or self.members > MOST_MEMBERS or self.size > MOST_UNZIPPED:
             raise _TooMuch
+        if depth and self.size > max(_ANY_RATIO_BYTES, _MOST_RATIO * self.packed):
+            raise _TooManyRows
+
+    def _count_lines(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+        with suppress(*_DAMAGE), archive.open(member) as stream:  # damage is told when the member is read
+            for chunk in iter(partial(stream.read, limits.MB), b""):
+                self.lines += chunk.count(b"\n") or chunk.count(b"\r")
+                if self.lines > limits.ROWS:
+                    raise _TooManyRows
 
     def _unpack(self, archive: zipfile.ZipFile, file: File, depth: int) -> Iterator[File]:
         self.listed += len(archive.infolist())
@@ -189,6 +215,8 @@ class _Unpacker:
         for name, member in members:
             suffix, inner = PurePosixPath(name).suffix.lower(), File(path, f"{file.name}/{name}", inside + name)
             if self.only_zipped and suffix not in _ZIPPED:
+                if suffix in _TEXT:
+                    self._count_lines(archive, member)
                 continue
             try:
                 if suffix != ".zip":
