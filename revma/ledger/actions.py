@@ -31,6 +31,7 @@ from revma.pricing.money import euros
 
 LARGEST_AMOUNT = 100_000_000_00
 _DOUBLE_WITHIN = timedelta(days=3)
+_NEAR = timedelta(days=5)
 POSTERS: list[Callable[[Sequence[NewEntry]], Sequence[int]]] = [post]
 """The last one posts payments. `payments` adds its own, which knows the direct debits that await money."""
 Payment = Annotated[Entry, Record(_l("Payment"), Entry)]
@@ -95,8 +96,19 @@ def record_payment(
 ) -> Entry:
     """Any amount is taken: less than is owed settles the oldest bill first, and more stays as credit."""
     expect_positive(amount)
+    from_bank = account.entries.filter(reference=reference, allocation__isnull=False, reversals=None)
+    if reference and (same := from_bank.filter(amount=-amount, day__range=(on - _NEAR, on + _NEAR)).first()):
+        return same  # a bank file has brought it already
     (pk,) = post_payments([payment(account.pk, amount, on, reference)])
     return Entry.objects.get(pk=pk)
+
+
+def _still_at_the_bank(reversal: Entry, **_given: object) -> Iterator[str]:
+    if Entry.objects.filter(pk=reversal.reverses_id or 0, allocation__isnull=False).exists():
+        yield _(
+            "A bank file brought this money, so it counts as set aside until one takes it back. "
+            "If it is another customer's, put its bank line back in the queue."
+        )
 
 
 @action(
@@ -109,6 +121,7 @@ def record_payment(
     creates=True,
     grave=True,
     limit=Limit(Subject.REVERSALS, lambda entry, **_others: abs(entry.amount)),
+    warns=_still_at_the_bank,
 )
 @transaction.atomic
 def reverse_payment(*, entry: Payment, reason: Reason, on: PastDay) -> Entry:

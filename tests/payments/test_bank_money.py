@@ -12,15 +12,19 @@ from revma.payments.arrears.interest import charge_interest, set_interest_rate
 from revma.payments.arrears.plans import agree_plan
 from revma.payments.arrears.write_offs import reinstate_debt, write_off
 from revma.payments.bank.moving import move_payment
+from revma.payments.bank.proving import tallies
 from revma.payments.bank.queue import assign_line, put_line_back, set_line_aside, waiting_lines
 from revma.payments.debits.collecting import present_again, withdraw_collection
-from revma.payments.models import BankLine, Debit
+from revma.payments.models import BankLine, BankStatement, Debit, Refund
+from revma.payments.refunds.ordering import order_refund
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 from tests.backoffice.office import billed_account
 from tests.billing.running import d, last_bill, read, steady_prices
 from tests.making import open_account
 from tests.payments.files import balance, block, camt, entry, pain002, rf, status, suspense, tx
+from tests.payments.refunding import sent
+from tests.payments.statements import statement
 from tests.payments.test_crossings import amounts, collected, debited_account, debits, eurobank, february, returned
 
 
@@ -61,6 +65,8 @@ def test_the_rejection_of_a_second_copy_leaves_the_debit_paid(load, debit, credi
         pain002(debit.collection, "RJCT", code="DU01"),
         pain002(debit.collection, "", block(debit, "RJCT", code="AM05")),
         pain002(debit.collection, "", block(debit, "", status(debit, "RJCT", "DU04"))),
+        pain002(debit.collection, "RJCT", block(debit, "RJCT", status(debit, "RJCT")), code="DU01"),
+        pain002(debit.collection, "PART", block(debit, "RJCT", status(debit, "RJCT"), code="DU02")),
     ]
     for file in [collected(debit), *copies] if credit_first else [*copies, collected(debit)]:
         load(file)
@@ -170,6 +176,85 @@ def test_a_debit_that_is_never_answered_can_be_presented_again(debit):
     assert amounts("2026-03-09") == []
     present_again(debit=debit, on=d("2026-03-09"))
     assert amounts("2026-03-09") == [debit.amount]
+
+
+def test_a_payment_entered_with_the_banks_reference_counts_once_in_any_order(load, debit):
+    account, entered = debit.bill.account, {"amount": debit.amount, "on": debit.day, "reference": f"C{debit.pk}"}
+    record_payment(account=account, **entered)
+    load(returned(debit, "2026-02-27"))
+    load(collected(debit))
+    assert (balance(account), in_book(Book.BANK)) == (debit.amount, 0)
+    (again,) = debits("2026-03-02")
+    load(collected(again))
+    record_payment(account=account, **entered | {"on": again.day, "reference": f"C{again.pk}"})
+    assert balance(account) == 0
+
+
+def test_a_debits_money_that_was_entered_on_another_account_is_doubted(load, debit):
+    record_payment(account=open_account(), amount=debit.amount, on=debit.day, reference=f"C{debit.pk}")
+    assert "entered on another account" in next(load(collected(debit)).warnings())
+    assert state(debit) == "sent"
+
+
+def test_a_debits_return_leaves_the_customers_own_transfer_alone(load, debit):
+    load(camt(entry(str(euros(debit.amount)), tx(code=rf(debit.bill.account)), ref="T", day="2026-02-23")))
+    load(returned(debit, "2026-02-27"))
+    assert amounts("2026-03-02") == []
+    load(collected(debit))
+    assert (balance(debit.bill.account), suspense()) == (0, 0)
+
+
+@pytest.mark.parametrize("credited_first", [True, False])
+def test_a_bill_returned_after_a_plan_for_older_debt_is_presented_once_more(load, debit, credited_first):
+    adjust_balance(account=debit.bill.account, amount=90_00, reason="Older", on=d("2026-01-02"))
+    if credited_first:
+        load(collected(debit))
+    plan = agree_plan(account=debit.bill.account, instalments=3, first_due=d("2026-03-20"), on=d("2026-02-25"))
+    load(collected(debit), returned(debit, "2026-02-27"))
+    assert (plan.amount, amounts("2026-03-02")) == (90_00, [debit.amount])
+
+
+def test_a_rejected_file_does_not_use_up_the_customers_second_attempt(load, debit):
+    load(pain002(debit.collection, "RJCT", code="FF01"))
+    (second,) = debits("2026-02-20")
+    load(pain002(second.collection, "", block(second, "", status(second, "RJCT", "AM04"))))
+    assert amounts("2026-03-02") == [debit.amount]
+
+
+def test_a_withdrawn_file_that_was_collected_after_all_heeds_an_objection(load, debit):
+    withdraw_collection(collection=debit.collection, reason="Never sent", on=d("2026-02-18"))
+    load(collected(debit), returned(debit, "2026-02-27", "MD06"))
+    assert amounts("2026-03-02") == []
+
+
+def test_a_block_credited_less_a_rejection_is_posted_once_that_is_known(load):
+    debited_account(), debited_account()
+    good, bad = debits("2026-02-17")
+    load(camt(entry(str(euros(good.amount)), block=good.block, ref="B", day=str(good.day))))
+    load(pain002(bad.collection, "PART", block(bad, "", status(bad, "RJCT", "AM04"))))
+    assert (state(good), balance(good.bill.account), suspense()) == ("collected", 0, 0)
+
+
+def test_a_return_is_not_taken_for_a_refund_that_is_in_no_file(load, debit):
+    account = debit.bill.account
+    load(collected(debit), credited(debit, "2026-02-25", "D"))
+    order_refund(account=account, on=d("2026-02-25"))
+    load(eurobank(d("2026-02-26"), f"ΕΠΙΣΤΡΟΦΗ {rf(account)}", -debit.amount))
+    assert (Refund.objects.get().state, suspense()) == ("ordered", -debit.amount)
+
+
+def test_a_batch_of_refunds_and_its_rows_in_an_export_count_once(load):
+    file, *_refunds = sent(30_00, 41_00)
+    load(statement(entry("-71.00", ref="B", batch=2, block=file.block)))
+    load(eurobank(d("2026-02-10"), "ΕΜΒΑΣΜΑ", -30_00) + "10/02/2026;10/02/2026;ΕΜΒΑΣΜΑ;-41,00")
+    assert (in_book(Book.OWN_PAYMENTS), suspense()) == (0, 0)
+
+
+def test_a_statements_payment_that_staff_reverse_counts_as_set_aside(load, account):
+    load(statement(entry("50.00", tx(code=rf(account)), ref="T"), entry("7.00", tx(code=rf(account)), ref="U")))
+    reverse_payment(entry=account.entries.get(amount=-50_00), reason="Not theirs", on=d("2026-02-11"))
+    (tally,) = tallies(list(BankStatement.objects.all())).values()
+    assert (tally.posted, tally.set_aside, tally.difference) == (7_00, 50_00, 0)
 
 
 @pytest.mark.parametrize(

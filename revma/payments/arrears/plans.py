@@ -27,6 +27,7 @@ from revma.core.scopes import Scope
 from revma.ledger.actions import expect_reason
 from revma.ledger.balances import movements_of
 from revma.ledger.models import Entry, Succession
+from revma.payments.debits.pending import with_pending_debits
 from revma.payments.models import Instalment, InstalmentPlan, InterestRate
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, month_start, same_day_in
@@ -51,7 +52,8 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
 
 
 def _undisputed(account_id: int, due_by: date, on: date) -> int:
-    debts = Position(with_disputed(movements_of([account_id]), on)[account_id], on).debts
+    movements = with_pending_debits(movements_of([account_id]), on, only_recent=True)
+    debts = Position(with_disputed(movements, on)[account_id], on).debts
     return sum(debt.unpaid for debt in debts if debt.due_on <= due_by)
 
 

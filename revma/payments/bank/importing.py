@@ -19,7 +19,7 @@ from revma.payments.bank.statements import list_holders, store_statement
 from revma.payments.bank.statuses import load_statuses
 from revma.payments.bank.storing import Store
 from revma.payments.bank.summary import Summary, notes_on, sum_up
-from revma.payments.models import BankFile
+from revma.payments.models import BankFile, BankLine
 from revma.payments.models.bank import EURO
 from revma.payments.refunds.settling import settle_refunds
 from revma.tables import BadFile
@@ -64,6 +64,9 @@ def _load(path: Path, report: Report) -> tuple[Summary, BankFile | None]:
     if summary.format == STATUS_REPORT:
         summary.statuses = load_statuses(path, summary.figures, report)
         report.problems.rows_read += summary.figures.transactions
+        for line in BankLine.objects.waiting().filter(why=BankLine.Why.NO_DETAILS).exclude(entry__block=""):
+            with closing(Known(line.file)) as known:
+                Store(line.file, known, report).try_block_again(line.entry)
         return summary, None
     figures = summary.figures
     bookings = read_camt(path, figures) if xml else read_export(path, summary.format, figures, report.problems)

@@ -350,7 +350,11 @@ class Known:
 
     def _load_entered(self, month: Period) -> None:
         payments = Entry.objects.filter(
-            kind=Entry.Kind.PAYMENT, day__gte=month.start, day__lt=month.stop, allocation=None, reversals=None
+            Q(reversals=None) | Q(reversals__allocation__isnull=False),  # its return may have come first
+            kind=Entry.Kind.PAYMENT,
+            day__gte=month.start,
+            day__lt=month.stop,
+            allocation=None,
         ).exclude(reference="")
         # Shares are there singly too, since a group's direct debit is matched bill by bill.
         single = payments.values_list("pk", "account_id", "day", "amount", "reference").iterator()

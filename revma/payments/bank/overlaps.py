@@ -85,6 +85,20 @@ def find_batches(days: Collection[date]) -> None:
                 add_overlaps((batch.pk, pk, True, False) for batch in found for pk in ids)
                 count_elsewhere(BankLine.objects.filter(entry__in=found), _Why.NO_DETAILS)
                 break
+    _find_rows_of_refunds(days)
+
+
+def _find_rows_of_refunds(days: Collection[date]) -> None:
+    """A batch that has confirmed a file of refunds keeps the money, and its rows in another report repeat it."""
+    booked = BankLine.objects.filter(state=_State.REFUND, in_batch=True, amount=F("entry__amount"), entry__holds=None)
+    for line in booked.filter(entry__booked_on__in=days).select_related("entry"):
+        for singles in _singles_beside([line.entry]):
+            rows = BankLine.objects.filter(entry__in=list(singles.values_list("pk", flat=True)))
+            if rows.filter(state__in=_UNPOSTED).aggregate(total=Sum("amount"))["total"] == line.amount:
+                rows = rows.filter(state__in=_UNPOSTED)
+                add_overlaps((pk, line.entry_id, True, False) for pk in rows.values_list("entry", flat=True))
+                count_elsewhere(rows)
+                break
 
 
 def _singles_beside(batches: Sequence[BankEntry]) -> Iterable[QuerySet[BankEntry]]:

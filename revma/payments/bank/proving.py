@@ -43,6 +43,10 @@ def tallies(statements: Sequence[BankStatement]) -> dict[int, Tally]:
     lines = _COUNTED.filter(entry__listed__statement__in=statements)
     for pk, state, amount in lines.values_list("entry__listed__statement", "state").annotate(Sum("amount")):
         sums[pk][state] += amount
+    # What staff have reversed, and no return has taken back, is on no account.
+    undone = lines.filter(allocations__entry__reversals__isnull=False, allocations__entry__reversals__allocation=None)
+    for pk, amount in undone.values_list("entry__listed__statement").annotate(Sum("allocations__entry__amount")):
+        sums[pk].update({_State.SET_ASIDE: -amount, _State.MATCHED: amount})
     for pk, state, amount in _beyond_the_cut(statements):
         sums[pk][state] -= amount
     unlisted = Counter[int]()

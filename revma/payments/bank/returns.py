@@ -51,7 +51,11 @@ def _settle_debit(line: BankLine, debit: Debit) -> bool:
         day__range=(debit.day - EARLY, min(day, debit.day + ANSWER_TIME)),
         reversals=None,
     )
-    credits = [each for each in _credits_of(debit) or unnamed if line.amount <= each.amount]
+    # A bank whose camt gives the return's id would give the credit's too. One without it is the customer's transfer.
+    transfer = Q(allocation__line__file__format__startswith="camt", allocation__line__why=Why.RF_CODE)
+    theirs = Entry.objects.filter(transfer, account=debit.bill.account_id, allocation__line__debit=None)
+    found = _credits_of(debit).exclude(pk__in=theirs) or unnamed.exclude(pk__in=theirs)
+    credits = [each for each in found if line.amount <= each.amount]
     if not credits:
         fail_debit(debit, Debit.State.RETURNED, line.reason_code, day)
         return False

@@ -59,6 +59,7 @@ def _rejections(path: Path, figures: Figures) -> Iterator[tuple[Q, str, date, bo
         name, fields = local_name(element.tag), Fields(element)
         code = fields.first(*REASON)[:35]
         group_rejected = group is not None and group.first("GrpSts") == REJECTED
+        of_group = group.first(*REASON)[:35] if group else ""
         if name == "GrpHdr":
             if not (created := fields.day("CreDtTm")):
                 raise fields.unreadable("CreDtTm", "")
@@ -71,18 +72,19 @@ def _rejections(path: Path, figures: Figures) -> Iterator[tuple[Q, str, date, bo
             end_to_end = fields.first("OrgnlEndToEndId", "OrgnlInstrId")
             # Without a status of its own, a transaction is listed with a reason because it failed.
             if status == REJECTED or (not status and code and above in ("", "PART", REJECTED)):
-                yield _named([end_to_end]), code, on, True
+                inherited = "" if code else _block_reason(element) or of_group
+                yield _named([end_to_end]), code or inherited, on, not inherited
             elif status and (above == REJECTED or group_rejected):
                 spared.append(end_to_end)
         elif name == "OrgnlPmtInfAndSts":
             block, status = fields.first("OrgnlPmtInfId"), fields.first("PmtInfSts")
             if status == REJECTED:
-                yield Q(block=block) & ~_named(spared), code, on, False
+                yield Q(block=block) & ~_named(spared), code or of_group, on, False
             elif status:
                 spared_blocks.append(block)
         elif group and group_rejected:
             whole = Q(collection__message_id=group.first("OrgnlMsgId"))
-            yield whole & ~_named(spared) & ~Q(block__in=spared_blocks), group.first(*REASON)[:35], on, False
+            yield whole & ~_named(spared) & ~Q(block__in=spared_blocks), of_group, on, False
 
 
 def _named(ids: list[str]) -> Q:
@@ -92,3 +94,8 @@ def _named(ids: list[str]) -> Q:
 def _block_status(transaction: Element) -> str:
     """A block's status comes before its transactions; those already read have been dropped."""
     return next(((each.text or "").strip() for each in transaction.itersiblings("{*}PmtInfSts", preceding=True)), "")
+
+
+def _block_reason(transaction: Element) -> str:
+    reasons = transaction.itersiblings("{*}StsRsnInf", preceding=True)
+    return next((Fields(each).first("Rsn/Cd", "Rsn/Prtry")[:35] for each in reasons), "")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from django.db.models import Q, Sum
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 from msgspec import Struct
 
 from revma.billing.codes import rf_prefixes
@@ -42,6 +43,7 @@ LINE_COLUMNS = (
 )
 UNTOUCHED = (State.WAITING, State.OUTGOING)
 """Lines that no account depends on, so that a fuller report may replace them."""
+_ELSEWHERE = gettext_noop("The money of debit %(debit)s was entered on another account, as %(reference)s. Move it.")
 
 
 class Part(NamedTuple):
@@ -69,6 +71,14 @@ class Store:
         queue_undoings()
         if self._failed_and_credited:
             revive_paid(self._failed_and_credited)
+
+    def try_block_again(self, entry: BankEntry) -> None:
+        """A block that was credited less its rejections has its details once those are known."""
+        booking = Booking(*attrgetter(*OF_BOOKING[:-1])(entry), Details(), True, block=entry.block, entry_id=entry.pk)
+        if _with_own_details(booking).details.count:
+            self.report.unchanged += 1
+            for parts in chunks(self._fill_in({entry.pk: booking}), AT_A_TIME):
+                self._add_lines(parts)
 
     def _new_parts(self, bookings: list[Booking]) -> Iterator[Part]:
         new = [each for each in bookings if not each.entry_id]
@@ -138,6 +148,9 @@ class Store:
             ):
                 shares = self.known.shares.pop(entered[0], None) or dict([entered])
                 state, why, account_id = State.MATCHED, Why.ENTERED, only_one(shares.values())
+                if debit and debit.bill.account_id not in shares.values():
+                    self.report.problems.doubt(self.file.name, None, "", _ELSEWHERE, debit=debit, reference=reference)
+                    debit = None
                 money.entered += [(pk, debit, each) for each in shares]
             elif state == State.MATCHED and group_id:
                 if can_take_money(group_id):

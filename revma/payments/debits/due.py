@@ -27,6 +27,7 @@ class _Attempt(NamedTuple):
     state: str
     may_repeat: bool
     amount: int
+    failed_on: date | None
 
     @property
     def stands(self) -> bool:
@@ -35,8 +36,19 @@ class _Attempt(NamedTuple):
 
 def planned_through(account_ids: Sequence[int]) -> dict[int, date]:
     """For each account with an instalment plan that is being kept, the last due date that the plan covers."""
+    return {pk: plan.covers_due_by for pk, plan in _plans(account_ids).items()}
+
+
+def _plans(account_ids: Sequence[int]) -> dict[int, InstalmentPlan]:
     plans = InstalmentPlan.objects.filter(account__in=account_ids, state=InstalmentPlan.State.KEPT)
-    return {each.account_id: each.covers_due_by for each in plans}
+    return {each.account_id: each for each in plans}
+
+
+def _is_in(plan: InstalmentPlan | None, due_on: date, earlier: list[_Attempt]) -> bool:
+    """A bill whose debit fails after the agreement counted as paid then, and so is no part of the plan."""
+    if not plan or due_on > plan.covers_due_by:
+        return False
+    return all((each.failed_on or date.min) <= plan.agreed_on for each in earlier)
 
 
 def due_bills(
@@ -57,7 +69,7 @@ def due_bills(
         if any(map(is_held, own)):
             for debt in _due([each for each in own if not is_held(each)], through, announced):
                 but_for_disputes[debt.movement.first_id] += debt.unpaid
-    planned, attempts = planned_through(ids), defaultdict(list)
+    plans, attempts = _plans(ids), defaultdict(list)
     debits = Debit.objects.filter(mandate__account__in=ids).order_by("pk")
     for bill_id, *attempt in debits.values_list("bill", *_Attempt._fields):
         attempts[bill_id].append(_Attempt(*attempt))
@@ -69,7 +81,7 @@ def due_bills(
             max(but_for_disputes[entry_id] - unpaid[entry_id], 0),
             attempts[pk],
         )
-        covered = (mandate.confirmed_on or date.min) <= due_on > planned.get(account_id, date.min)
+        covered = (mandate.confirmed_on or date.min) <= due_on and not _is_in(plans.get(account_id), due_on, earlier)
         if covered and (amount := _allowed(unpaid[entry_id], asked[entry_id] - held, earlier)) > 0:
             yield Due(pk, entry_id, number, mandate, announced.get(entry_id, due_on), amount, len(earlier) + 1, held)
 

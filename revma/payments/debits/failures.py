@@ -33,10 +33,12 @@ def fail_debit(debit: Debit, state: str, code: str, on: date, *, debtors_doing: 
     is_graver = code != debit.reason_code and (code in OBJECTIONS or code in ENDS_MANDATE)
     if debit.state not in _OPEN and not (is_graver and debit.state == Debit.State.REJECTED != state):
         return False
-    failed_before = Debit.objects.filter(bill=debit.bill_id, failed_on__isnull=False).exclude(pk=debit.pk).exists()
-    debit.state, debit.reason_code, debit.failed_on = state, code, on
-    debit.may_repeat = not debtors_doing or not (code in OBJECTIONS or failed_before)
-    debit.save(update_fields=["state", "reason_code", "failed_on", "may_repeat"])
+    failed_before = Debit.objects.filter(bill=debit.bill_id, failed_on__isnull=False, with_its_file=False).exclude(
+        pk=debit.pk
+    )
+    debit.state, debit.reason_code, debit.failed_on, debit.with_its_file = state, code, on, not debtors_doing
+    debit.may_repeat = not debtors_doing or not (code in OBJECTIONS or failed_before.exists())
+    debit.save(update_fields=["state", "reason_code", "failed_on", "with_its_file", "may_repeat"])
     mandate = debit.mandate
     record(f"debit.{state}", mandate.account_id, on, debit=debit.end_to_end, amount=euros(debit.amount), reason=code)
     if debtors_doing and code in ENDS_MANDATE:

@@ -95,7 +95,7 @@ def _recent(payments: Sequence[NewEntry]) -> dict[tuple[int | None, int], list[_
 def mark_collected(payments: Sequence[tuple[int, int]], *, presumed: bool = False) -> None:
     """Each is a payment and its debit. One that has failed stays failed: the bank may yet take this money back."""
     if payments:
-        state = "CASE state WHEN 'sent' THEN 'collected' ELSE state END"
+        state = "CASE WHEN state IN ('sent', 'withdrawn') THEN 'collected' ELSE state END"
         query = f"UPDATE {Debit._meta.db_table} SET presumed = %s, payment_id = %s, state = {state} WHERE id = %s"
         with connection.cursor() as cursor:
             cursor.executemany(query, [(presumed, *each) for each in payments])

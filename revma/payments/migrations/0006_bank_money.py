@@ -295,6 +295,11 @@ class Migration(migrations.Migration):
             field=models.DateField(null=True, verbose_name="signed on"),
         ),
         migrations.AddField(
+            model_name="debit",
+            name="with_its_file",
+            field=models.BooleanField(db_default=False, verbose_name="rejected with its whole file or block"),
+        ),
+        migrations.AddField(
             model_name="groupdebit",
             name="address",
             field=models.JSONField(null=True, verbose_name="address"),

@@ -146,6 +146,7 @@ class Debit(Sent):
     presumed = models.BooleanField(_("its money was known only by amount and date"), db_default=False)
     failed_on = models.DateField(_("failed on"), null=True)
     reason_code = models.CharField(_("reason code"), max_length=35, blank=True, db_default="")
+    with_its_file = models.BooleanField(_("rejected with its whole file or block"), db_default=False)
     may_repeat = models.BooleanField(_("the bill may be presented again"), db_default=False)
     held_back = models.BigIntegerField(_("left out as disputed (cents)"), db_default=0)
     announcement = models.ForeignKey(

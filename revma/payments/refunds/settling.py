@@ -14,7 +14,7 @@ from revma.core.bulk import chunks
 from revma.ledger.models import Entry
 from revma.payments.bank.overlaps import add_overlaps, count_elsewhere
 from revma.payments.bank.suspense import hold, release
-from revma.payments.models import Allocation, BankLine, Refund, RefundBooking, RefundFile
+from revma.payments.models import Allocation, BankLine, Debit, Refund, RefundBooking, RefundFile
 from revma.payments.models.bank import EURO
 from revma.payments.models.refunds import RefundQuerySet
 from revma.payments.refunds.marks import marks_in
@@ -184,6 +184,8 @@ class _Settling:
         order = orders.exclude(file=None).first() or orders.first()
         recorded = next((each for each in self._recorded_near(line) if each.account_id == line.account_id), None)
         doubtful = is_return or line.why == Why.MAYBE_REFUND or _TAKEN_BACK.search(fold(line.text))
+        debited = Debit.objects.filter(mandate__account=line.account_id, state="collected", amount=-line.amount)
+        doubtful = doubtful or (order and not order.file_id and debited.exists())
         if (order and recorded) or (doubtful and (order or recorded)):
             _queue(line, Why.MAYBE_REFUND)
         elif order:
