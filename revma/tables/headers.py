@@ -168,7 +168,7 @@ def _fit(found: Title, known: Title, column: Column) -> _Fit:
         is_known = unit == known.measured_in or found.text == known.text
         fits = is_known or (not known.measured_in and units.fits(unit.text, known.text))
         return _Fit.SAME if fits else _Fit.WRONG
-    if not unit.measure:
+    if not unit.measure or unit.is_currency_of(column.units[0]):
         return _Fit.CONVERTED
     if factor := unit.factor(column.units[0]):
         return _Fit.SAME if factor == 1 else _Fit.CONVERTED

@@ -146,8 +146,7 @@ class Measures:
             del named[0]  # `kwh` is the column's name more than its unit
         base = choices[0]
         named = [each if each.measure else replace(base, size=base.size * each.size, text=each.text) for each in named]
-        # A price is often headed with the currency alone.
-        named = [each for each in named if not (each.is_euros and base.measure.startswith(f"{each.measure}/"))]
+        named = [each for each in named if not each.is_currency_of(base)]
         named = named or [each for each in general if each.among(choices) or (each.is_foreign and base.is_euros)]
         if not named:
             beside = unit_beside(tidy(first))

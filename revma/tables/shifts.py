@@ -123,10 +123,11 @@ class Shifts(dict[int, list[Check]]):
         if steps == {1}:
             return None  # the rows are numbered
         is_a_code = steps == {0} and len(set(pairs)) > 2
-        # Whole euros beside a short reference look the same, if every row is so and no tail is like `05`.
+        # Whole euros beside a short reference look the same, if every row is so but only the cents are always two digits.
         is_open = len(pairs) == len(self.sample) > 1 and all(
             len(cells) == self.width and _text(cells, at + 1)[0] != "0" for cells in self.sample
         )
+        is_open = is_open and not all(10 <= tail <= 99 for _head, tail in pairs)
         return partial(_split, at, not is_a_code and not (is_open and length == self.width), too_long)
 
     def _split_past_header(self, at: int, cells: Cells) -> Shift | None:

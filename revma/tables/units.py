@@ -33,6 +33,10 @@ class Unit:
         """The first of these that it converts to."""
         return next((each for each in choices if self.factor(each)), None)
 
+    def is_currency_of(self, rate: "Unit") -> bool:
+        """A price is often headed with its currency alone."""
+        return self.is_euros and rate.measure.startswith(f"{_MONEY}/")
+
     @property
     def is_foreign(self) -> bool:
         return self.measure in _CURRENCIES

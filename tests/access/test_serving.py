@@ -44,7 +44,8 @@ def serving(env, program):
 
 
 def test_the_deployment_check_warns_only_of_assumed_values_and_missing_limits(env):
-    result = run(env | {"REVMA_DAYS_AHEAD": "60", "REVMA_PRICE_NOTICE_DAYS": "60"}, "check", "--deploy")
+    limits = {"REVMA_DAYS_AHEAD": "60", "REVMA_PRICE_NOTICE_DAYS": "60", "REVMA_WAIT_FOR_DEBIT_NOTICE": "1"}
+    result = run(env | limits, "check", "--deploy")
     assert result.returncode == 0
     warnings = [line for line in result.stderr.splitlines() if re.search(r"\(\w+\.[WEC]\d+\)", line)]
     assert warnings and [line for line in warnings if not re.search(r"revma\.W\d+\) Assumed|revma\.W009", line)] == []

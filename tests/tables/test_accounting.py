@@ -131,6 +131,7 @@ def test_total_that_can_be_read_as_data_is_a_doubt(save, told):
         *[(f"{HEADER}{KEY}12,{rest}\n", "split") for rest in ("50", "5", "50,", "50 €", "250.00", "050")],
         (f"{HEADER}{KEY}80\n{KEY}1,250\n", "split"),
         (f"{HEADER}{KEY}2.400,75\n", "write the first as 2400.0"),
+        (f"{HEADER}{KEY}40,61\n{KEY}25,18\n", "split"),
         (f"{HEADER}{KEY}80,\n{KEY}12,50,\n", "split"),
         (f"{TWO}{KEY}12,50\n", "split"),
         (HEADER + f"{KEY}80\n" * 200 + f"{KEY}12,50\n", "split"),
@@ -166,7 +167,7 @@ def test_rows_that_only_resemble_a_shift_are_read(save, told, rows):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (f"{HEADER}{KEY}40,61\n{KEY}25,18\n", "split"),
+        (f"{HEADER}{KEY}40,6\n{KEY}25,1\n", "split"),
         ("date;supply;till;amount;note\n5/1/26;100000001;2;8,20;\n5/1/26;100000001;x;2;14,60\n", "under “amount”"),
         ("date;supply;till;amount;note\n5/1/26;100000001;2;8,20;\n5/1/26;100000001;2;9,10;14,60\n", ""),
     ],
