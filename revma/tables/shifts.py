@@ -123,7 +123,7 @@ class Shifts(dict[int, list[Check]]):
         if steps == {1}:
             return None  # the rows are numbered
         is_a_code = steps == {0} and len(set(pairs)) > 2
-        # Whole euros beside a short reference look the same, if every row is so but only the cents are always two digits.
+        # Whole euros beside a short reference look the same if every row is so, but only cents always have two digits.
         is_open = len(pairs) == len(self.sample) > 1 and all(
             len(cells) == self.width and _text(cells, at + 1)[0] != "0" for cells in self.sample
         )

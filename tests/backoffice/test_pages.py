@@ -66,7 +66,7 @@ from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
 from tests.payments.refunding import page_keys
-from tests.payments.statements import statement
+from tests.payments.statements import import_text, statement
 from tests.webhooks.rows import add_mail_and_webhook
 
 AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
@@ -134,7 +134,7 @@ class Book:
         fail_debit(debit, "rejected", "MS02", TODAY)
         credits = (entry("5.00", tx(text=escape(AWKWARD)), ref=f"{self.rounds}-{each}") for each in range(3))
         import_bank(self.client, camt(*credits))
-        import_bank(self.client, statement(opening=self.rounds, closing=-1, day=f"2025-03-{self.rounds + 10}"))
+        import_text(statement(opening=self.rounds, closing=-1, day=f"2025-03-{self.rounds + 10}"))
         first, second = BankLine.objects.order_by("-pk")[:2]
         set_line_aside(line=first, reason=AWKWARD, on=TODAY), assign_line(line=second, account=self.account, on=TODAY)
 

@@ -219,9 +219,9 @@ def test_money_is_conserved_nobody_is_debited_twice_and_no_debt_is_forgotten(see
 
 BUGS = {
     # Where it is planted, and a life that finds it with these words.
-    "a second copy's rejection fails the debit": (failures, "_SECOND_COPY", (), 0, "debited"),
-    "money without an id pays older debt": (actions, "POSTERS", [post], 0, "debited"),
-    "a failed bill is never presented again": (due._Attempt, "stands", True, 0, "forgotten"),
+    "a second copy's rejection fails the debit": (failures, "_SECOND_COPY", (), 4, "debited"),
+    "money without an id pays older debt": (actions, "POSTERS", [post], 1, "debited"),
+    "a failed bill is never presented again": (due._Attempt, "stands", True, 2, "forgotten"),
     "a file is not known again": (Known, "twins", lambda _self, new: [None] * len(new), 0, "ledger's bank"),
     "a write-off is not restored": (recoveries, "restorable", lambda *_: {}, 0, "written-off"),
 }

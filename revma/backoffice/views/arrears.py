@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from django.db.models import Case, Exists, OuterRef, When
+from django.db.models import Case, Exists, OuterRef, Subquery, Sum, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext
@@ -92,6 +92,7 @@ def write_offs(request: HttpRequest) -> HttpResponse:
         Column(_("Date"), lambda entry: formats.day(entry.day), "tight minor"),
         Column(_("Reason"), lambda entry: entry.reason, "minor"),
         AMOUNT,
+        Column(_("Restored since"), lambda entry: formats.euros(entry.restored) if entry.restored else "", "figure"),
         Column(
             "",
             lambda row: pill(gettext("undone")) if row.undone else action_button(request, "reinstate", row.account_id),
@@ -99,7 +100,10 @@ def write_offs(request: HttpRequest) -> HttpResponse:
         ),
     )
     rows = Entry.objects.filter(kind=Entry.Kind.WRITE_OFF).select_related(*WITH_ACCOUNT).order_by("-pk")
-    marked = rows.annotate(undone=Exists(Entry.objects.filter(reverses=OuterRef("pk"))))
+    restored = Entry.objects.filter(settles=OuterRef("pk")).values("settles").annotate(total=Sum("amount"))
+    marked = rows.annotate(
+        undone=Exists(Entry.objects.filter(reverses=OuterRef("pk"))), restored=Subquery(restored.values("total"))
+    )
     return list_page(request, TITLE, columns, marked, empty=_("Nothing has been written off."), tabs=TABS)
 
 
