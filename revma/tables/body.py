@@ -182,7 +182,7 @@ class Body:
             if len(batch) == _BATCH:
                 self._count()
             batch[number] = cells
-            yield Row(file, number, values, problems, units, titles)
+            yield Row(file, number, values, problems, units, titles, self.header.above)
         is_last_short = number in batch and length < width and self.sheet.ends_abruptly()
         if is_last_short and (shift := shifts.cut_off(cells[:length])):
             tell(problems.add, file, number, [(self._name(shift.at), shift.fault)])
@@ -329,6 +329,8 @@ class Body:
             self.asides.take_total(row, total)
             return
         verdict = judge_words(filled, understood, self.present)
+        if verdict is not Verdict.DATA:
+            self.measures.heed_note(cells, self.file, number, self.problems)
         if verdict is Verdict.DECORATION:
             self.asides.pass_over(row)
             return

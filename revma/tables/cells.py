@@ -12,7 +12,7 @@ from revma.pricing.hours import ATHENS
 from revma.tables.dates import read_clock, read_moment
 from revma.tables.folding import LOOKALIKES, fold
 from revma.tables.kinds import UNCALCULATED, Cell, Clues, Family, Kind, as_text, shown
-from revma.tables.numbers import SIGNS, read_number
+from revma.tables.numbers import SIGNS, out_of_range, read_number
 from revma.tables.problems import BadCell
 
 T = TypeVar("T")
@@ -65,9 +65,9 @@ def number(
     def read(cell: Cell, clues: Clues) -> Decimal:
         value = read_number(cell, clues, places)
         if minimum is not None and value < minimum:
-            raise BadCell(BELOW, value=shown(cell), limit=minimum)
+            raise out_of_range(BELOW, cell, value, minimum, clues)
         if maximum is not None and value > maximum:
-            raise BadCell(ABOVE, value=shown(cell), limit=maximum)
+            raise out_of_range(ABOVE, cell, value, maximum, clues)
         return value
 
     return Kind(Family.NUMBER, read)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from revma.tables.kinds import Kind
+from revma.tables.kinds import Cell, Kind
 from revma.tables.problems import BadCell, Problems
 from revma.tables.units import Unit, declared
 from revma.tables.wording import Wording
@@ -56,6 +56,8 @@ class Row:
     """For each column whose unit the file names, which of its `unit` and `other_units` the values are in."""
     titles: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     """How the header spells each column that it has."""
+    above: Sequence[tuple[int, Sequence[Cell]]] = field(default=(), repr=False, compare=False)
+    """The rows above the header, with their numbers."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from itertools import takewhile
+from string import digits
 
 from revma.pricing.holds import gettext_noop
 from revma.tables import limits, units
@@ -21,6 +22,9 @@ MISSPELT = gettext_noop("“%(found)s” looks like a misspelling of “%(known)
 WRONG_UNIT = gettext_noop("“%(found)s” is in another unit or currency than this column needs.")
 _RESEMBLES = gettext_noop(
     "“%(found)s” was left out, but looks like “%(known)s”, which the file lacks. If it is, rename it."
+)
+_NUMBERED = gettext_noop(
+    "“%(found)s” was left out, and only “%(known)s” was read. If they are parts of one figure, give their sum."
 )
 
 
@@ -74,7 +78,12 @@ class Header:
     def doubt_left_out(self, columns: Sequence[Column], file: str, problems: Problems) -> None:
         """Of the unused columns that hold something, those that may be one which was not found."""
         absent = [(each.name, each.wording) for each in columns if each.wording and each.name not in self.places]
+        figures = [self.titles[self.places[each.name]] for each in columns if each.unit and each.name in self.places]
         for found in problems.left_out.get(file, [])[:100]:
+            if (name := title(found).name)[-1:].isdigit():
+                for each in figures:
+                    if each.name != name and each.name.rstrip(digits) == name[:-1]:
+                        problems.doubt(file, self.number, "", _NUMBERED, found=found, known=shown(each.text))
             if like := [name for name, wording in absent if wording.resembles(found)]:
                 problems.doubt(file, self.number, "", _RESEMBLES, found=found, known=" / ".join(like))
 

@@ -15,6 +15,9 @@ _OTHER_UNIT = gettext_noop(
 )
 _TWO_UNITS = gettext_noop("“%(value)s” names another unit than its header, which says %(unit)s.")
 _NO_UNIT = gettext_noop("“%(value)s” has no unit, though others in its column do. Name the unit in the header.")
+_BEYOND_ONCE_CONVERTED = gettext_noop(
+    "“%(value)s” in %(written)s is %(converted)s %(wanted)s, which is past %(limit)s, the most allowed."
+)
 TOO_LARGE = gettext_noop("“%(value)s” is too large a number.")
 TOO_PRECISE = gettext_noop("“%(value)s” has more than %(places)s decimals.")
 NOT_WHOLE = gettext_noop("“%(value)s” is not a whole number.")
@@ -73,6 +76,15 @@ def read_number(cell: Cell, clues: Clues, places: int | None) -> Decimal:
             raise BadCell(TOO_PRECISE if places else NOT_WHOLE, value=shown(cell), places=places)
         value = rounded
     return value or abs(value)
+
+
+def out_of_range(message: str, cell: Cell, value: Decimal, limit: Decimal | int, clues: Clues) -> BadCell:
+    """A limit is in the column's unit, so a number in another is shown in both."""
+    written = unit_beside(cell) or clues.written
+    if value < limit or not written or not clues.unit or written.factor(clues.unit) in (1, None):
+        return BadCell(message, value=shown(cell), limit=limit)
+    facts = {"written": written.text, "converted": f"{value:f}", "wanted": clues.unit.text}
+    return BadCell(_BEYOND_ONCE_CONVERTED, value=shown(cell), limit=limit, **facts)
 
 
 def possible_marks(text: str) -> str:

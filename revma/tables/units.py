@@ -39,7 +39,7 @@ class Unit:
 
     @property
     def is_foreign(self) -> bool:
-        return self.measure in _CURRENCIES
+        return self.measure.partition("/")[0] in _CURRENCIES
 
     @property
     def is_euros(self) -> bool:
@@ -56,7 +56,7 @@ def _table(entries: dict[str, tuple[str, int]]) -> dict[str, tuple[str, int]]:
 
 _CURRENCIES = _plain(
     "$ £ ¥ usd gbp chf bgn ron try jpy cad aud sek nok dkk pln czk huf cny rub rsd grd dollar dollars pounds "
-    "δολάρια δολάριο λίρες δρχ δραχμές"
+    "δολάρια δολάριο λίρες δρχ δραχμές λέβα λέι λεκ φράγκα ρούβλια δηνάρια κορώνες γιεν leva francs sterling"
 ).split()
 _OTHER_MEASURES = _plain(
     "j kj mj gj kcal btu therm therms m3 nm3 hp ίπποι amp amps ampere αμπέρ volt volts kv ft2 sqft km2 ha στρέμματα "
@@ -76,7 +76,7 @@ _WORDS = _table(
         "kilowatt kilowatts κιλοβάτ": ("w", 3),
         "megawatt megawatts μεγαβάτ": ("w", 6),
         "€ eur euro euros ευρώ": (_MONEY, 0),
-        "¢ ct cts cent cents eurocent eurocents λεπτά λεπτό σεντ σεντς": (_MONEY, -2),
+        "¢ ct cts cent cents eurocent eurocents λεπτά λεπτό ευρωλεπτά σεντ σεντς": (_MONEY, -2),
         "keur": (_MONEY, 3),
         "meur": (_MONEY, 6),
         "m2 τμ sqm": ("m2", 0),
@@ -105,6 +105,8 @@ _PHRASES = [
         r"τ\.μ\b": "τμ".translate(LOOKALIKES),
         r"(επι )?τοις εκατο|per cent\b": "%",
         r"(επι )?τοις χιλιοις|per mille": "‰",
+        r"\b(us|u\.s\.) dollars?|δολαρι[αο] (ηπα|η\.π\.α|αμερικης)": "usd",
+        r"λιρες (αγγλιας|στερλινες)|pounds sterling": "gbp",
         r"[x×*] ?1[.,]?000\b": " 1000 ",
         r"[._'’]": " ",
         r"\b(per|ανα)\b": "/",

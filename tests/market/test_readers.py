@@ -194,6 +194,11 @@ def test_quarters_win_over_hours_of_the_same_day(tmp_path, order):
     assert stored(DAY).prices[:3].tolist() == [1000, 2000, 2000]
 
 
+def test_a_title_above_a_plain_table_names_its_clock(tmp_path):
+    import_prices(save(tmp_path, "a.csv", f"Ώρα Κεντρικής Ευρώπης\n{HEADER}2026-01-15 00:15,70\n"))
+    assert stored(DAY).prices[:2].tolist() == [MISSING, 7000]
+
+
 def test_an_older_export_names_its_zone_in_the_header(tmp_path):
     text = "MTU (UTC),Day-ahead Price [EUR/MWh],Currency,BZN|GR\n"
     text += "14.01.2026 23:00 - 15.01.2026 00:00,80.5,EUR\n15.01.2026 00:00 - 15.01.2026 01:00,-,\n"
@@ -217,6 +222,7 @@ def test_an_older_export_names_its_zone_in_the_header(tmp_path):
         ("Έναρξη;Τιμή (€/kWh)\n15/01/2026 03:00;99\n", "row 2.*the most allowed"),
         ("start,eur_per_mwh (USD/MWh)\n2026-01-15 03:00,99\n", "USD"),
         (EXPORT + "15/01/2026 00:00:00 - 16/01/2026 00:00:00,BZN|GR,1\n", "row 2, column MTU"),
+        ("start,eur_per_mwh,Area\n2026-01-15 03:00,99,RO\n", "not the Greek bidding zone"),
         (HEADER, "no values"),
         ("", "empty"),
         (EXPORT + "15/01/2026 00:00:00 - 15/01/2026 00:15:00,BZN|BG,1\n", r"another bidding zone, BZN\|BG"),

@@ -83,6 +83,10 @@ def test_a_title_that_contradicts_the_reading_is_refused(load):
         ("Ημερομηνία και ώρα (τέλος διαστήματος);kWh", "1", {}, "--stamps end"),
         ("timestamp (start);kWh", "1", {"stamps": "end"}, "--stamps start"),
         ("start (UTC);kWh", "1", {}, "--timezone"),
+        ("Έναρξη (ώρα Γκρίνουιτς);kWh", "1", {}, "--timezone"),
+        ("All times are CET\nstart;kWh", "1", {}, "row 1.*--timezone"),
+        ("Αριθμός παροχής:;987654321\nstart;kWh", "1", {}, "names supply 987654321"),
+        ("Day;kWh", "1", {}, "--time-column"),
         ("start (CET);kWh", "1", {"timezone": "UTC"}, "--timezone"),
     ]:
         with pytest.raises(BadFiles, match=cause):

@@ -1,10 +1,13 @@
 from dataclasses import replace
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import pytest
 from xlsxwriter import Workbook
 
+from revma.pricing.hours import CET
 from revma.tables import Column, TwoWays, cells
+from revma.tables.titles import clock_named
 
 KEY = Column("key", cells.digits(), required=True, aliases=("παροχή",))
 AMOUNT = Column("amount", cells.number(places=2), required=True, aliases=("ποσό",), unit="€")
@@ -26,6 +29,7 @@ ANNUAL = Column("annual_kwh", cells.number(), unit="kWh/year")
         (ENERGY, "Κατανάλωση\n;MWh\n1;2", "2000"),
         (ENERGY, "Κατανάλωση\n1;1,5 MWh", "1500"),
         (ENERGY, "Κατανάλωση;Μονάδα\n1;2;MWh", "2000"),
+        *[(ENERGY, f"Κατανάλωση;{title}\n1;2;MWh", "2000") for title in ("Μ.Μ.", "")],
         (ENERGY, "Ενέργεια (kvarh);Ενέργεια (kWh)\n1;7;2", "2"),
         *[(AMOUNT, f"{title}\n1;1250", "12.5") for title in ("Ποσό (λεπτά)", "Ποσό σε λεπτά", "amount_cents")],
         *[
@@ -56,6 +60,9 @@ def test_unit_is_converted_wherever_the_file_names_it(save, told, column, table,
         *[(AMOUNT, f"{title}\n1;5", 1) for title in ("Ποσό %", "$ Ποσό", "amount_usd", "Ποσό ($) (καθαρό)")],
         *[(AMOUNT, f"Ποσό\n1;{cell}", 2) for cell in ("10%", "10 kWh", "$10")],
         (AMOUNT, "Ποσό (χιλ. €)\n1;5 €", 2),
+        (AMOUNT, "Ποσό (λέβα)\n1;5", 1),
+        (ENERGY, "Ενέργεια (mean power)\n1;5", 1),
+        (ANNUAL, "annual_kwh (per month)\n1;5", 1),
         (AMOUNT, "Ποσό\n;USD\n1;5", 1),
         (AMOUNT, "Ποσό;Νόμισμα\n1;5;EUR\n2;5;USD", 3),
         (ENERGY, "Ενέργεια (MWh)\n;Wh\n1;5", 1),
@@ -76,6 +83,52 @@ def test_title_above_the_header_gives_the_unit_and_the_conversion_is_told(save, 
     assert "Read as χιλιάδες ευρώ, and converted to €." in found.remarks
     assert "another unit" in told(save("All amounts in USD\nkey;Ποσό\n1;2\n"), [KEY, AMOUNT]).problems
     assert "“μικτό” in the header was not taken" in told(save("key;Ποσό (μικτό)\n1;2\n"), [KEY, AMOUNT]).remarks
+
+
+@pytest.mark.parametrize(
+    ("table", "values", "doubt"),
+    [
+        ("Κατανάλωση Μαρτίου 2026 (MWh)\n{}\n1;2;3;4", (2000, 3, 4), ""),
+        ("Ταμείο 2, ποσά σε λεπτά\n{}\n1;2;3;400", (2, 3, 4), ""),
+        ("Υποκατάστημα (ΝΟΚ)\n{}\n1;2;3;4\nΤα ποσά είναι σε ευρώ.", (2, 3, 4), ""),
+        ("Τιμές σε MWh\n{}\n1;2;3;4", (2, 3, 4), "MWh"),
+        ("Ποσά σε χιλιάδες\n{}\n1;2;3;4", (2, 3, 4), "χιλιάδες"),
+        ("Διάρκεια κλήσης (σε λεπτά)\n{}\n1;2;3;4", (2, 3, 4), "λεπτά"),
+        ("{}\n1;2;3;4\nAll amounts are in US dollars.", (2, 3, 4), "US dollars"),
+        ("{}\n1;2;3;4\nAll times are in UTC.", (2, 3, 4), "names a clock"),
+        ("{};Μονάδα\n1;2;3;4;MWh", (2, 3, 4), "Μονάδα: MWh"),
+        ("{} (€, περσινό)\n1;2;3;4", (2, 3, 4), "περσινό"),
+        ("{} (€ με ΦΠΑ)\n1;2;3;4", (2, 3, 4), ""),
+        ("{};Ποσό 2\n1;2;3;4;5", (2, 3, 4), "Ποσό 2"),
+    ],
+)
+def test_only_plain_words_convert_a_column_and_others_are_doubted(save, told, table, values, doubt):
+    found = told(save(table.format("key;Κατανάλωση;annual_kwh;Ποσό") + "\n"), [KEY, ENERGY, ANNUAL, AMOUNT])
+    assert ([tuple(row.values.values())[1:] for row in found.rows], found.problems) == ([values], "")
+    assert doubt in found.doubts if doubt else not found.doubts
+
+
+@pytest.mark.parametrize("title", ["Νόμισμα: GBP", "Currency;USD", "Account: 7;Currency:;CHF", "Ποσά σε δολάρια ΗΠΑ"])
+def test_foreign_currency_above_the_header_is_refused(save, told, title):
+    assert "another unit" in told(save(f"{title}\nkey;Ποσό\n1;2\n"), [KEY, AMOUNT]).problems
+
+
+def test_number_past_its_limit_is_shown_as_converted(save, told):
+    column = replace(ENERGY, kind=cells.number(0, 900))
+    assert "“2” in MWh is 2000 kWh" in told(save("key;MWh\n1;2\n"), [KEY, column]).problems
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Οι ώρες είναι σε ώρα Κεντρικής Ευρώπης", (CET, True)),
+        ("Time zone: GMT+1", (ZoneInfo("Etc/GMT-1"), True)),
+        ("Τιμές Μαΐου (GMT)", (ZoneInfo("UTC"), False)),
+        ("Εκτύπωση 4/5/2026 10:00 (ώρα Γκρίνουιτς)", None),
+    ],
+)
+def test_clock_is_known_by_its_name(text, expected):
+    assert clock_named(text) == expected
 
 
 @pytest.mark.parametrize(

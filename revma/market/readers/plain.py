@@ -51,7 +51,7 @@ _MAYBE_MONTHLY = gettext_noop("Each row is taken for one day, though it may be m
 
 
 def read_prices(path: Path, problems: Problems) -> list[DayPrices]:
-    grid = ClockGrid(read_headings(path, PRICE_COLUMNS), "start")
+    grid = ClockGrid(read_headings(path, PRICE_COLUMNS, problems), "start")
     blanks = 0
     times: set[tuple[int, int]] = set()
     for row in read_table(path, PRICE_COLUMNS, problems):

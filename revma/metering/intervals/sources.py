@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
@@ -15,10 +16,11 @@ from revma.metering.intervals.curves import RESOLUTIONS
 from revma.metering.intervals.deddie import is_json, read_answer
 from revma.metering.intervals.layout import UNITS, Layout
 from revma.metering.intervals.spans import Span, bound, minutes_between, or_span, start_before
-from revma.metering.intervals.titles import check_stamps, check_use, check_zone, marks_the_end
+from revma.metering.intervals.titles import check_stamps, check_supply, check_use, check_zone, marks_the_end
 from revma.pricing.holds import gettext_noop
 from revma.pricing.metered import MISSING
 from revma.tables import BadCell, Column, Problems, Row, cells, fold, has_columns, limits, read_table
+from revma.tables.headers import MISSING as NO_COLUMN
 from revma.tables.kinds import EMPTY, shown, tidy
 from revma.tables.values import REMEMBERED
 
@@ -27,6 +29,9 @@ NO_FIELD = gettext_noop("This field is missing.")
 NOT_AN_OBJECT = gettext_noop("This entry should be an object with the fields %(names)s.")
 _OTHER_LENGTH = gettext_noop("This interval lasts %(minutes)s minutes, but the import is for %(given)s.")
 _OTHER_UNIT = gettext_noop("This entry gives its unit as “%(value)s”, but its value is read as %(unit)s.")
+_NAME_THE_TIME = gettext_noop(
+    "Name the column of times with --time-column. Give it twice if the date and the time are apart, the date first."
+)
 _AS_POWER = gettext_noop("Read as each interval's mean power, since that is the unit in the file.")
 _AS_ENERGY = gettext_noop("Read as each interval's energy, since that is the unit in the file.")
 
@@ -166,20 +171,23 @@ class Source:
         return variants
 
     def _titles_agree(self, first: Row, has_span: bool) -> bool:
-        layout, name = self.layout, self.value.name
+        layout, name, before = self.layout, self.value.name, first.problems.count
+        if layout.supply and self.supply.name not in first.titles:
+            check_supply(layout.supply, first)
+        stamp = first[self.times[-1].name]
+        if not getattr(stamp.start if has_span else stamp, "tzinfo", None):
+            check_zone(
+                [first.titles.get(each.name, each.name) for each in self.times], ZoneInfo(layout.timezone), first
+            )
         try:
             if not self.is_reactive:
                 check_use(first.titles.get(name, name), is_named=bool(layout.value_column))
-            for name in (column.name for column in self.times):
-                stamp = first[name].start if type(first[name]) is Span else first[name]
-                if not getattr(stamp, "tzinfo", None):
-                    check_zone(first.titles.get(name, name), ZoneInfo(layout.timezone))
             if not has_span:
-                check_stamps(first.titles.get(name, name), layout.stamps)
+                name = self.times[-1].name
+                check_stamps(first.titles.get(name, name), layout.stamps, first)
         except BadCell as error:
             first.problems.add(first.file, None, name, error.message, **error.facts)
-            return False
-        return True
+        return first.problems.count == before
 
     def _start_and_length(self, row: Row) -> tuple[datetime, int]:
         *date, stamp = (row[column.name] for column in self.times)
@@ -207,13 +215,22 @@ def open_file(path: Path, layout: Layout, problems: Problems) -> tuple[Source, I
         source = Source(path.name, layout)
         if layout.is_power and not layout.value_column and not has_columns(path, source.columns):
             source = replace(source, any_name=True)
-        return source, read_table(path, source.columns, problems, keep=layout.where)
+        rows = read_table(path, source.columns, problems, keep=layout.where)
+        return source, chain(rows, _advice(source, problems))
     answer = read_answer(path, layout, problems)
     own = Layout(supply=answer.supply, time_columns=("meterDate",), value_column="consumption", stamps="end")
     minutes = None if answer.is_coarse and layout.minutes == min(RESOLUTIONS) else layout.minutes
     own = replace(own, timezone=layout.timezone, minutes=minutes, blanks=layout.blanks)
     source = Source(path.name, own, is_reactive=answer.is_reactive, is_coarse=answer.is_coarse)
     return source, record_rows(answer.entries, source, problems)
+
+
+def _advice(source: Source, problems: Problems) -> Iterator[Row]:
+    """Follows the rows, and gives none."""
+    lacking = (source.name, source.layout.stamps, NO_COLUMN)
+    if any((each.file, each.column, each.message) == lacking for each in problems.kept):
+        problems.add(source.name, None, "", _NAME_THE_TIME)
+    yield from ()
 
 
 def record_rows(records: Iterable[object], source: Source, problems: Problems) -> Iterator[Row]:

@@ -5,50 +5,63 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from revma.pricing.holds import gettext_noop
-from revma.tables import BadCell, fold
-from revma.tables.dates import ZONE_HOURS
+from revma.tables import BadCell, Row
 from revma.tables.kinds import shown
+from revma.tables.titles import as_line, clock_named, sides_named, spaced
 
 _MARKS_THE_END = gettext_noop("“%(title)s” marks the end of each interval. Say so with --stamps end.")
 _MARKS_THE_START = gettext_noop("“%(title)s” marks the start of each interval. Say so with --stamps start.")
 _OTHER_ZONE = gettext_noop("“%(title)s” is not in the time of %(zone)s. Give its time zone with --timezone.")
 _NOT_USE = gettext_noop("“%(title)s” is not the energy drawn in each interval. Name that column with --value-column.")
+_BOTH_SIDES = gettext_noop("“%(title)s” speaks of both a start and an end. It was read as --stamps %(stamps)s.")
+_OTHER_SUPPLY = gettext_noop("The title names supply %(found)s, but the import is for %(given)s.")
 
-_END = re.compile(r"\b(?:end|ending|ends|until|ληξη|ληξησ|τελοσ|τελουσ|εωσ|μεχρι)\b|\bto$|^to\b")
-_START = re.compile(r"\b(?:start|starting|starts|begin|beginning|from|εναρξη|εναρξησ|αρχη|αρχησ|απο)\b")
-_ZONE = re.compile(r"\b(utc|gmt|cet|cest)\b(?: ?([-+][0-9]{1,2}))?")
+_SUPPLY = re.compile(r"\b(?:παροχη|παροχησ|supply)\b\D{0,15}([0-9](?:[ -]?[0-9]){8})")
 _REACTIVE = re.compile(r"\b(?:αεργ|reactive\b|[km]?varh?\b)")
 _OTHER_SERIES = re.compile(
-    r"\b(?:εγχυ|εγχεομ|παραγωγ|παραγομ|ενδειξ|αθροιστ|σωρευτ"
-    r"|inject|export|produc|generat|feed in|cumulat|reading|counter)"
+    r"\b(?:εξερχ|εγχυ|εγχεομ|παραγωγ|παραγομ|ενδειξ|αθροιστ|σωρευτ"
+    r"|outgoing|inject|export|produc|generat|feed in|cumulat|reading|counter)"
 )
 
 
-def _words(title: str) -> str:
-    return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})|[_()\[\]]|-(?=\D)", " ", title))
-
-
 def marks_the_end(title: str) -> bool:
-    return bool(_END.search(_words(title))) and not _START.search(_words(title))
+    return sides_named(title) == {"end"}
 
 
-def check_stamps(title: str, stamps: str) -> None:
-    if stamps == "start" and marks_the_end(title):
-        raise BadCell(_MARKS_THE_END, title=shown(title))
-    if stamps == "end" and _START.search(_words(title)) and not _END.search(_words(title)):
-        raise BadCell(_MARKS_THE_START, title=shown(title))
+def check_stamps(title: str, stamps: str, first: Row) -> None:
+    sides = sides_named(title)
+    if len(sides) > 1:
+        first.problems.doubt(first.file, None, "", _BOTH_SIDES, title=shown(title), stamps=stamps)
+    elif sides - {stamps}:
+        raise BadCell(_MARKS_THE_END if "end" in sides else _MARKS_THE_START, title=shown(title))
 
 
-def check_zone(title: str, zone: ZoneInfo) -> None:
-    """For times without an offset. Either of a zone's two offsets may stand for it, as CET does all year."""
-    if named := _ZONE.search(_words(title)):
-        offsets = {datetime(2026, month, 1, tzinfo=zone).strftime("%z") for month in (1, 7)}
-        if f"{int(named[2] or ZONE_HOURS[named[1]]):+03}00" not in offsets:
-            raise BadCell(_OTHER_ZONE, title=shown(title), zone=zone.key)
+def check_zone(titles: list[str], zone: ZoneInfo, first: Row) -> None:
+    """For times without an offset, by the titles of their columns, or else by those above the header."""
+    own: list[tuple[int | None, str]] = [(None, text) for text in titles if clock_named(text)]
+    for number, text in own or ((number, as_line(cells)) for number, cells in first.above):
+        if (clock := clock_named(text)) and not _agree(clock.zone, zone):
+            say = first.problems.add if own or clock.is_general else first.problems.doubt
+            say(first.file, number, "", _OTHER_ZONE, title=shown(text), zone=zone.key)
+
+
+def _agree(*zones: ZoneInfo) -> bool:
+    """Either of a zone's two offsets may stand for it."""
+    one, other = ({datetime(2026, month, 1, tzinfo=zone).utcoffset() for month in (1, 7)} for zone in zones)
+    return one <= other or other <= one
+
+
+def check_supply(given: str, first: Row) -> None:
+    """For a file whose rows do not name their supply."""
+    lines = ((number, spaced(as_line(cells))) for number, cells in first.above)
+    named = {re.sub(r"\D", "", found): number for number, line in lines for found in _SUPPLY.findall(line)}
+    if named and given not in named:
+        found = next(iter(named))
+        first.problems.add(first.file, named[found], "", _OTHER_SUPPLY, found=found, given=given)
 
 
 def check_use(title: str, is_named: bool) -> None:
     """A person who names a column knows what it holds, but reactive energy is never use."""
-    words = _words(title)
+    words = spaced(title)
     if _REACTIVE.search(words) or (not is_named and _OTHER_SERIES.search(words)):
         raise BadCell(_NOT_USE, title=shown(title))
