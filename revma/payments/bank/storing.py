@@ -74,7 +74,8 @@ class Store:
 
     def try_block_again(self, entry: BankEntry) -> None:
         """A block that was credited less its rejections has its details once those are known."""
-        booking = Booking(*attrgetter(*OF_BOOKING[:-1])(entry), Details(), True, block=entry.block, entry_id=entry.pk)
+        booking = Booking(**{name: getattr(entry, name) for name in OF_BOOKING}, details=Details(), is_batch=True)
+        booking.entry_id = entry.pk
         if _with_own_details(booking).details.count:
             self.report.unchanged += 1
             for parts in chunks(self._fill_in({entry.pk: booking}), AT_A_TIME):

@@ -184,8 +184,8 @@ class _Settling:
         order = orders.exclude(file=None).first() or orders.first()
         recorded = next((each for each in self._recorded_near(line) if each.account_id == line.account_id), None)
         doubtful = is_return or line.why == Why.MAYBE_REFUND or _TAKEN_BACK.search(fold(line.text))
-        debited = Debit.objects.filter(mandate__account=line.account_id, state="collected", amount=-line.amount)
-        doubtful = doubtful or (order and not order.file_id and debited.exists())
+        debited = Debit.objects.filter(mandate__account=line.account_id or 0, state="collected", amount=-line.amount)
+        doubtful = doubtful or bool(order and not order.file_id and debited.exists())
         if (order and recorded) or (doubtful and (order or recorded)):
             _queue(line, Why.MAYBE_REFUND)
         elif order:
