@@ -35,6 +35,7 @@ def figures(bill):
 
 
 @pytest.mark.django_db
+@pytest.mark.long
 @pytest.mark.parametrize("name", CASES)
 def test_a_worked_case_gives_its_bills(shared, name):
     case = shared / "cases" / name

@@ -27,6 +27,8 @@ class Column:
     """Give a number that the file does not settle as `TwoWays`, for the importer to settle."""
     wording: Wording | None = None
     """Finds it under a title that is none of its names, and doubts an unused title that resembles it."""
+    any_currency: bool = False
+    """The importer itself reads a currency that is named above the header."""
 
     @property
     def units(self) -> list[Unit]:

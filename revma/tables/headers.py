@@ -171,7 +171,7 @@ def _is_loosely(found: Title, known: Title, column: Column) -> bool:
 
 def _fit(found: Title, known: Title, column: Column) -> _Fit:
     unit = found.measured_in
-    if column.kind.family is not Family.NUMBER or not unit:
+    if column.kind.family is not Family.NUMBER or not unit or found.text == column.name:
         return _Fit.SAME
     if not column.unit:
         is_known = unit == known.measured_in or found.text == known.text

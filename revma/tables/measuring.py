@@ -174,6 +174,8 @@ class Measures:
         for number, cells in self.header.above:
             for each in captions(line := as_line(cells)):
                 named, unit, meant = self._named_by(each), each.unit, self._meant_by(each)
+                if unit.is_foreign and any(column.any_currency for column in self.columns.values()):
+                    continue
                 takers = [column for column in meant if _concerns(unit, column)]
                 places = [at for at in self._open_to(unit) if at in named or not named]
                 if takers and (named or len(takers) == 1 or unit.is_foreign):
@@ -239,6 +241,8 @@ class Measures:
             if (below := self.below.get(at)) and not fits(below.text, f"{column.name} {own.text}"):
                 raise BadCell(WRONG_UNIT, found=shown(below.text))
             return Measure()
+        if own.text == column.name and own.measured_in and not own.measured_in.among(choices):
+            del named[0]  # `per_kwh` only names the column
         if len(named) == 2 and not all(each.measure for each in named):
             named = [read_unit(" ".join(each.text for each in named)) or named[0]]
         elif len(named) == 2 and own.whole == skeleton(column.name):

@@ -8,7 +8,7 @@ from django.urls import URLResolver, get_resolver, resolve
 from revma.access.roles import Role
 from tests.access.people import client_of, user_with
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.long, pytest.mark.sqlite_suffices]
 
 # The metrics ask for a token of their own.
 OPEN = {"/sign-in/", "/sign-out/", "/language/", "/health", "/metrics"}

@@ -19,7 +19,7 @@ from revma.ledger.models import Entry
 from tests.access.people import PASSWORD, client_of, user_with
 from tests.admin.rows import add_rows
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.sqlite_suffices]
 
 OURS = [model for model, page in admin.site._registry.items() if type(page).__module__.startswith("revma.admin.")]
 EDITABLE = {

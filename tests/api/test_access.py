@@ -17,7 +17,7 @@ from revma.core.scopes import Scope
 from tests.api.calling import Caller
 from tests.commands import command, refusal
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.sqlite_suffices]
 METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 

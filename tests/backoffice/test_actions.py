@@ -154,6 +154,7 @@ def test_a_bill_is_cancelled_with_or_without_a_new_one(operator, only_cancel, li
 
 @pytest.mark.parametrize("state", [{}, {"start": None}, {"category": "Γ1Ν"}, {"interval_meter": True}])
 @pytest.mark.long
+@pytest.mark.sqlite_suffices
 def test_no_form_fails_on_an_account_that_it_does_not_fit(operator, state):
     account = open_account(**state)
     values = dict.fromkeys(("day", "on", "start", "first_day", "last_day"), "1/3/2026") | {"reason": "Made up"}

@@ -221,6 +221,7 @@ def test_every_page_keeps_names_as_text_labels_its_fields_and_has_nothing_inline
     } <= naming
 
 
+@pytest.mark.sqlite_suffices
 def test_no_page_fails_on_an_empty_book_or_an_odd_address(operator):
     administrator = signed_in(Role.ADMINISTRATOR)
     odd = [

@@ -33,7 +33,7 @@ from tests.billing.running import assert_books_in_order
 from tests.making import open_account
 from tests.pricing.pure import worked_out
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.long, pytest.mark.sqlite_suffices]
 
 SWITCHES_TO = {
     "home-easy": "home-index",

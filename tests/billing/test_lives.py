@@ -22,7 +22,7 @@ from tests.billing.lives import Life, chase, undone
 from tests.billing.running import assert_all_greek, assert_books_in_order
 from tests.pricing.pure import worked_out
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.sqlite_suffices]
 
 SEEDS = range(int(os.environ.get("LIVES", 12)))
 MAY_DIFFER = ("vat", "fee_5_per_mille", "guarantee", "guarantee_refund", "consistency", "on_time_clawback")

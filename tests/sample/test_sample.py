@@ -15,6 +15,7 @@ pytestmark = pytest.mark.django_db
 
 
 @pytest.mark.parametrize(("today", "absent"), [("2026-03-03", {"tta"}), ("2028-03-01", set())])
+@pytest.mark.long
 def test_the_demo_shows_every_kind_of_bill_and_line(today, absent):
     printed = command("demo", "--no-serve", "--on", today)
     assert "made up" in printed

@@ -30,6 +30,7 @@ def lines_of(bill):
     return [(line["code"], line["amount"]) for line in bill["lines"]]
 
 
+@pytest.mark.long
 def test_histories_come_from_the_bills_and_only_facts_are_corrected(upgraded):
     revma, next_totals = upgraded
     rows = csv.DictReader(revma.run("export_changes").output.splitlines())

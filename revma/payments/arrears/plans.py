@@ -48,11 +48,15 @@ def plannable(account: Account, on: date) -> tuple[int, date | None]:
     """What a plan would be for, and the due date that it would reach ahead to for a bill with a large correction."""
     not_due = account.bills.live().filter(issued_on__lte=on, due_on__gte=on)
     reaches = max((bill.due_on for bill in not_due if offers_instalments(bill)), default=None)
-    return _undisputed(account.pk, reaches or on - DAY, on), reaches
+    # A debit on its way is left out, unless the plan would then be for nothing.
+    due_by = reaches or on - DAY
+    return _undisputed(account.pk, due_by, on, less_debits=True) or _undisputed(account.pk, due_by, on), reaches
 
 
-def _undisputed(account_id: int, due_by: date, on: date) -> int:
-    movements = with_pending_debits(movements_of([account_id]), on, only_recent=True)
+def _undisputed(account_id: int, due_by: date, on: date, *, less_debits: bool = False) -> int:
+    movements = movements_of([account_id])
+    if less_debits:
+        with_pending_debits(movements, on, only_recent=True)
     debts = Position(with_disputed(movements, on)[account_id], on).debts
     return sum(debt.unpaid for debt in debts if debt.due_on <= due_by)
 

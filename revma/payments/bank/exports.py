@@ -120,6 +120,7 @@ class Layout:
                 aliases=_spellings(header, *others),
                 blank_ok=role not in KINDS,
                 unit="€" if role in ("amount", "balance") else "",
+                any_currency=True,
             )
             columns.append(column)
         if "side" not in self.headers:  # were it ignored, money out would be read as money in
