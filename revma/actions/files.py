@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -18,12 +18,13 @@ from revma.actions.performing import Caller, perform, read_values
 from revma.actions.preview import Preview, previewing
 from revma.contracts.columns import DATE, SUPPLY, refuse
 from revma.contracts.doubts import Unlikely
-from revma.core.arguments import Cents, Day, Month, Number, WattHours
+from revma.core.arguments import Cents, Choice, Day, Flag, Month, Number, WattHours
 from revma.core.declaring import Action, Argument, Values
 from revma.core.importing import Read, Report
 from revma.core.refusals import Refused
 from revma.pricing.money import cents, watt_hours
 from revma.tables import Column, Row, cells, read_table
+from revma.tables.kinds import Family
 from revma.tables.units import BARE, read_unit
 from revma.tables.wording import Wording
 
@@ -38,6 +39,8 @@ def _column(argument: Argument, keys: Sequence[str]) -> Column:
         unit = str(argument.type.unit) if read_unit(str(argument.type.unit)) else BARE
     elif isinstance(argument.type, Day) and not isinstance(argument.type, Month):
         kind = cells.day().then(str)
+    elif isinstance(argument.type, Choice | Flag):
+        kind = replace(kind, family=Family.OTHER)  # or `3650,3` under use and phases would look like a split number
     elif argument.key == "account":
         kind = kind.then(lambda text: text if text.startswith("#") else SUPPLY.kind.parse(text))
     aliases = [name for name in _OTHER_NAMES.get(argument.key, ()) if name not in keys]
