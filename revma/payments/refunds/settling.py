@@ -183,7 +183,7 @@ class _Settling:
         orders = _orders_like(line).on_their_way().order_by("pk")
         order = orders.exclude(file=None).first() or orders.first()
         recorded = next((each for each in self._recorded_near(line) if each.account_id == line.account_id), None)
-        doubtful = is_return or line.why == Why.MAYBE_REFUND or _TAKEN_BACK.search(fold(line.text))
+        doubtful = is_return or line.why == Why.MAYBE_REFUND or bool(_TAKEN_BACK.search(fold(line.text)))
         debited = Debit.objects.filter(mandate__account=line.account_id or 0, state="collected", amount=-line.amount)
         doubtful = doubtful or bool(order and not order.file_id and debited.exists())
         if (order and recorded) or (doubtful and (order or recorded)):
