@@ -14,6 +14,9 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+MOSTLY_MARKUP = ("tests/backoffice/", "tests/documents/")
+"""On PostgreSQL, the long tests still open every page and do every action."""
+OF_POSTGRES = ("test_once", "test_search")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -30,6 +33,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("django_db") or {"db", "transactional_db", "live_server"} & set(item.fixturenames):
             item.add_marker("database")
+            is_markup = item.nodeid.startswith(MOSTLY_MARKUP) and item.path.stem not in OF_POSTGRES
+            if is_markup and not item.get_closest_marker("long"):
+                item.add_marker("sqlite_suffices")
         elif item.nodeid.startswith(("tests/faults/", "tests/test_benchmarks.py")):
             item.add_marker("long")
 

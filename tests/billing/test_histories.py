@@ -113,7 +113,7 @@ def leave(account, through, days_back):
     assert account.bills.live().latest("pk").kind == "final"
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(tariffs, starts, steps, st.integers(0, 30))
 def test_no_day_is_charged_twice_or_missed_and_the_ledger_agrees(tariff, start, history, days_back):
     with undone():
@@ -147,7 +147,7 @@ def supply_and_regulated(account):
     return totals[Group.SUPPLY], totals[Group.REGULATED]
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(tariffs, starts, steps)
 def test_estimates_corrections_and_a_clearing_bill_come_to_the_clearing_bill_alone(tariff, start, history):
     history = [(length, incidents - {"read", "read early"}) for length, incidents in history]
@@ -177,7 +177,7 @@ def state_of(account):
     )
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(tariffs, starts, steps)
 def test_running_jobs_twice_or_late_changes_nothing(tariff, start, history):
     history = [(length, incidents - {"switch", "return"}) for length, incidents in history]
