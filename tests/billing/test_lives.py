@@ -24,7 +24,7 @@ from tests.pricing.pure import worked_out
 
 pytestmark = [pytest.mark.django_db, pytest.mark.sqlite_suffices]
 
-SEEDS = range(int(os.environ.get("LIVES", 8)))
+SEEDS = range(int(os.environ.get("LIVES", 12)))
 MAY_DIFFER = ("vat", "fee_5_per_mille", "guarantee", "guarantee_refund", "consistency", "on_time_clawback")
 NETTING = ("estimate_supply", "estimate_regulated")
 
