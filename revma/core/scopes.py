@@ -15,6 +15,7 @@ class Scope(models.TextChoices):
     COLLECTIONS = "collections", _("direct debits and instalment plans")
     BILLING = "billing", _("billing runs, holds, cancellations, print bundles and files of awards")
     PRICING = "pricing", _("tariffs, market data, what-if studies and Guarantees of Origin")
+    ACCOUNTING = "accounting", _("myDATA, remittances, operators' invoices and closing months")
     CASES = "cases", _("cases, notes and attachments")
     WEBHOOKS = "webhooks", _("webhooks and their log")
     PRIVACY = "privacy", _("export and erase a customer's data")

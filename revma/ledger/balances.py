@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
-from revma.ledger.models import Book, Entry, Posting, Succession
+from revma.ledger.models import Book, Entry, Posting, Succession, booked
 from revma.pricing.period import Period
 from revma.pricing.settlement import Movement, Position
 
@@ -76,11 +76,15 @@ def guarantees_of(account_ids: Sequence[int], on: date = date.max) -> Counter[in
     return held
 
 
+def postings_in(period: Period) -> QuerySet[Posting]:
+    """Those booked in these days, each with that day as `booked`."""
+    return Posting.objects.annotate(booked=booked("entry__")).filter(booked__gte=period.start, booked__lt=period.stop)
+
+
 def book_totals(period: Period) -> Counter[str]:
     """Each book's credits less its debits in these days. They add up to zero."""
-    postings = Posting.objects.filter(entry__day__gte=period.start, entry__day__lt=period.stop)
     totals: Counter[str] = Counter()
-    for debit, credit, amount in postings.values_list("debit", "credit").annotate(Sum("amount")):
+    for debit, credit, amount in postings_in(period).values_list("debit", "credit").annotate(Sum("amount")):
         totals[credit] += amount
         totals[debit] -= amount
     return totals

@@ -1,5 +1,5 @@
 from django.db import models
-from django.db.models.functions import Now
+from django.db.models.functions import Coalesce, Now
 from django.utils.translation import gettext_lazy as _
 
 from revma.contracts.models import Account
@@ -67,6 +67,7 @@ class Entry(Immutable):
         "self", models.PROTECT, null=True, related_name="reversals", db_index=False, verbose_name=_("reverses")
     )
     recorded_at = models.DateTimeField(_("recorded at"), db_default=Now())
+    booked_on = models.DateField(_("booked on"), null=True, help_text="Empty unless its date was in a closed month.")
 
     class Meta:
         verbose_name = _("ledger entry")
@@ -88,6 +89,11 @@ class Entry(Immutable):
 
     def __str__(self) -> str:
         return f"{self.day} {self.get_kind_display()} {self.reference}".strip()
+
+
+def booked(path: str = "") -> Coalesce:
+    """The day under which the accounts have an entry. `path` leads to the entry from another model: `entry__`."""
+    return Coalesce(f"{path}booked_on", f"{path}day")
 
 
 class Posting(Immutable):
@@ -126,3 +132,18 @@ class Succession(models.Model):
 
     def __str__(self) -> str:
         return f"{self.cancelled_id} → {self.successor_id}"
+
+
+class ClosedMonth(models.Model):
+    """Nothing more is booked in it, or in any month before it."""
+
+    last_day = models.DateField(_("last day"), primary_key=True)
+    closed_on = models.DateField(_("closed on"))
+    journal = models.CharField(max_length=64, help_text="A digest of the month's journal, for the audit.")
+
+    class Meta:
+        verbose_name = _("closed month")
+        verbose_name_plural = _("closed months")
+
+    def __str__(self) -> str:
+        return f"{self.last_day:%Y-%m}"

@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "revma.loyalty",
     "revma.grid",
     "revma.documents",
+    "revma.accounting",
     "revma.intake",
     "revma.insight",
     "revma.webhooks",

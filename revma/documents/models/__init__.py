@@ -1,0 +1,5 @@
+from revma.documents.models import codes
+from revma.documents.models.printing import Bundle, BundleItem, Resending
+from revma.documents.models.registration import Mark, Registration
+
+__all__ = ["Bundle", "BundleItem", "Mark", "Registration", "Resending", "codes"]
