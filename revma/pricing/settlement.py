@@ -36,6 +36,8 @@ class Movement(Struct, frozen=True, gc=False):
     is_payment: bool = False
     restores: int | None = None
     """The write-off that it makes smaller, because money or a lower bill has come for that debt after all."""
+    is_handover: bool = False
+    """Whether it passes the ΕΡΤ of the bill that it `settles` to the tax authority."""
 
     @property
     def first_id(self) -> int:
@@ -86,6 +88,15 @@ def as_reissued(movements: Iterable[Movement], on: date) -> list[Movement]:
         else:
             standing += own
     return standing
+
+
+def reissued_as(movements: Iterable[Movement], entry_id: int | None, on: date) -> str:
+    """The number under which a bill stands on a day: its own, or that of the last one to take its place."""
+    number = ""
+    for each in sorted(movements, key=attrgetter("id")):
+        if each.day <= on and entry_id in (each.id, *each.replaces):
+            entry_id, number = each.id, each.bill
+    return number
 
 
 def standing_on(movements: Sequence[Movement], on: date) -> list[Movement]:
@@ -155,7 +166,7 @@ class Position:
     """An account as at the end of a day. What has been reversed by then never counted."""
 
     def __init__(self, movements: Iterable[Movement], on: date) -> None:
-        self.on = on
+        self.on, movements = on, list(movements)
         known = sorted(as_reissued(movements, on), key=attrgetter("day", "id"))
         self.balance = sum(each.amount for each in known)
         undone = {each.reverses for each in known if each.reverses}
@@ -170,14 +181,23 @@ class Position:
             raised_for[debt.movement.first_id].append(debt)
             if debt.movement.bill:
                 self.bills.setdefault(debt.movement.bill, debt)
+        self.applied: list[tuple[Movement, Debt, int]] = []
+        """Each credit, a debt that it settled, and how much of it."""
         oldest = 0
         for credit in live:
-            amount = -credit.amount
-            for debt in raised_for.get(credit.settles, ()) if amount > 0 else ():
-                amount = debt.pay(amount, credit.day)
-            while amount > 0 and oldest < len(self.debts):
-                amount = self.debts[oldest].pay(amount, credit.day)
+            if (amount := -credit.amount) <= 0:
+                continue
+            number = credit.is_handover and reissued_as(movements, credit.settles, on)
+            for debt in self.parts_of(number) if number else raised_for.get(credit.settles, ()):
+                amount = self._apply(credit, debt, amount)
+            while amount and oldest < len(self.debts):
+                amount = self._apply(credit, self.debts[oldest], amount)
                 oldest += not self.debts[oldest].unpaid
+
+    def _apply(self, credit: Movement, debt: Debt, amount: int) -> int:
+        if (left := debt.pay(amount, credit.day)) < amount:
+            self.applied.append((credit, debt, amount - left))
+        return left
 
     @property
     def overdue_debts(self) -> list[Debt]:
