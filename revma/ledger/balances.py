@@ -24,6 +24,9 @@ def movements_of(account_ids: Sequence[int]) -> dict[int, list[Movement]]:
         if kind == "recovery":
             found[account_id].append(Movement(pk, day, amount, restores=settles))
             continue
+        if kind == "handover":
+            found[account_id].append(Movement(pk, day, amount, settles=settles, is_handover=True))
+            continue
         bill = reference if kind == "bill" else ""
         found[account_id].append(
             Movement(pk, day, amount, due_on, bill, settles, reverses, is_payment=kind == "payment")

@@ -16,6 +16,7 @@ class Book(models.TextChoices):
     REFUNDS = "refunds", _("Refunds on their way")
     SUPPLY = "supply", _("Supply revenue")
     INTEREST = "interest", _("Interest on arrears")
+    COMMISSION = "commission", _("Commission on collecting for others")
     ADJUSTMENTS = "adjustments", _("Adjustments")
     BAD_DEBTS = "bad_debts", _("Debts written off")
     ROUNDING = "rounding", _("Rounding")
@@ -48,6 +49,8 @@ class Entry(Immutable):
         INTEREST = "interest", _("interest")
         WRITE_OFF = "write_off", _("write-off")
         RECOVERY = "recovery", _("written-off debt restored")
+        HANDOVER = "handover", _("ΕΡΤ handed over to the tax authority")
+        REMITTANCE = "remittance", _("remittance")
         TRANSFER = "transfer", _("transfer between books")
 
     account = models.ForeignKey(

@@ -1,0 +1,1 @@
+"""What is collected for ΕΡΤ and the municipalities, and what is owed and remitted to every payee."""
