@@ -1,5 +1,24 @@
-"""Exports for the accountant."""
+"""Exports for the accountant, and sending to myDATA."""
 
 from revma.config.settings.environment import env
 
 REVMA_MYDATA_MAPPING = env.str("REVMA_MYDATA_MAPPING", "")
+
+# Nothing is sent until all three are given. The address has no default, so that nothing reaches it by accident.
+REVMA_MYDATA_URL = env.str("REVMA_MYDATA_URL", "").strip()
+REVMA_MYDATA_USER = env.str("REVMA_MYDATA_USER", "").strip()
+REVMA_MYDATA_KEY = env.str("REVMA_MYDATA_KEY", "").strip()
+
+REVMA_MYDATA_BY_PROVIDER = (
+    (env.str("REVMA_MYDATA_BY_PROVIDER", "") or "business public").lower().replace(",", " ").split()
+)
+
+REVMA_MYDATA_BATCH = int(env.str("REVMA_MYDATA_BATCH", "") or 500)
+REVMA_MYDATA_SENDERS = int(env.str("REVMA_MYDATA_SENDERS", "") or 2)
+REVMA_MYDATA_TIMEOUT = float(env.str("REVMA_MYDATA_TIMEOUT", "") or 120)
+REVMA_MYDATA_RETRY_SECONDS = float(env.str("REVMA_MYDATA_RETRY_SECONDS", "") or 60)
+
+# Assumed.
+REVMA_MYDATA_SETTLE_SECONDS = float(env.str("REVMA_MYDATA_SETTLE_SECONDS", "") or 600)
+REVMA_MYDATA_LATE_DAYS = int(env.str("REVMA_MYDATA_LATE_DAYS", "") or 1)
+REVMA_MYDATA_LISTS_PROVIDERS = env.bool("REVMA_MYDATA_LISTS_PROVIDERS", True)
