@@ -1,11 +1,16 @@
 import gc
 import os
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+from django.conf import settings as django_settings
+from django.db import connection
 from hypothesis import HealthCheck, settings
 
+from tests import schemas
 from tests.servers import Postgres, Redis, postgres_programs
 
 settings.register_profile(
@@ -44,6 +49,19 @@ def pytest_collection_finish():
     """The modules and the collected tests stay to the end, so no collection of garbage need look through them."""
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(django_db_modify_db_settings):
+    """Django finds the test database there already, with its tables, and migrates what is left."""
+    name = connection.creation._get_test_db_name()
+    if connection.vendor == "postgresql":
+        schemas.copy_to_postgres(django_settings.TEST_SERVER.create_database(name))
+        yield True
+        return
+    with closing(sqlite3.connect(name, uri=True)) as in_memory:
+        schemas.copy_to_sqlite(in_memory)
+        yield True
 
 
 @pytest.fixture(scope="session")

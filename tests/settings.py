@@ -15,9 +15,9 @@ atexit.register(shutil.rmtree, os.environ["REVMA_DATA"], ignore_errors=True)
 if os.environ.get("REVMA_TEST_DATABASE") == "postgres":
     from tests.servers import Postgres
 
-    server = Postgres(durable=False).start()
-    atexit.register(server.close)
-    os.environ["DATABASE_URL"] = server.url()
+    TEST_SERVER = Postgres(durable=False).start()
+    atexit.register(TEST_SERVER.close)
+    os.environ["DATABASE_URL"] = TEST_SERVER.url()
 
 from revma.config.settings import *  # noqa: E402, F403
 
