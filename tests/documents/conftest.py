@@ -1,6 +1,7 @@
 import pytest
 
 from revma.contracts.models import Supplier
+from tests.documents.aade import aade  # noqa: F401
 from tests.documents.billed import store_made_up_prices
 from tests.making import made_up_tax_id
 
