@@ -11,11 +11,26 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Sending",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("on", models.BooleanField()),
+                ("paused_until", models.DateTimeField(null=True)),
+                (
+                    "service",
+                    models.CharField(db_default="", help_text="Tells whose MARK `last_mark` is.", max_length=64),
+                ),
+                ("last_mark", models.BigIntegerField(db_default=0)),
+                ("look", models.JSONField(help_text="How far the look that is under way has come.", null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Registration",
             fields=[
                 (
                     "bill",
                     models.OneToOneField(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         primary_key=True,
                         related_name="registration",
@@ -24,7 +39,15 @@ class Migration(migrations.Migration):
                         verbose_name="bill",
                     ),
                 ),
-                ("channel", models.CharField(max_length=10, verbose_name="channel")),
+                ("issued_on", models.DateField(null=True, verbose_name="issued on")),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[("own", "the supplier's own keys"), ("provider", "a licensed provider")],
+                        max_length=10,
+                        verbose_name="channel",
+                    ),
+                ),
                 (
                     "state",
                     models.CharField(
@@ -33,14 +56,38 @@ class Migration(migrations.Migration):
                             ("sending", "being sent"),
                             ("accepted", "accepted"),
                             ("refused", "refused"),
+                            ("void", "nothing to register"),
                         ],
                         db_default="waiting",
                         max_length=10,
                         verbose_name="state",
                     ),
                 ),
+                ("code", models.CharField(blank=True, db_default="", max_length=20, verbose_name="error code")),
                 ("cause", models.TextField(blank=True, db_default="", verbose_name="cause")),
+                (
+                    "claim",
+                    models.CharField(
+                        db_default="", help_text="Of the call or the look that has taken it.", max_length=16
+                    ),
+                ),
+                ("not_before", models.DateTimeField(help_text="When it may next be sent, or looked for.", null=True)),
+                (
+                    "after_mark",
+                    models.BigIntegerField(help_text="If the service may have it, its MARK is above this.", null=True),
+                ),
+                (
+                    "most",
+                    models.PositiveIntegerField(
+                        help_text="The size of its batch, after one was refused whole.", null=True
+                    ),
+                ),
             ],
+            options={
+                "verbose_name": "registration with myDATA",
+                "verbose_name_plural": "registrations with myDATA",
+                "indexes": [models.Index(fields=["state", "channel", "bill"], name="registration_by_state")],
+            },
         ),
         migrations.CreateModel(
             name="Mark",
