@@ -84,7 +84,7 @@ def perform(action: Action, given: Values, by: Caller, *, approved: Act | None =
     account_id = history.account_behind(values.values())
     with transaction.atomic(), acting_as(by.name):
         act, doubts = approved or _act(action, values, by, account_id), _doubts(action, values)
-        if not approved and _is_over_limit(act):
+        if not approved and (action.second_person or _is_over_limit(act)):
             with rolled_back():
                 _call(action, values)
             act.state, act.asked = Act.State.WAITING, True
@@ -112,7 +112,7 @@ def trying(action: Action, given: Values, by: Caller) -> Iterator[Performed]:
     values = deepcopy(_checked(action, given))  # a rollback does not undo what is done to records in memory
     with rolled_back():
         act = _act(action, values, by, account_id := history.account_behind(values.values()))
-        waits = _is_over_limit(act)
+        waits = action.second_person or _is_over_limit(act)
         with previewing([account_id], bool(action.changes)) as preview:
             done = perform(action, values, by, approved=act)
         done.preview, preview.remarks = preview, list(action.shows(done.result)) if action.shows else []

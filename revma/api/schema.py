@@ -115,7 +115,7 @@ class Described(AutoSchema):
             parts = [self.resolve_serializer(each, "response").ref for each in shapes]
             found = {(200, JSON): OpenApiResponse({"allOf": parts}, "A dry run.")}
             found[self._status, JSON] = OpenApiResponse({"allOf": parts}, done.description)
-            if declared.limit:
+            if declared.limit or declared.second_person:
                 found[202, JSON] = OpenApiResponse(ActOut, "It waits for a second person's approval.")
         return found | {(status, JSON): OpenApiResponse(ErrorOut, text) for status, text in sorted(errors.items())}
 

@@ -58,6 +58,12 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         ],
     ),
     (
+        _("Accounting"),
+        [
+            Entry(_("Month's end"), "staff:month-end", Role.OPERATOR),
+        ],
+    ),
+    (
         _("Prices and reports"),
         [
             Entry(_("Tariffs"), "staff:tariffs"),

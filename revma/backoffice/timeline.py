@@ -141,6 +141,8 @@ WORDINGS = {
     "points.granted": Wording(_("%(points)s points granted"), "good"),
     "points.lost": Wording(_("%(points)s points lost"), "warn"),
     "points.cancelled": Wording(_("%(points)s points cancelled"), "warn"),
+    "month.closed": Wording(_("The books were closed through %(month)s"), "good"),
+    "month.reopened": Wording(_("The books were reopened from %(month)s"), "warn"),
     "run.started": Wording(_("Billing run started, up to %(through)s")),
     "tariff.stored": Wording(_("A version of %(tariff)s was stored")),
     "prices.stored": Wording(_("Day-ahead prices stored for %(first_day)s – %(last_day)s")),

@@ -22,6 +22,7 @@ from revma.core.events import record
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
+from revma.ledger.closed import expect_open
 from revma.ledger.models import Succession
 from revma.metering.models import Reading
 from revma.pricing.corrections import added_late
@@ -114,6 +115,7 @@ def bill_account(
 )
 def retry_holds(*, on: BusinessDay) -> Outcome:
     """Bill every held account whose cause has gone."""
+    expect_open(on)
     basis, holds = current_basis(), Hold.objects.filter(cut_off__lte=on)
     return combined(
         _release(ids, cut_off, on, basis)

@@ -19,6 +19,7 @@ from revma.contracts.accounts import lock_accounts
 from revma.core.bulk import collector_paused, insert_rows
 from revma.core.events import record_many
 from revma.core.refusals import Refused
+from revma.ledger.closed import expect_open
 from revma.market.prices import market_on
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.holds import Cause, Held
@@ -32,6 +33,7 @@ def check_dates(through: date, on: date) -> None:
     if through > on:
         message = _("The cut-off, %(through)s, is after the issue date, %(on)s.")
         raise Refused(message % {"through": through, "on": on}, field="through")
+    expect_open(on)
 
 
 @collector_paused()

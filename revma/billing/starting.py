@@ -16,6 +16,7 @@ from revma.core.declaring import action
 from revma.core.events import current_actor
 from revma.core.roles import Role
 from revma.core.scopes import Scope
+from revma.ledger.closed import expect_open
 from revma.pricing.period import DAY, month_start
 
 _CUT_OFF = Day(_l("Cut-off"), past=True, initial=lambda: month_start(today()) - DAY, help=_l("The last day to bill."))
@@ -63,4 +64,5 @@ def resume_run(*, run: Run) -> Run:
     then=lambda send: send(),
 )
 def release_holds_later(*, on: BusinessDay) -> Callable[[], object]:
+    expect_open(on)
     return partial(tasks.retry_holds.delay, on.isoformat(), current_actor())

@@ -55,6 +55,8 @@ class Action:
     grave: bool = False
     """Whether it is hard to undo."""
     limit: Limit | None = None
+    second_person: bool = False
+    """Whether it waits for approval whatever the limits."""
     doubts: Callable[..., Iterable[str]] | None = None
     """Given the arguments beforehand, it says what a person should confirm."""
     bars: Callable[..., None] | None = None

@@ -1,4 +1,4 @@
-"""Triggers that make the database itself refuse to change or remove an issued record.
+"""Triggers that make the database itself refuse to change an issued record, or to add one to a closed month.
 
 They are installed after every `migrate`, because Django rebuilds SQLite tables in migrations and loses their triggers.
 """
@@ -17,6 +17,25 @@ BEGIN
     RAISE integrity_constraint_violation USING MESSAGE = 'rows of ' || TG_TABLE_NAME || ' never change';
 END $$
 """
+_CLOSED = "ledger_closedmonth"
+_BOOKED_ON = {"ledger_entry": "coalesce({row}.booked_on, {row}.day)", "billing_bill": "{row}.issued_on"}
+# Once a statement, since a batch is one COPY. The lock makes it wait for a month that is being closed.
+_CLOSED_ON_POSTGRES = """
+CREATE OR REPLACE FUNCTION {table}_refuse_closed() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    LOCK TABLE {closed} IN ROW SHARE MODE;
+    IF (SELECT min({day}) FROM added) <= (SELECT max(last_day) FROM {closed}) THEN
+        RAISE integrity_constraint_violation USING MESSAGE = 'a row of {table} is dated in a closed month';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE OR REPLACE TRIGGER {table}_closed AFTER INSERT ON {table} REFERENCING NEW TABLE AS added
+FOR EACH STATEMENT EXECUTE FUNCTION {table}_refuse_closed()
+"""
+_CLOSED_ON_SQLITE = """
+CREATE TRIGGER IF NOT EXISTS {table}_closed BEFORE INSERT ON {table} WHEN {day} <= (SELECT max(last_day) FROM {closed})
+BEGIN SELECT RAISE(ABORT, 'a row of {table} is dated in a closed month'); END
+"""
 
 
 def guarded_tables(using: str = "default") -> list[str]:
@@ -25,9 +44,19 @@ def guarded_tables(using: str = "default") -> list[str]:
     return [table for table in tables if table in existing]
 
 
+def _dated_tables(using: str = "default") -> list[str]:
+    existing = connections[using].introspection.table_names()
+    return [table for table in _BOOKED_ON if table in existing and _CLOSED in existing]
+
+
 def install_guards(using: str = "default") -> None:
     connection = connections[using]
     with connection.cursor() as cursor:
+        trigger, row = (
+            (_CLOSED_ON_POSTGRES, "added") if connection.vendor == "postgresql" else (_CLOSED_ON_SQLITE, "new")
+        )
+        for table in _dated_tables(using):
+            cursor.execute(trigger.format(table=table, closed=_CLOSED, day=_BOOKED_ON[table].format(row=row)))
         if connection.vendor == "postgresql":
             cursor.execute(REFUSE_FUNCTION)
         for table in guarded_tables(using):
@@ -44,8 +73,17 @@ def install_guards(using: str = "default") -> None:
                 )
 
 
+def remove_date_guards(using: str = "default") -> None:
+    """SQLite cannot rebuild a table that another's trigger reads, so these go before a migration."""
+    connection = connections[using]
+    for table in _dated_tables(using):
+        on_table = f" ON {table}" * (connection.vendor == "postgresql")
+        connection.cursor().execute(f"DROP TRIGGER IF EXISTS {table}_closed{on_table}")
+
+
 def remove_guards(using: str = "default") -> None:
     connection = connections[using]
+    remove_date_guards(using)
     with connection.cursor() as cursor:
         for table in guarded_tables(using):
             if connection.vendor == "postgresql":
@@ -80,3 +118,6 @@ def check_guards() -> Iterator[str]:
     for table in guarded_tables():
         if f"{table}_guard" not in triggers and not {f"{table}_no_update", f"{table}_no_delete"} <= triggers:
             yield f"The database would allow changes to {table}. Run the migrate command to put its guard back."
+    for table in _dated_tables():
+        if f"{table}_closed" not in triggers:
+            yield f"The database would add to {table} in a closed month. Run the migrate command to put its guard back."

@@ -2,13 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from itertools import groupby
 from operator import itemgetter
+from typing import cast
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Sum
+from django.utils.translation import gettext as _
 
-from revma.ledger.models import Book, Posting
+from revma.ledger.balances import postings_in
+from revma.ledger.models import Book
 from revma.pricing.money import euros
 from revma.pricing.period import Period
 
@@ -17,27 +22,34 @@ DAILY_HEADER = ("date", "book", "book_name", "debit", "credit")
 
 
 def journal_rows(period: Period) -> Iterator[tuple[object, ...]]:
-    """By date and entry, debits first. One query, read as it arrives."""
-    about = ("entry__day", "entry_id", "entry__kind", "entry__reference", "entry__account__supply__number")
-    postings = _postings(period).order_by("entry__day", "entry_id", "pk")
-    rows = postings.values_list(*about, "entry__reason", "debit", "credit", "amount").iterator(2000)
+    """By booking day and entry, debits first. One query, read as it arrives."""
+    about = ("booked", "entry_id", "entry__kind", "entry__reference", "entry__account__supply__number")
+    postings = postings_in(period).order_by("booked", "entry_id", "pk")
+    rows = postings.values_list(*about, "entry__reason", "entry__day", "debit", "credit", "amount").iterator(2000)
     names = _book_names()
-    for (*entry, reason), own in groupby(rows, itemgetter(slice(6))):
+    for (*entry, reason, value_date), own in groupby(rows, itemgetter(slice(7))):
+        if value_date != entry[0]:
+            reason = "; ".join(filter(None, [reason, _("value date %(day)s") % {"day": value_date}]))
         for book, debit, credit in _sides((debit, credit, amount) for *_entry, debit, credit, amount in own):
             yield *entry, book, names[book], debit, credit, reason
 
 
 def daily_rows(period: Period) -> Iterator[tuple[object, ...]]:
     """Summed by day and book. It names no customer."""
-    sums = _postings(period).values_list("entry__day", "debit", "credit").annotate(Sum("amount"))
+    sums = postings_in(period).values_list("booked", "debit", "credit").annotate(Sum("amount"))
     names = _book_names()
-    for day, own in groupby(sums.order_by("entry__day", "debit", "credit").iterator(2000), itemgetter(0)):
+    for day, own in groupby(sums.order_by("booked", "debit", "credit").iterator(2000), itemgetter(0)):
         for book, debit, credit in _sides((debit, credit, amount) for _day, debit, credit, amount in own):
             yield day, book, names[book], debit, credit
 
 
-def _postings(period: Period) -> QuerySet[Posting]:
-    return Posting.objects.filter(entry__day__gte=period.start, entry__day__lt=period.stop)
+def journal_digests(period: Period) -> dict[date, str]:
+    """For the last day of each month with postings, a digest of its daily sums, by which a change would show."""
+    digests = {}
+    for month, rows in groupby(daily_rows(period), lambda row: Period.month_of(cast(date, row[0]))):
+        sums = sorted(f"{day} {book} {debit} {credit}" for day, book, _name, debit, credit in rows)
+        digests[month.last_day] = sha256("\n".join(sums).encode()).hexdigest()
+    return digests
 
 
 def _book_names() -> dict[str, str]:

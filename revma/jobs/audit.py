@@ -1,13 +1,25 @@
 """Every check of the books, over one consistent view of them."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 
 from revma.billing import audit as bills
 from revma.core.guards import check_guards
 from revma.core.snapshot import snapshot
+from revma.documents.journal import journal_digests
+from revma.ledger.models import ClosedMonth
 from revma.loyalty.audit import check_points
 from revma.payments.audit import check_bank, check_groups
 from revma.payments.refunds.audit import check_refunds
+from revma.pricing.period import Period
+
+
+def _check_closed_months() -> Iterator[str]:
+    if then := dict(ClosedMonth.objects.values_list("last_day", "journal")):
+        now = journal_digests(Period.inclusive(date.min, max(then)))
+        for last_day in sorted(day for day in {*then, *now} if then.get(day, "") != now.get(day, "")):
+            yield f"The journal of {last_day:%Y-%m} has changed since the month was closed."
+
 
 CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "guards against changing issued records": check_guards,
@@ -18,6 +30,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "bank entries and their queue": check_bank,
     "refunds on their way": check_refunds,
     "shared payments and groups' statements": check_groups,
+    "closed months": _check_closed_months,
 }
 
 

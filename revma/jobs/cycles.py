@@ -9,6 +9,7 @@ from revma.billing.models import Run
 from revma.billing.runs import accounts_of, plan_run
 from revma.core.counters import take_turn
 from revma.jobs.models import JobMark
+from revma.ledger.closed import expect_open
 from revma.pricing.period import DAY, Period
 
 LONGEST_MONTH = 31
@@ -20,6 +21,7 @@ def plan_cycles(*, on: date) -> list[Run]:
 
     After a long outage only the last month's cut-offs are run: their bills cover the days of those before.
     """
+    expect_open(on)
     take_turn("cycles")
     latest = on - timedelta(settings.REVMA_CYCLE_LAG_DAYS)
     mark = JobMark.objects.filter(name="cycles").first()

@@ -18,6 +18,7 @@ from revma.core.alerts import clear_alert, raise_alert
 from revma.grid.queue import follow_the_book
 from revma.insight.advice import tariff_advice
 from revma.jobs.models import JobMark
+from revma.ledger.closed import expect_open
 from revma.ledger.recoveries import restore_all_written_off
 from revma.loyalty.awards import award_points
 from revma.payments.arrears.interest import charge_interest
@@ -37,6 +38,7 @@ class DayDone(Struct):
 
 def run_daily(*, on: date) -> DayDone:
     """A step that fails raises an alert, and the others still run."""
+    expect_open(on)
     steps: dict[str, Callable[[], int]] = {
         "changes of details begun": lambda: begin_changes(on=on),
         "renewals": lambda: renew_contracts(on=on),

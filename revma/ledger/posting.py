@@ -9,13 +9,17 @@ from operator import attrgetter
 from msgspec import Struct
 
 from revma.core.bulk import insert_rows, reserve_ids
+from revma.ledger.closed import closed_through, expect_open
 from revma.ledger.models import Book, Entry, Posting
+from revma.pricing.period import DAY
 
 Transfer = tuple[str, str, int]
 """The book debited, the book credited, and the amount; a negative amount swaps the two."""
 
 CUSTOMERS = Book.CUSTOMERS.value
 ENTRY_FIELDS = ("account_id", "kind", "day", "due_on", "reference", "reason", "key", "settles", "reverses")
+_LEARNT = {"opening", "payment", "reversal", "refund", "recovery", "transfer"}
+"""What has happened, and may be learnt after its month is closed. The other kinds are the supplier's own documents."""
 _values_of = attrgetter(*ENTRY_FIELDS)
 _noted: ContextVar[list[tuple[int | None, int]] | None] = ContextVar("noted", default=None)
 
@@ -62,11 +66,27 @@ def write_postings(transfers: Sequence[Sequence[Transfer]]) -> dict[int, int]:
 
 
 def write_entries(entries: Sequence[NewEntry], amounts: dict[int, int]) -> Sequence[int]:
-    rows = [(pk, amount, *_values_of(entry)) for (pk, amount), entry in zip(amounts.items(), entries, strict=True)]
-    insert_rows(Entry, ("id", "amount", *ENTRY_FIELDS[:-2], "settles_id", "reverses_id"), rows)
+    dated = zip(amounts.items(), _booking_days(entries), entries, strict=True)
+    rows = [(pk, amount, booked_on, *_values_of(entry)) for (pk, amount), booked_on, entry in dated]
+    insert_rows(Entry, ("id", "amount", "booked_on", *ENTRY_FIELDS[:-2], "settles_id", "reverses_id"), rows)
     if (noted := _noted.get()) is not None:
         noted += zip((entry.account_id for entry in entries), amounts.values(), strict=True)
     return list(amounts)
+
+
+def _booking_days(entries: Sequence[NewEntry]) -> list[date | None]:
+    """None for an entry that is booked on its own day. Nothing is booked before what it reverses."""
+    closed = closed_through(keep=True) if entries else date.min
+    reversed_ids = [entry.reverses for entry in entries if entry.kind == "reversal"]
+    late = dict(Entry.objects.filter(pk__in=reversed_ids, booked_on__isnull=False).values_list("pk", "booked_on"))
+    first_open = closed + DAY
+    days: list[date | None] = []
+    for entry in entries:
+        if entry.day <= closed and entry.kind not in _LEARNT:
+            expect_open(entry.day, closed=closed)
+        earliest = max(first_open, late.get(entry.reverses or 0) or first_open)
+        days.append(earliest if entry.day < earliest else None)
+    return days
 
 
 @contextmanager

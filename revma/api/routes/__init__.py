@@ -13,6 +13,7 @@ from revma.api.routes import (
     bank_statements,
     bills,
     cases,
+    closing,
     contracts,
     debits,
     documents,
@@ -48,6 +49,7 @@ _HEADINGS = (
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
     *(groups, cases, events, system),
     *(mail, webhooks),
+    closing,
 )
 ALL: list[Routes] = [each.routes for each in _HEADINGS]
 

@@ -20,10 +20,12 @@ from revma.backoffice.fields import DayField
 from revma.backoffice.formats import Text
 from revma.backoffice.listing import Column, link, list_page, url
 from revma.backoffice.once import press
+from revma.backoffice.views.month_end import OneMonth
 from revma.billing.management.commands import export_bills, export_corrections, export_holds
 from revma.core.clock import check_business_date, today
 from revma.core.exporting import TableCommand
 from revma.core.refusals import Refused
+from revma.documents.management.commands import export_journal
 from revma.documents.models import Bundle
 from revma.documents.printing import bundle_pdf, waiting_to_print
 from revma.ledger.management.commands import export_balances
@@ -134,6 +136,9 @@ class Export(NamedTuple):
 EXPORTS = {
     "bills": Export(_("Bills"), _("A row for each line of each bill."), export_bills.Command, Since),
     "balances": Export(_("Balances"), _("Balance, overdue amount and guarantee."), export_balances.Command, AsAt),
+    "journal": Export(
+        _("Journal"), _("Every entry of the month, as debits and credits."), export_journal.Command, OneMonth
+    ),
     "points": Export(_("Points"), _("The ELIN UP points granted."), export_points.Command, WithLost),
     "holds": Export(_("Holds"), _("Held accounts, each with what to do."), export_holds.Command),
     "corrections": Export(_("Corrections"), _("What the next bills will carry."), export_corrections.Command),

@@ -6,6 +6,7 @@ from django.utils import translation
 from revma.core.exporting import TableCommand
 from revma.documents.journal import DAILY_HEADER, JOURNAL_HEADER, daily_rows, journal_rows
 from revma.documents.management.options import add_period, period_in
+from revma.pricing.period import Period
 from revma.tables import write_table
 
 
@@ -22,6 +23,8 @@ class Command(TableCommand):
         super().handle(**options, period=period_in(options))
 
     def write(self, stream: Any, **options: Any) -> None:
-        header, rows = (DAILY_HEADER, daily_rows) if options["by"] == "day" else (JOURNAL_HEADER, journal_rows)
-        with translation.override(options["language"]):
-            write_table(stream, header, rows(options["period"]), options["format"])
+        header, rows = (DAILY_HEADER, daily_rows) if options.get("by") == "day" else (JOURNAL_HEADER, journal_rows)
+        with translation.override(options.get("language") or translation.get_language()):
+            write_table(
+                stream, header, rows(options.get("period") or Period.month_of(options["month"])), options["format"]
+            )
