@@ -31,6 +31,7 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.balances import movements_of
+from revma.ledger.closed import closed_through
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post
 from revma.payments.models import InterestMonth, InterestRate
@@ -83,7 +84,8 @@ def charge_interest(*, on: date) -> int:
         return 0
     last = InterestMonth.objects.order_by("month").last()
     first = max(month_start(last.month, 1) if last else month_start(rates[0][0]), month_start(on, -MOST_MONTHS))
-    for month in Period(first, month_start(on)).months():
+    # A month's interest is dated the day after it. If that day is closed, the next charge puts it right.
+    for month in Period(max(first, month_start(closed_through())), month_start(on)).months():
         # Not only those who owe now: a bill that was paid late, in full, has borne interest too.
         count += sum(_charge(ids, month, rates) for ids in id_pages(Account.objects.exclude(start=None)))
         InterestMonth.objects.get_or_create(month=month.start)

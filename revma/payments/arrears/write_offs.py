@@ -19,6 +19,7 @@ from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.actions import expect_positive, expect_reason
 from revma.ledger.balances import movements_of
+from revma.ledger.closed import expect_open
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, charged, post_one, undoing
 from revma.ledger.recoveries import restore_written_off
@@ -84,6 +85,7 @@ def reinstate_debt(*, entry: _WriteOff, reason: Reason, on: BusinessDay) -> Entr
     if entry.kind != Entry.Kind.WRITE_OFF or not entry.account_id:
         raise Refused(_("Only a write-off can be taken back."))
     expect_reason(reason)
+    expect_open(on)
     lock_accounts([entry.account_id])
     if entry.reversals.exists():
         raise Refused(_("This write-off has already been taken back."))
