@@ -14,7 +14,7 @@ from revma.contracts.models import Supplier
 from revma.core.refusals import Refused
 from revma.documents.checks import check_mydata_mapping
 from revma.documents.mydata.invoices import invoices_of
-from revma.documents.mydata.mapping import SHIPPED, current_mapping, vat_part
+from revma.documents.mydata.mapping import SHIPPED, current_mapping, read_mapping, vat_part
 from revma.documents.mydata.writing import write_mydata
 from revma.pricing.lines import Code
 from revma.pricing.money import cents
@@ -23,7 +23,9 @@ from revma.pricing.taxes import vat
 from tests.documents.billed import FEBRUARY_END, every_kind, issue
 from tests.making import open_account, site
 
-CREDIT_TYPES = ("5.1", "11.4")
+CREDIT_TYPES = ("5.1", "5.2", "11.4")
+FOR_OTHERS = 'category = "category1_7"\nbusiness_income = "E3_881_001"\nretail_income = "E3_881_002"'
+NOT_INCOME = 'category = "category1_95"'
 
 
 def exported():
@@ -44,7 +46,7 @@ def invoices_for(bill, root):
 
 
 @pytest.fixture
-def mapping_file(settings, tmp_path):
+def mapping_file(db, settings, tmp_path):
     def write(*replacements, encoding="utf-8"):
         text = SHIPPED.read_text("utf-8")
         for old, new in replacements:
@@ -73,8 +75,8 @@ def test_documents_add_up_to_each_bills_total_and_vat(office):
         assert [summed(invoice, name) for name in totals] == [net, tax, deducted, net + tax - deducted]
     types = {kind: [type_of(each) for each in invoices_for(bill, root)] for kind, bill in bills.items()}
     assert (types["night"], types["cancelled night"]) == (["11.1"], ["11.4"])
-    assert (types["dynamic"], types["cancelled dynamic"]) == (["1.1"], ["5.1"])
-    assert (bills["nothing to settle"].total, types["nothing to settle"]) == (0, ["11.1"])
+    assert (types["dynamic"], types["cancelled dynamic"]) == (["1.1"], ["5.2"])
+    assert (bills["nothing to settle"].total, types["nothing to settle"]) == (0, [])
     assert bills["credit"].total < 0
     assert types["credit"][0] == "11.4"
     assert sorted(types["final"]) == ["11.1", "11.4"], "a sale, and a larger guarantee given back"
@@ -82,7 +84,7 @@ def test_documents_add_up_to_each_bills_total_and_vat(office):
         kind: {each.text for invoice in invoices_for(bills[kind], root) for each in invoice.iter("{*}vatCategory")}
         for kind in ("night", "final")
     }
-    assert categories == {"night": {"3", "8"}, "final": {"6", "8"}}
+    assert categories == {"night": {"3", "7"}, "final": {"6", "7"}}
 
 
 def test_only_a_business_is_named(office):
@@ -99,7 +101,7 @@ def test_only_a_business_is_named(office):
     st.booleans(),
 )
 def test_any_lines_give_documents_without_negative_amounts_that_add_up(amounts, percent, row_for_each_line):
-    mapping, bases = current_mapping(), Counter()
+    mapping, bases = read_mapping(SHIPPED.read_bytes()), Counter()
     if row_for_each_line:
         rows = {code: row.model_copy(update={"lines": (code,)}) for row in mapping.rows.values() for code in row.lines}
         mapping = mapping.model_copy(update={"rows": rows})
@@ -149,7 +151,7 @@ def test_bad_mapping_is_refused_with_its_place(mapping_file, old, new, cause):
 
 
 def test_confirmed_codes_are_the_ones_written(office, mapping_file):
-    mapping_file(('retail = "11.1"', 'retail = "11.2"'))
+    mapping_file(('retail = "11.1"', 'retail = "11.2"'), ("category1_1", "category1_3"), (FOR_OTHERS, NOT_INCOME))
     issue(open_account(), kwh=300)
     assert type_of(exported()[0]) == "11.2"
 

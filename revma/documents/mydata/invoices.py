@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from revma.documents.mydata.mapping import Mapping, RowCodes, vat_part
-from revma.pricing.lines import Code
 from revma.pricing.money import cents, euros
 
 
@@ -26,17 +25,26 @@ class Invoice(NamedTuple):
     deductions: int = 0
 
     @property
+    def net(self) -> int:
+        return sum(row.net for row in self.rows)
+
+    @property
+    def vat(self) -> int:
+        return sum(row.vat for row in self.rows)
+
+    @property
     def gross(self) -> int:
-        return sum(row.net + row.vat for row in self.rows) - self.deductions
+        return self.net + self.vat - self.deductions
 
 
 def invoices_of(
     lines: Iterable[tuple[str, int]], vat_percent: Decimal, mapping: Mapping, *, cancelling: bool = False
 ) -> list[Invoice]:
-    """One document, or an invoice and a credit note. Invoices less credit notes make the total of the lines.
+    """One document, two of opposite kinds, or none if all rows are zero. Invoices less credits make the lines' total.
 
     Rows that run against the total become deductions if none of them bears VAT, as when a bill is rounded down.
-    Otherwise they need a document of their own, since a deduction cannot take VAT back.
+    They need a document of their own if one does, or if they exceed the net value of the others: a deduction can
+    neither take VAT back nor be larger than that.
     """
     if cancelling:
         undone = invoices_of([(code, -amount) for code, amount in lines], vat_percent, mapping)
@@ -47,11 +55,10 @@ def invoices_of(
         [Row(row.codes, abs(row.net), abs(row.vat)) for row in rows if (row.net < 0) == negative]
         for negative in (credit, not credit)
     )
-    if any(row.bears_vat for row in against):
+    deducting = Invoice(credit, along, sum(row.net for row in against))
+    if any(row.bears_vat for row in against) or deducting.deductions > deducting.net:
         return [Invoice(credit, along), Invoice(not credit, against)]
-    # A document must have a row, even for a bill without lines.
-    along = along or [Row(next(row for row in mapping.rows.values() if Code.ENERGY in row.lines), 0, 0)]
-    return [Invoice(credit, along, sum(row.net for row in against))]
+    return [deducting] if rows else []
 
 
 def _rows(lines: Iterable[tuple[str, int]], vat_percent: Decimal, mapping: Mapping) -> list[Row]:
