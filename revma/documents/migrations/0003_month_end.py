@@ -11,6 +11,26 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="MappingVersion",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("text", models.TextField(help_text="In TOML.", verbose_name="mapping")),
+                ("saved_by_staff", models.BooleanField(db_default=True)),
+                ("change", models.CharField(blank=True, max_length=300, verbose_name="change")),
+                ("actor", models.CharField(blank=True, max_length=150, verbose_name="by")),
+                (
+                    "recorded_at",
+                    models.DateTimeField(
+                        db_default=django.db.models.functions.datetime.Now(), verbose_name="recorded at"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "version of the myDATA mapping",
+                "verbose_name_plural": "versions of the myDATA mapping",
+            },
+        ),
+        migrations.CreateModel(
             name="Sending",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -118,6 +138,34 @@ class Migration(migrations.Migration):
             ],
             options={
                 "constraints": [models.UniqueConstraint(fields=("bill", "credit"), name="document_marked_once")],
+            },
+        ),
+        migrations.CreateModel(
+            name="SentDocument",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("credit", models.BooleanField()),
+                ("type", models.CharField(max_length=5)),
+                ("issuer", models.CharField(max_length=9)),
+                ("credited_mark", models.BigIntegerField(null=True)),
+                (
+                    "bill",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="billing.bill"
+                    ),
+                ),
+                (
+                    "mapping",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="documents.mappingversion",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("bill", "credit"), name="document_sent_as_one_type")],
             },
         ),
     ]
