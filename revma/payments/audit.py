@@ -40,8 +40,10 @@ def check_bank() -> Iterator[str]:
 
 
 def _balance(book: Book) -> int:
+    # Remittances are set against the supplier's own payments, and no line stands behind them.
+    from_lines = Posting.objects.exclude(entry__kind="remittance").exclude(entry__reverses__kind="remittance")
     return sum(
-        sign * Posting.objects.filter(**{side: book}).aggregate(total=Sum("amount", default=0))["total"]
+        sign * from_lines.filter(**{side: book}).aggregate(total=Sum("amount", default=0))["total"]
         for side, sign in (("credit", 1), ("debit", -1))
     )
 

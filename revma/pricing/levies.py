@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from itertools import accumulate, pairwise
-from operator import attrgetter
+from operator import add, attrgetter, sub
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -46,13 +46,21 @@ class Share(NamedTuple):
     def given_up(self) -> int:
         return self.written_off + self.handed_over
 
-    def plus(self, other: "Share", sign: int = 1) -> "Share":
-        return Share._make(mine + sign * theirs for mine, theirs in zip(self, other, strict=True))
+    def plus(self, other: "Share") -> "Share":
+        return Share._make(map(add, self, other))
+
+    def less(self, other: "Share") -> "Share":
+        return Share._make(map(sub, self, other))
+
+
+def sum_of(shares: Iterable[Share]) -> Share:
+    return Share(*map(sum, zip(*shares, strict=True)))
 
 
 class LeviedBill(Struct, frozen=True):
     entry: int
     number: str
+    supply: str
     total: int
     facts: BillFacts
     lines: Sequence[Line]
@@ -103,7 +111,7 @@ def collected_from(
 
 
 def shares_of(levies: Mapping[Levy, int], total: int, unpaid: int, written_off: int, handed: int) -> dict[Levy, Share]:
-    """Each levy is collected in the proportion in which its bill is paid, rounded on its own. The rest is the supplier's.
+    """Each levy is collected in the proportion in which its bill is paid, and is rounded on its own.
 
     A bill that asks for nothing has had its levies set off against its credits, so they are collected.
     """

@@ -31,8 +31,11 @@ class Levies(Struct):
     write_offs: set[int] = set()
     booked_late: dict[int, date] = {}
 
+    def booked_on(self, movement: Movement) -> date:
+        return self.booked_late.get(movement.id, movement.day)
+
     def as_booked_by(self, day: date) -> list[Collected]:
-        known = [each for each in self.movements if self.booked_late.get(each.id, each.day) <= day]
+        known = [each for each in self.movements if self.booked_on(each) <= day]
         return collected_from(self.bills, known, self.write_offs)
 
 
@@ -53,10 +56,10 @@ def levies_of(account_ids: Sequence[int]) -> dict[int, Levies]:
     ):
         lines[bill_id].append(Line(_CODES[code], Period.inclusive(first_day, last_day), amount, "", detail=detail))
     issued = Bill.objects.filter(own).exclude(kind="cancellation").order_by("pk")
-    bills = list(issued.values_list("basis_id", "account_id", "pk", "entry_id", "number", "total", "inputs"))
+    bills = list(issued.values_list("basis_id", "account_id", "pk", "entry_id", "number", "supply", "total", "inputs"))
     catalogues = catalogues_by_basis({basis for basis, *_others in bills})
-    for basis, account_id, pk, entry_id, number, total, inputs in bills:
-        bill = LeviedBill(entry_id, number, total, read_facts(inputs), lines[pk], catalogues[basis].rates)
+    for basis, account_id, pk, entry_id, number, supply, total, inputs in bills:
+        bill = LeviedBill(entry_id, number, supply, total, read_facts(inputs), lines[pk], catalogues[basis].rates)
         found[account_id].bills.append(bill)
     return found
 

@@ -1,0 +1,102 @@
+"""Each payee's monthly statement. A closed month's is read, and an open month's is worked out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Min, Sum
+
+from revma.accounting.levies.billed import billed_in, lines_for
+from revma.accounting.levies.changes import Change, changes_in
+from revma.accounting.levies.terms import AllTerms
+from revma.accounting.models.levies import LevyDetail, PayeeStatement
+from revma.accounting.payees import Payee, payees
+from revma.ledger.closed import closed_through
+from revma.ledger.models import Entry, booked
+from revma.pricing.levies import Share
+from revma.pricing.period import DAY, Period, month_start
+
+
+def open_days(through: date) -> Period:
+    """The open months up to that of a day, from the first in which anything is booked."""
+    if (closed := closed_through()) == date.min:
+        closed = month_start(min(Entry.objects.aggregate(day=Min(booked()))["day"] or through, through)) - DAY
+    return Period(closed + DAY, month_start(through, 1))
+
+
+def statements_through(day: date) -> list[PayeeStatement]:
+    """Of every payee and month up to that of a day, in order of months. Call it in a snapshot."""
+    stored = list(PayeeStatement.objects.filter(month__lte=day).order_by("month", "pk"))
+    return stored + (work_out(days, changes_in(days)) if (days := open_days(day)) else [])
+
+
+def statement_for(payee: Payee, month: date) -> PayeeStatement:
+    """Call it in a snapshot."""
+    month = month_start(month)
+    if days := open_days(month):
+        found = work_out(days, changes_in(days) if payee.is_levy else ())
+    else:
+        found = list(PayeeStatement.objects.filter(month=month, payee=payee.key))
+    own = (each for each in found if (each.month, each.payee) == (month, payee.key))
+    # A month before the first entry, or a municipality added since, has nothing.
+    return next(own, None) or _settled(PayeeStatement(month=month, payee=payee.key), payee, AllTerms(), 0)
+
+
+def work_out(days: Period, changes: Iterable[Change]) -> list[PayeeStatement]:
+    """For whole months that follow the last stored one."""
+    found: dict[tuple[date, str], PayeeStatement] = defaultdict(PayeeStatement)
+    for change in changes:
+        statement = found[change.month, change.payee]
+        statement.supplies += 1
+        statement.bills += change.bills
+        statement.bills_paid += change.bills_paid
+        for code, share in change.shares.items():
+            statement.charges[code] = share.plus(statement.charges.get(code, Share()))
+    for month, key, code, amount, supplies, bills in billed_in(days):
+        statement = found[month, key]
+        statement.charges[code] = Share(amount, collected=amount)
+        statement.supplies, statement.bills = max(statement.supplies, supplies), max(statement.bills, bills)
+    last = {each.payee: each.payable for each in PayeeStatement.objects.filter(month=month_start(days.start, -1))}
+    known, terms, statements = payees([*last, *(key for _month, key in found)]), AllTerms(), []
+    for part in days.months():
+        for key, payee in known.items():
+            statement = found[part.start, key]
+            statement.month, statement.payee = part.start, key
+            statements.append(_settled(statement, payee, terms, last.get(key, 0)))
+            last[key] = statement.payable
+    return statements
+
+
+def _settled(statement: PayeeStatement, payee: Payee, all_terms: AllTerms, payable_before: int) -> PayeeStatement:
+    terms = all_terms.of(payee, month := statement.month)
+    statement.percent, statement.assumed = terms.percent, terms.assumed
+    statement.commission = terms.commission_on(statement.total.collected)
+    statement.brought_forward = min(payable_before, 0)
+    statement.statement_due, statement.payment_due = terms.statement_due(month), terms.payment_due(month)
+    return statement
+
+
+class Detail(NamedTuple):
+    supply: str
+    code: str
+    billed: int
+    collected: int = 0
+    written_off: int = 0
+    handed_over: int = 0
+
+
+def details_of(payee: Payee, month: date) -> Iterator[Detail]:
+    """The rows that a statement's figures are the sums of. A payee that is owed what is billed has only that."""
+    days = Period.month_of(month)
+    if not payee.is_levy:
+        rows = lines_for(payee, days).values_list("bill", "bill__supply", "code").annotate(Sum("amount"))
+        return (Detail(*row) for _bill, *row in rows.order_by("bill", "code").iterator())
+    if month <= closed_through():
+        stored = LevyDetail.objects.filter(month=days.start, payee=payee.key).order_by("pk")
+        return map(Detail._make, stored.values_list(*Detail._fields).iterator())
+    return (detail for change in changes_in(days) if change.payee == payee.key for detail in details_in(change))
+
+
+def details_in(change: Change) -> Iterator[Detail]:
+    return (Detail(change.supply, code, *share[:4]) for code, share in change.shares.items())
