@@ -1,0 +1,120 @@
+import django.db.models.deletion
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("ledger", "0006_month_end"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="LevyDetail",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(verbose_name="month")),
+                ("payee", models.CharField(max_length=40, verbose_name="payee")),
+                ("account_id", models.BigIntegerField(db_index=True, verbose_name="account")),
+                ("supply", models.CharField(max_length=9, verbose_name="supply number")),
+                ("code", models.CharField(max_length=20, verbose_name="code")),
+                ("billed", models.BigIntegerField()),
+                ("collected", models.BigIntegerField()),
+                ("written_off", models.BigIntegerField()),
+                ("handed_over", models.BigIntegerField()),
+            ],
+            options={
+                "verbose_name": "line of a payee's statement",
+                "verbose_name_plural": "lines of payees' statements",
+                "indexes": [models.Index(fields=["month", "payee", "id"], name="levy_detail_of_statement")],
+            },
+        ),
+        migrations.CreateModel(
+            name="PayeeTerms",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("payee", models.CharField(max_length=40, verbose_name="payee")),
+                ("valid_from", models.DateField(verbose_name="first month")),
+                ("percent", models.DecimalField(decimal_places=3, max_digits=6, verbose_name="commission (%)")),
+                ("months", models.PositiveSmallIntegerField(verbose_name="months until the statement is due")),
+                ("day", models.PositiveSmallIntegerField(verbose_name="day of that month")),
+                ("days_to_pay", models.PositiveSmallIntegerField(verbose_name="days from then until payment is due")),
+            ],
+            options={
+                "verbose_name": "payee's terms",
+                "verbose_name_plural": "payees' terms",
+                "constraints": [
+                    models.UniqueConstraint(fields=("payee", "valid_from"), name="one_set_of_terms_a_month")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Remittance",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("payee", models.CharField(max_length=40, verbose_name="payee")),
+                ("month", models.DateField(verbose_name="month")),
+                ("amount", models.BigIntegerField(verbose_name="amount (cents)")),
+                (
+                    "entry",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="remittance",
+                        to="ledger.entry",
+                        verbose_name="ledger entry",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "remittance",
+                "verbose_name_plural": "remittances",
+            },
+        ),
+        migrations.CreateModel(
+            name="PayeeStatement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(verbose_name="month")),
+                ("payee", models.CharField(max_length=40, verbose_name="payee")),
+                (
+                    "charges",
+                    models.JSONField(default=dict, help_text="By line code, what the month added to its `Share`."),
+                ),
+                ("supplies", models.PositiveIntegerField(default=0, help_text="Those with any figure in the month.")),
+                (
+                    "bills",
+                    models.PositiveIntegerField(
+                        default=0, help_text="Those issued in the month that carry the charge."
+                    ),
+                ),
+                (
+                    "bills_paid",
+                    models.PositiveIntegerField(default=0, help_text="Those of any month on which some was collected."),
+                ),
+                ("percent", models.DecimalField(decimal_places=3, max_digits=6)),
+                ("commission", models.BigIntegerField()),
+                (
+                    "brought_forward",
+                    models.BigIntegerField(help_text="The month before's `payable`, if that was negative."),
+                ),
+                ("statement_due", models.DateField()),
+                ("payment_due", models.DateField()),
+                ("assumed", models.BooleanField(help_text="Whether nobody had confirmed its commission and dates.")),
+                (
+                    "entry",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="payee_statement",
+                        to="ledger.entry",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "payee's statement",
+                "verbose_name_plural": "payees' statements",
+                "constraints": [models.UniqueConstraint(fields=("month", "payee"), name="one_statement_a_month")],
+            },
+        ),
+    ]
