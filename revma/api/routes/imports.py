@@ -31,6 +31,7 @@ SCOPES = {
     "uplift": Scope.PRICING,
     "changes": Scope.CONTRACTS,
     "grid-answers": Scope.CONTRACTS,
+    "marks": Scope.ACCOUNTING,
     "tariffs": Scope.PRICING,
 }
 LONGEST_NAME_BYTES = 240
