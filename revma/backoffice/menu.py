@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import has_role
 from revma.actions.catalogue import all_actions
 from revma.backoffice import account_forms as own
-from revma.backoffice import customer_forms, formats, grid_menu, mandate_menu
+from revma.backoffice import customer_forms, formats, grid_menu, mandate_menu, ubl_menu
 from revma.backoffice.account_forms import Design
 from revma.backoffice.dossier import Dossier
 from revma.backoffice.formats import Text
@@ -204,6 +204,7 @@ _ARREARS = [
 ]
 _AGREEMENTS = [
     *mandate_menu.MANDATES,
+    ubl_menu.REFERENCES,
     Design("join-group", "add_to_group", lambda its: not its.account.group_id),
     Design("leave-group", "remove_from_group", lambda its: its.account.group_id),
     Design("gas", "start_gas", lambda its: not its.gas, initial=lambda its: {"tax_id": its.account.customer.tax_id}),

@@ -43,6 +43,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
             Entry(_("Holds"), "staff:holds"),
             Entry(_("Bills"), "staff:bills"),
             Entry(_("Corrections"), "staff:corrections"),
+            Entry(_("Business invoices"), "staff:ubl", Role.OPERATOR),
             Entry(_("Printing"), "staff:printing", Role.OPERATOR),
             Entry(_("Logo and fuel mix"), "staff:stationery", Role.OPERATOR),
         ],

@@ -32,6 +32,7 @@ from revma.backoffice.views import (
     stationery,
     studies,
     tariffs,
+    ubl,
     uploads,
     webhooks,
 )
@@ -80,6 +81,7 @@ urlpatterns = [
     re_path(f"{BILL}hours/$", bills.hours, name="bill-hours"),
     re_path(f"{BILL}change/$", questions.bill_change, name="bill-change"),
     re_path(f"{BILL}cancel/$", bills.cancel, name="cancel-bill"),
+    *ubl.urlpatterns,
     *mail.urlpatterns,
     *webhooks.urlpatterns,
     path("corrections/", lists.corrections, name="corrections"),

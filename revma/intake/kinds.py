@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from revma.core.importing import Loader, Report
 from revma.core.refusals import Refused
+from revma.documents.ubl.mark_files import load_marks
 from revma.grid.answer_files import load_answers
 from revma.intake.change_files import load_changes
 from revma.intake.contract_files import load_contracts
@@ -145,6 +146,12 @@ KINDS = {
             _("The grid operator's answers"),
             _("A table of supply, kind, outcome and date, with the cause of a refusal or the meter's reading."),
             load_answers,
+        ),
+        ImportKind(
+            "marks",
+            _("A provider's MARKs"),
+            _("A table of bill and mark, with uid, qr_url and type if known, or the cause of a refusal."),
+            load_marks,
         ),
         ImportKind(
             "prices",

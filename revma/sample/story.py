@@ -52,6 +52,7 @@ from revma.sample.mail import add_mail_examples
 from revma.sample.mandates import bring_and_amend
 from revma.sample.market import mend_made_up_day, store_made_up_prices, store_made_up_uplift
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
+from revma.sample.public_body import PUBLIC_BODY, as_public_body, serve_public_body
 from revma.sample.queue import mistyped_payment
 from revma.sample.refunds import refund_overpayments
 from revma.sample.statements import send_statements
@@ -162,6 +163,8 @@ class Story:
                 application = replace(application, site=replace(application.site, social="B", vulnerable=True))
             if number == HOURLY_CLASS:
                 application = replace(application, site=replace(application.site, customer_class=CustomerClass.HOURLY))
+            if number == PUBLIC_BODY:
+                application = as_public_body(application)
             account = self._open(application)
             if number % 2:
                 join_loyalty(mobile=account.mobile, on=start)
@@ -232,6 +235,7 @@ class Story:
         record_reading(account=account, day=day, day_wh=counts.day_wh, night_wh=night_wh)
 
     def _after_billing(self, number: int, month: Period, issued_on: date) -> None:
+        serve_public_body(self.accounts, number, issued_on)
         if number == 9:
             account = self.accounts[MISREAD]
             self._record(account, month.last_day, self.registers[MISREAD])

@@ -74,6 +74,7 @@ BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", 
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
 BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event", "give-line", "give-line-to-group"}
 DOWNLOADS = {"attachment", "grid-table", "group-statement-pdf", "group-statement-table"}
+DOWNLOADS |= {"bill-ubl"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
 DOWNLOADS |= {"refund-file-xml"}
 

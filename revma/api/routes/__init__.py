@@ -40,6 +40,7 @@ from revma.api.routes import (
     studies,
     system,
     tariffs,
+    ubl,
     webhooks,
 )
 
@@ -48,6 +49,7 @@ _HEADINGS = (
     *(bank_statements, refunds, grid),
     *(loyalty, tariffs, settings, sheets, market, questions, studies, reports, origin, privacy, imports, approvals),
     *(groups, cases, events, system),
+    ubl,
     *(mail, webhooks),
     closing,
 )

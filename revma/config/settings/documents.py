@@ -4,6 +4,11 @@ from revma.config.settings.environment import env
 
 REVMA_MYDATA_MAPPING = env.str("REVMA_MYDATA_MAPPING", "")
 
+# Assumed: no provider was asked what it expects.
+REVMA_UBL_MARK_PLACEHOLDER = env.bool("REVMA_UBL_MARK_PLACEHOLDER", True)
+REVMA_UBL_PUBLIC_ENDPOINT = env.str("REVMA_UBL_PUBLIC_ENDPOINT", "997001671").strip()
+REVMA_UBL_CPV = env.str("REVMA_UBL_CPV", "09310000-5").strip()
+
 # Nothing is sent until all three are given. The address has no default, so that nothing reaches it by accident.
 REVMA_MYDATA_URL = env.str("REVMA_MYDATA_URL", "").strip()
 REVMA_MYDATA_USER = env.str("REVMA_MYDATA_USER", "").strip()

@@ -158,6 +158,7 @@ def _load(chosen: QuerySet[Bill], today: _Today) -> list[_Bill]:
         try:
             bill.documents = _documents(bill, today)
             bill.credits = _credited_number(bill)
+            bill.documents = [replace(each, credits=bill.credits) if each.credit else each for each in bill.documents]
         except Refused as refusal:
             bill.refusal = refusal
     return list(bills.values())

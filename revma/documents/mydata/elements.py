@@ -37,6 +37,8 @@ class Document:
     vat_percent: Decimal
     invoice: Invoice
     mapping: Mapping
+    credits: str | None = None
+    """The number of the bill that a business credit note takes back, whether or not myDATA is told."""
     credited_mark: int | None = None
     waits_for: str | None = None
     """The number of the bill whose MARK it is to name, while that is on its way. Until then its type is 5.2."""

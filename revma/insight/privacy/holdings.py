@@ -169,6 +169,7 @@ HOLDINGS = [
     Holding("cases.Case", "account", withheld=("owner",)),
     Holding("core.RefusedAddress", _refused_addresses),
     Holding("documents.Resending", "bill__account", withheld=("asked_by",)),
+    Holding("documents.InvoiceReferences", "account"),
     Holding("contracts.GasContract", _gas),
     Holding("contracts.Notice", "account"),
     Holding("payments.Announcement", "bill__account", AUTHORITY, only=lambda _subject: Q(debits__isnull=False)),
