@@ -6,6 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("billing", "0008_languages_of_issued_bills"),
+        ("contracts", "0007_mandates_and_debits"),
         ("documents", "0002_resending"),
     ]
 
@@ -107,6 +108,41 @@ class Migration(migrations.Migration):
                 "verbose_name": "registration with myDATA",
                 "verbose_name_plural": "registrations with myDATA",
                 "indexes": [models.Index(fields=["state", "channel", "bill"], name="registration_by_state")],
+            },
+        ),
+        migrations.CreateModel(
+            name="InvoiceReferences",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("since", models.DateField(verbose_name="for bills issued from")),
+                ("buyer_reference", models.CharField(blank=True, max_length=200, verbose_name="buyer reference")),
+                ("order_reference", models.CharField(blank=True, max_length=100, verbose_name="purchase order")),
+                (
+                    "contract_reference",
+                    models.CharField(blank=True, max_length=100, verbose_name="contract reference (ΑΔΑΜ)"),
+                ),
+                (
+                    "authority_code",
+                    models.CharField(blank=True, max_length=100, verbose_name="code of the contracting authority"),
+                ),
+                ("budget_reference", models.CharField(blank=True, max_length=100, verbose_name="budget reference")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="invoice_references",
+                        to="contracts.account",
+                        verbose_name="account",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "invoice references",
+                "verbose_name_plural": "invoice references",
+                "constraints": [
+                    models.UniqueConstraint(fields=("account", "since"), name="one_set_of_references_a_day")
+                ],
             },
         ),
         migrations.CreateModel(
