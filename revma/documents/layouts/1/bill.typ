@@ -1,4 +1,5 @@
 // A bill, from the data of `revma.documents.bill_1`. Bills were sent like this, so it must print the same for ever.
+#import "../marks.typ": marks-in-row
 #import "style.typ": *
 
 #let addressee(data) = {
@@ -134,4 +135,5 @@
   if data.readings != none { readings(data.words.readings, data.readings) }
   if data.groups != () { charges(data) }
   if data.daily != none { daily(data.daily) }
+  marks-in-row(data.marks)
 }

@@ -1,4 +1,5 @@
 // A bill, from the data of `revma.documents.bill_2`. Bills were sent like this, so it must print the same for ever.
+#import "../marks.typ": marks-in-column, marks-in-row
 #import "style.typ": *
 
 #let halves = grid.with(columns: (1fr, 1fr), column-gutter: 9mm)
@@ -240,6 +241,9 @@
   }
   if data.readings != none { readings(data.words.readings, data.readings) }
   if data.groups != () { charges(data) }
-  if data.mix != none { block(above: 7mm, breakable: false, halves(mix(data.mix), rights(data.rights))) }
+  if data.mix == none { marks-in-row(data.marks) } else {
+    // The mix is shorter than the rights, and the back of the sheet is away from the code that pays.
+    block(above: 7mm, breakable: false, halves(mix(data.mix) + marks-in-column(data.marks), rights(data.rights)))
+  }
   if data.daily != none { pagebreak(weak: true) + daily(data.daily) }
 }
