@@ -75,12 +75,14 @@ def waiting_to_print() -> int:
 def bundle_pdf(bundle: Bundle) -> bytes:
     """Each document in its customer's language, and starting on a new sheet when both sides are printed."""
     items = bundle.items.select_related("bill__basis", "bill__account", "notice__account__customer")
+    items = items.prefetch_related("bill__marks")
     supplier = model_to_dict(Supplier.get())
     documents = [
         {"bill": bill_data(item.bill)} if item.bill else {"letter": _notice(item.notice, supplier)}
         for item in items.select_related("notice__account__supply").order_by("pk")
     ]
-    for copy in bundle.resendings.select_related("bill__basis", "bill__account").order_by("pk"):
+    copies = bundle.resendings.select_related("bill__basis", "bill__account").prefetch_related("bill__marks")
+    for copy in copies.order_by("pk"):
         documents += [{"letter": _cover(copy, supplier)}, {"bill": bill_data(copy.bill)}]
     statements = GroupStatement.objects.filter(delivery__bundle_id=bundle.pk).order_by("pk")
     documents += [{"statement": statement_data(each)} for each in statements]

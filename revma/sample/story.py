@@ -51,6 +51,7 @@ from revma.sample.groups import pay_as_a_group
 from revma.sample.mail import add_mail_examples
 from revma.sample.mandates import bring_and_amend
 from revma.sample.market import mend_made_up_day, store_made_up_prices, store_made_up_uplift
+from revma.sample.marks import make_up_marks
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.public_body import PUBLIC_BODY, as_public_body, serve_public_body
 from revma.sample.queue import mistyped_payment
@@ -122,6 +123,7 @@ class Story:
         switch_three_homes(ACCOUNTS + 101, self.today)
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
+        make_up_marks(self.today)
         add_mail_examples(self.today)
         send_statements(self.today)
         self._ask_for_approval()
