@@ -7,4 +7,10 @@ class DocumentsConfig(AppConfig):
     verbose_name = _("Documents")
 
     def ready(self) -> None:
+        from revma.billing.storing import ISSUED
         from revma.documents import checks  # noqa: F401 - importing registers them
+        from revma.documents.mydata import deploying  # noqa: F401
+        from revma.documents.mydata.switch import enrol
+
+        if enrol not in ISSUED:
+            ISSUED.append(enrol)

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Now
 from django.forms.models import model_to_dict
 from django.utils import translation
@@ -20,6 +21,7 @@ from revma.documents.bills import bill_data, title_of
 from revma.documents.figures import one_line, short_date
 from revma.documents.letterhead import letterhead
 from revma.documents.models import Bundle, BundleItem, Resending
+from revma.documents.mydata.standing import deliverable
 from revma.documents.sending import copy_note
 from revma.documents.statements import statement_data
 from revma.documents.typesetting import LAYOUTS, render
@@ -45,11 +47,11 @@ def make_bundle(*, on: BusinessDay) -> Bundle | None:
     take_turn("bundles")
     letters = Notice.objects.filter(email="", sent_at=None, on__lte=on).order_by("pk")
     notices = list(letters.values_list("pk", flat=True)[:MOST_IN_BUNDLE])
-    asked = Resending.objects.filter(email="", sent_at=None, on__lte=on).order_by("pk")
+    asked = _to_print(Resending).filter(on__lte=on).order_by("pk")
     copies = list(asked.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices)])
-    deliveries = Delivery.objects.filter(email="", sent_at=None, bill__issued_on__lte=on).order_by("pk")
+    deliveries = _to_print(Delivery).filter(bill__issued_on__lte=on).order_by("pk")
     bills = list(deliveries.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(notices) - len(copies)])
-    of_groups = StatementDelivery.objects.filter(email="", sent_at=None, statement__issued_on__lte=on).order_by("pk")
+    of_groups = _to_print(StatementDelivery).filter(statement__issued_on__lte=on).order_by("pk")
     statements = list(of_groups.values_list("pk", flat=True)[: MOST_IN_BUNDLE - len(bills + notices + copies)])
     if not (size := len(bills + notices + copies + statements)):
         return None
@@ -66,10 +68,12 @@ def make_bundle(*, on: BusinessDay) -> Bundle | None:
 
 
 def waiting_to_print() -> int:
-    return sum(
-        model.objects.filter(email="", sent_at=None).count()
-        for model in (Delivery, Notice, Resending, StatementDelivery)
-    )
+    notices = Notice.objects.filter(email="", sent_at=None).count()
+    return notices + sum(_to_print(model).count() for model in (Delivery, Resending, StatementDelivery))
+
+
+def _to_print(model: type[Delivery | Resending | StatementDelivery]) -> QuerySet[Any]:
+    return deliverable(model.objects.filter(email="", sent_at=None))
 
 
 def bundle_pdf(bundle: Bundle) -> bytes:

@@ -13,6 +13,7 @@ from revma.documents.bills import bill_pdf, title_of
 from revma.documents.figures import one_line, short_date, span
 from revma.documents.hours import HOURS_HEADER, hour_rows, is_dynamic
 from revma.documents.models import Resending
+from revma.documents.mydata.standing import deliverable
 from revma.documents.payment import payment_of
 from revma.tables import write_table
 
@@ -20,8 +21,9 @@ from revma.tables import write_table
 def send_bills() -> int:
     """Copies go first: someone is waiting for each, and a month's bills take hours."""
     related = ("bill__account", "bill__basis")
-    copies = send_each(Resending.objects.exclude(email="").select_related(*related), _compose, _about)
-    return copies + send_each(Delivery.objects.exclude(email="").select_related(*related), _compose, _about)
+    copies = deliverable(Resending.objects.exclude(email="").select_related(*related))
+    bills = deliverable(Delivery.objects.exclude(email="").select_related(*related))
+    return send_each(copies, _compose, _about) + send_each(bills, _compose, _about)
 
 
 def _about(delivery: Delivery | Resending) -> About:

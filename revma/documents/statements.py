@@ -13,6 +13,7 @@ from typst import TypstError
 from revma.core.outbox import About, message_to, send_each
 from revma.documents.figures import amount, energy, in_fours, money, one_line, short_date, span
 from revma.documents.letterhead import letterhead_of
+from revma.documents.mydata.standing import deliverable
 from revma.documents.payment import qr_code
 from revma.documents.typesetting import LAYOUTS, render
 from revma.ledger.models import Entry
@@ -170,7 +171,7 @@ def _entries(rows: list[StatementRow]) -> dict[str, Any]:
 
 def send_statements() -> int:
     waiting = StatementDelivery.objects.exclude(email="").select_related("statement__basis", "statement__group")
-    return send_each(waiting, _compose, _about)
+    return send_each(deliverable(waiting), _compose, _about)
 
 
 def _about(delivery: StatementDelivery) -> About:

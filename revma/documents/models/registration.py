@@ -55,9 +55,10 @@ class Sending(models.Model):
     """Whether bills are registered, and what all senders must know of the service. There is one row at most."""
 
     on = models.BooleanField()
-    paused_until = models.DateTimeField(null=True)
+    sending_resumes = models.DateTimeField(null=True)
+    listing_resumes = models.DateTimeField(null=True)
     service = models.CharField(max_length=64, db_default="", help_text="Tells whose MARK `last_mark` is.")
-    last_mark = models.BigIntegerField(db_default=0)
+    last_mark = models.BigIntegerField(db_default=0, help_text="One that the service gave lately.")
     look = models.JSONField(null=True, help_text="How far the look that is under way has come.")
 
     def __str__(self) -> str:
@@ -81,3 +82,56 @@ class Mark(Immutable):
 
     def __str__(self) -> str:
         return str(self.mark)
+
+
+class Reconciliation(models.Model):
+    """A comparison of a month's documents with those that the service lists. Only a month's latest is kept."""
+
+    month = models.DateField(_("month"), unique=True)
+    started_at = models.DateTimeField(_("started at"), db_default=Now())
+    finished_at = models.DateTimeField(_("finished at"), null=True)
+    following = models.JSONField(null=True, default=dict, help_text="Asks for the next page; null after the last.")
+    compared_through = models.BigIntegerField(default=0, help_text="The id of the last bill that was compared.")
+    listed = models.PositiveIntegerField(default=0)
+    agreeing = models.PositiveIntegerField(default=0)
+    unregistered = models.PositiveIntegerField(default=0, help_text="Documents with no MARK, here or there.")
+
+    class Meta:
+        verbose_name = _("reconciliation with myDATA")
+        verbose_name_plural = _("reconciliations with myDATA")
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m}"
+
+
+class ListedDocument(models.Model):
+    """What the service listed, until it has been compared."""
+
+    reconciliation = models.ForeignKey(Reconciliation, models.CASCADE, related_name="+", db_index=False)
+    number = models.CharField(max_length=110)
+    facts = models.TextField(help_text="A `mydata.client.Listed`.")
+
+    class Meta:
+        indexes = [models.Index(fields=["reconciliation", "number"], name="listed_by_number")]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class Difference(models.Model):
+    class Kind(models.TextChoices):
+        MISSING = "missing", _("missing there")
+        UNKNOWN = "unknown", _("unknown here")
+        TWICE = "twice", _("registered twice")
+        OTHER_MARK = "other_mark", _("another MARK")
+        OTHER_AMOUNTS = "other_amounts", _("other amounts")
+        ADOPTED = "adopted", _("its lost MARK was adopted")
+
+    reconciliation = models.ForeignKey(Reconciliation, models.CASCADE, related_name="differences")
+    kind = models.CharField(_("kind"), max_length=15, choices=Kind.choices)
+    number = models.CharField(_("number"), max_length=110)
+    here = models.TextField(_("in Revma"), blank=True)
+    there = models.TextField(_("in myDATA"), blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.number}: {self.get_kind_display()}"
