@@ -16,6 +16,7 @@ from revma.billing.corrections import revalue
 from revma.billing.issuing import reissue_cancelled
 from revma.billing.models import Bill, BillLine, Delivery, Hold, LiveBill, PendingCorrection, PriceList
 from revma.billing.numbering import next_numbers
+from revma.billing.storing import ISSUED
 from revma.contracts.accounts import lock_account
 from revma.contracts.history import follow_cancellation
 from revma.contracts.late import rebill_alert
@@ -200,6 +201,8 @@ def _cancel(bill: Bill, reason: str, on: date, basis: PriceList) -> Bill:
     LiveBill.objects.filter(bill=bill).delete()
     Succession.objects.create(cancelled_id=bill.entry_id, account_id=bill.account_id)
     Delivery.objects.create(bill=cancellation, email=bill.account.email)
+    for tell in ISSUED:
+        tell([(cancellation.pk, bill.facts.site)], on)
     record(
         "bill.cancelled",
         bill.account_id,

@@ -28,6 +28,7 @@ from revma.pricing.catalogue import Catalogue
 from revma.pricing.facts import BillFacts, Kind
 from revma.pricing.lines import Line, total
 from revma.pricing.money import euros
+from revma.pricing.site import Site
 
 Draft = tuple[Loaded, PricedBill]
 
@@ -46,6 +47,9 @@ LIVE_COLUMNS = ("bill_id", "account_id", "cut_off", "charged", "quotes", "estima
 HELD_BACK: list[Callable[[Sequence[int], date], Mapping[int, int]]] = []
 """Packages above add to it. Each says how much of these accounts' debts a bill must not ask for on a day."""
 
+ISSUED: list[Callable[[Sequence[tuple[int, Site]], date], None]] = []
+"""Packages above add to it. Each is told of new bills and cancellations, in their transaction: ids, details and day."""
+
 _encode = msgspec.json.Encoder().encode
 
 
@@ -63,6 +67,8 @@ def store_bills(
     insert_rows(BillLine, (*LINE_COLUMNS, "parts"), lines)
     insert_rows(LiveBill, LIVE_COLUMNS, [_live_row(pk, *draft, through) for pk, draft in numbered])
     insert_rows(Delivery, ("bill_id", "email"), [(pk, account.addressee.email) for pk, (account, _) in numbered])
+    for tell in ISSUED:
+        tell([(pk, bill.facts.site) for pk, (_, bill) in numbered], on)
     _record_corrections(numbered)
     held = Counter[int]()
     for ask in HELD_BACK:

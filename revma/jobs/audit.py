@@ -7,6 +7,7 @@ from revma.billing import audit as bills
 from revma.core.guards import check_guards
 from revma.core.snapshot import snapshot
 from revma.documents.journal import journal_digests
+from revma.documents.mydata.standing import check_registrations
 from revma.ledger.models import ClosedMonth
 from revma.loyalty.audit import check_points
 from revma.payments.audit import check_bank, check_groups
@@ -30,6 +31,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "bank entries and their queue": check_bank,
     "refunds on their way": check_refunds,
     "shared payments and groups' statements": check_groups,
+    "registration with myDATA": check_registrations,
     "closed months": _check_closed_months,
 }
 

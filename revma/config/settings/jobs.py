@@ -44,6 +44,7 @@ CELERY_BEAT_SCHEDULE = {
     "mail": {"task": "revma.jobs.tasks.send_mail", "schedule": crontab("*/5")},
     # One that has waited behind a billing run is dropped, since the next does its work.
     "webhooks": {"task": "revma.webhooks.tasks.send_webhooks", "schedule": crontab(), "options": {"expires": 120}},
+    "myDATA": {"task": "revma.documents.tasks.send_mydata", "schedule": crontab(), "options": {"expires": 120}},
     "stalled studies": {"task": "revma.insight.tasks.resume_studies", "schedule": crontab("*/10")},
     "idempotency keys": {"task": "revma.api.tasks.prune_keys", "schedule": crontab(45, 1)},
     "stalled runs": {"task": "revma.billing.tasks.resume_runs", "schedule": REVMA_STALL_SECONDS},

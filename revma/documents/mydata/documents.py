@@ -142,7 +142,9 @@ class _Bill(msgspec.Struct):
 
 def _load(chosen: QuerySet[Bill], today: _Today) -> list[_Bill]:
     columns = (*Head._fields[:-2], "cancels__number", "basis__supplier", "account_id", "is_registering")
-    chosen = chosen.annotate(is_registering=Exists(Registration.objects.filter(bill=OuterRef("pk"))))
+    chosen = chosen.annotate(
+        is_registering=Exists(Registration.objects.filter(bill=OuterRef("pk"), state__in=Registration.OPEN))
+    )
     bills = {
         pk: _Bill(Head._make((pk, *head, supplier["tax_id"])), account, is_registering)
         for pk, *head, supplier, account, is_registering in chosen.order_by("pk").values_list(*columns)
