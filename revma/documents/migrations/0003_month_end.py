@@ -32,17 +32,82 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Reconciliation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(unique=True, verbose_name="month")),
+                (
+                    "started_at",
+                    models.DateTimeField(
+                        db_default=django.db.models.functions.datetime.Now(), verbose_name="started at"
+                    ),
+                ),
+                ("finished_at", models.DateTimeField(null=True, verbose_name="finished at")),
+                (
+                    "following",
+                    models.JSONField(default=dict, help_text="Asks for the next page; null after the last.", null=True),
+                ),
+                (
+                    "compared_through",
+                    models.BigIntegerField(default=0, help_text="The id of the last bill that was compared."),
+                ),
+                ("listed", models.PositiveIntegerField(default=0)),
+                ("agreeing", models.PositiveIntegerField(default=0)),
+                (
+                    "unregistered",
+                    models.PositiveIntegerField(default=0, help_text="Documents with no MARK, here or there."),
+                ),
+            ],
+            options={
+                "verbose_name": "reconciliation with myDATA",
+                "verbose_name_plural": "reconciliations with myDATA",
+            },
+        ),
+        migrations.CreateModel(
             name="Sending",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("on", models.BooleanField()),
-                ("paused_until", models.DateTimeField(null=True)),
+                ("sending_resumes", models.DateTimeField(null=True)),
+                ("listing_resumes", models.DateTimeField(null=True)),
                 (
                     "service",
                     models.CharField(db_default="", help_text="Tells whose MARK `last_mark` is.", max_length=64),
                 ),
-                ("last_mark", models.BigIntegerField(db_default=0)),
+                ("last_mark", models.BigIntegerField(db_default=0, help_text="One that the service gave lately.")),
                 ("look", models.JSONField(help_text="How far the look that is under way has come.", null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Difference",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("missing", "missing there"),
+                            ("unknown", "unknown here"),
+                            ("twice", "registered twice"),
+                            ("other_mark", "another MARK"),
+                            ("other_amounts", "other amounts"),
+                            ("adopted", "its lost MARK was adopted"),
+                        ],
+                        max_length=15,
+                        verbose_name="kind",
+                    ),
+                ),
+                ("number", models.CharField(max_length=110, verbose_name="number")),
+                ("here", models.TextField(blank=True, verbose_name="in Revma")),
+                ("there", models.TextField(blank=True, verbose_name="in myDATA")),
+                (
+                    "reconciliation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="differences",
+                        to="documents.reconciliation",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
@@ -174,6 +239,26 @@ class Migration(migrations.Migration):
             ],
             options={
                 "constraints": [models.UniqueConstraint(fields=("bill", "credit"), name="document_marked_once")],
+            },
+        ),
+        migrations.CreateModel(
+            name="ListedDocument",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.CharField(max_length=110)),
+                ("facts", models.TextField(help_text="A `mydata.client.Listed`.")),
+                (
+                    "reconciliation",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="documents.reconciliation",
+                    ),
+                ),
+            ],
+            options={
+                "indexes": [models.Index(fields=["reconciliation", "number"], name="listed_by_number")],
             },
         ),
         migrations.CreateModel(
