@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.core.checks import CheckMessage, Error, Warning, register
+from django.db import DatabaseError
 
 from revma.core.refusals import Refused
 from revma.documents.mydata.mapping import current_mapping
@@ -12,9 +13,11 @@ from revma.documents.mydata.mapping import current_mapping
 def check_mydata_mapping(**_arguments: Any) -> list[CheckMessage]:
     try:
         assumed = current_mapping().still_assumed
+    except DatabaseError:
+        return []  # another check says so
     except Refused as refusal:
         return [Error(str(refusal), id="revma.E004")]
     if not assumed:
         return []
-    hint = "Have an accountant confirm a copy (export_mydata --mapping), and name it in REVMA_MYDATA_MAPPING."
+    hint = "Have an accountant check them on the page of myDATA codes, and confirm them there."
     return [Warning(f"Assumed, not yet confirmed: myDATA codes of {', '.join(assumed)}", hint=hint, id="revma.W004")]

@@ -13,7 +13,6 @@ class MappingVersion(Immutable):
 
     text = models.TextField(_("mapping"), help_text="In TOML.")
     saved_by_staff = models.BooleanField(db_default=True)
-    change = models.CharField(_("change"), max_length=300, blank=True)
     actor = models.CharField(_("by"), max_length=150, blank=True)
     recorded_at = models.DateTimeField(_("recorded at"), db_default=Now())
 

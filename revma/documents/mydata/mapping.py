@@ -98,9 +98,13 @@ class Mapping(Table):
         return [name for name, table in tables.items() if table.assumed]
 
 
+def saved_version() -> MappingVersion | None:
+    return MappingVersion.objects.filter(saved_by_staff=True).order_by("pk").last()
+
+
 def current_mapping() -> Mapping:
     """The last that staff saved, or else the file that the settings name, or else the shipped one."""
-    if saved := MappingVersion.objects.filter(saved_by_staff=True).order_by("pk").last():
+    if saved := saved_version():
         return stored_mapping(saved.text)
     path = Path(settings.REVMA_MYDATA_MAPPING or SHIPPED)
     try:
