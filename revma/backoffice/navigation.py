@@ -62,6 +62,8 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         _("Accounting"),
         [
             Entry(_("Month's end"), "staff:month-end", Role.OPERATOR),
+            Entry(_("myDATA codes"), "staff:mydata-codes"),
+            Entry(_("Operators' invoices"), "staff:operator-differences"),
         ],
     ),
     (

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from revma.accounting.models.operators import Charge
+from revma.accounting.operators.charge_files import load_operator_charges
 from revma.core.importing import Loader, Report
 from revma.core.refusals import Refused
 from revma.documents.ubl.mark_files import load_marks
@@ -29,7 +31,9 @@ from revma.payments.payment_files import load_payments
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
-CHOICE_LABELS = {"start": _("start"), "end": _("end"), "missing": _("missing"), "zero": _("zero")}
+CHOICE_LABELS = {"start": _("start"), "end": _("end"), "missing": _("missing"), "zero": _("zero")} | dict(
+    Charge.choices
+)
 """What a form shows for those choices of an option that are words."""
 
 
@@ -152,6 +156,16 @@ KINDS = {
             _("A provider's MARKs"),
             _("A table of bill and mark, with uid, qr_url and type if known, or the cause of a refusal."),
             load_marks,
+        ),
+        ImportKind(
+            "operator-charges",
+            _("The operators' charges"),
+            _("A table of supply, first_day, last_day, invoice, and charge and amount or a column per charge."),
+            load_operator_charges,
+            (
+                Option("charge", _("Charge"), _("For amounts whose row does not say."), tuple(Charge.values)),
+                Option("restore", _("Restore: use these amounts even if later ones replaced them"), flag=True),
+            ),
         ),
         ImportKind(
             "prices",

@@ -52,6 +52,7 @@ from revma.sample.mail import add_mail_examples
 from revma.sample.mandates import bring_and_amend
 from revma.sample.market import mend_made_up_day, store_made_up_prices, store_made_up_uplift
 from revma.sample.marks import make_up_marks
+from revma.sample.operators import invoice_two_months
 from revma.sample.people import counts_after, made_up_application, made_up_curves, made_up_iban
 from revma.sample.public_body import PUBLIC_BODY, as_public_body, serve_public_body
 from revma.sample.queue import mistyped_payment
@@ -124,6 +125,7 @@ class Story:
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
         make_up_marks(self.today)
+        invoice_two_months(month)
         add_mail_examples(self.today)
         send_statements(self.today)
         self._ask_for_approval()

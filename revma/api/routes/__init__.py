@@ -28,6 +28,8 @@ from revma.api.routes import (
     mail,
     mandates,
     market,
+    mydata_codes,
+    operators,
     origin,
     privacy,
     questions,
@@ -51,6 +53,7 @@ _HEADINGS = (
     *(groups, cases, events, system),
     ubl,
     *(mail, webhooks),
+    *(mydata_codes, operators),
     closing,
 )
 ALL: list[Routes] = [each.routes for each in _HEADINGS]

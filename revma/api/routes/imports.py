@@ -32,6 +32,7 @@ SCOPES = {
     "changes": Scope.CONTRACTS,
     "grid-answers": Scope.CONTRACTS,
     "marks": Scope.ACCOUNTING,
+    "operator-charges": Scope.ACCOUNTING,
     "tariffs": Scope.PRICING,
 }
 LONGEST_NAME_BYTES = 240

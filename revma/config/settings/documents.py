@@ -3,6 +3,8 @@
 from revma.config.settings.environment import env
 
 REVMA_MYDATA_MAPPING = env.str("REVMA_MYDATA_MAPPING", "")
+# Assumed: how far rounding alone can set an operator's charge apart from the bill's.
+REVMA_OPERATOR_LEEWAY_CENTS = int(env.str("REVMA_OPERATOR_LEEWAY_CENTS", "") or 2)
 
 # Assumed: no provider was asked what it expects.
 REVMA_UBL_MARK_PLACEHOLDER = env.bool("REVMA_UBL_MARK_PLACEHOLDER", True)
