@@ -11,6 +11,26 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="OperatorComparison",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "reached",
+                    models.CharField(help_text="The last supply done; null when all are.", max_length=9, null=True),
+                ),
+                ("finished_at", models.DateTimeField(null=True)),
+                ("last_bill", models.BigIntegerField(default=0, help_text="The latest when it began.")),
+                (
+                    "invoiced_days",
+                    models.TextField(default="{}", help_text="By charge, the periods that any supply is invoiced for."),
+                ),
+                (
+                    "totals",
+                    models.JSONField(default=dict, help_text="By kind, how many differences there are, and their sum."),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="LevyDetail",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -28,6 +48,100 @@ class Migration(migrations.Migration):
                 "verbose_name": "line of a payee's statement",
                 "verbose_name_plural": "lines of payees' statements",
                 "indexes": [models.Index(fields=["month", "payee", "id"], name="levy_detail_of_statement")],
+            },
+        ),
+        migrations.CreateModel(
+            name="OperatorCharge",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("supply", models.CharField(max_length=9, verbose_name="supply number")),
+                (
+                    "charge",
+                    models.CharField(
+                        choices=[
+                            ("transmission", "Transmission (ADMIE)"),
+                            ("distribution", "Distribution (DEDDIE)"),
+                            ("yko", "ΥΚΩ (DEDDIE)"),
+                            ("etmear", "ΕΤΜΕΑΡ (DAPEEP)"),
+                        ],
+                        max_length=12,
+                        verbose_name="charge",
+                    ),
+                ),
+                ("first_day", models.DateField(verbose_name="first day")),
+                ("last_day", models.DateField(verbose_name="last day")),
+                ("invoice", models.CharField(blank=True, max_length=60, verbose_name="invoice")),
+                ("credit", models.BooleanField()),
+                ("amount", models.BigIntegerField(verbose_name="amount (cents)")),
+                (
+                    "earlier",
+                    models.TextField(
+                        blank=True, db_default="", help_text="The amounts that it replaced, with spaces between."
+                    ),
+                ),
+                ("file", models.CharField(max_length=255, verbose_name="file")),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("supply", "charge", "first_day", "last_day", "invoice", "credit"),
+                        name="operator_charges_once",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="OperatorDifference",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("supply", models.CharField(max_length=9, verbose_name="supply number")),
+                (
+                    "charge",
+                    models.CharField(
+                        choices=[
+                            ("transmission", "Transmission (ADMIE)"),
+                            ("distribution", "Distribution (DEDDIE)"),
+                            ("yko", "ΥΚΩ (DEDDIE)"),
+                            ("etmear", "ΕΤΜΕΑΡ (DAPEEP)"),
+                        ],
+                        max_length=12,
+                        verbose_name="charge",
+                    ),
+                ),
+                ("first_day", models.DateField(verbose_name="first day")),
+                ("last_day", models.DateField(verbose_name="last day")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("differs", "amounts differ"),
+                            ("not_invoiced", "billed, not invoiced"),
+                            ("not_supplied", "not supplied then"),
+                            ("unknown", "unknown supply"),
+                            ("not_cleared", "not cleared yet"),
+                            ("billed_elsewhere", "billed by another system"),
+                        ],
+                        max_length=16,
+                        verbose_name="kind",
+                    ),
+                ),
+                ("invoiced", models.BigIntegerField()),
+                ("billed", models.BigIntegerField()),
+                ("size", models.BigIntegerField(help_text="The difference without its sign, to sort by.")),
+                (
+                    "shared",
+                    models.BooleanField(
+                        help_text="Whether an amount was shared by days, because periods do not coincide."
+                    ),
+                ),
+                ("invoices", models.TextField(blank=True)),
+            ],
+            options={
+                "indexes": [
+                    models.Index(fields=["supply"], name="operator_difference_of_supply"),
+                    models.Index(fields=["-size", "id"], name="operator_difference_by_size"),
+                    models.Index(fields=["kind", "-size", "id"], name="operator_difference_by_kind"),
+                ],
             },
         ),
         migrations.CreateModel(

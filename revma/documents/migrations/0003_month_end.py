@@ -17,7 +17,6 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("text", models.TextField(help_text="In TOML.", verbose_name="mapping")),
                 ("saved_by_staff", models.BooleanField(db_default=True)),
-                ("change", models.CharField(blank=True, max_length=300, verbose_name="change")),
                 ("actor", models.CharField(blank=True, max_length=150, verbose_name="by")),
                 (
                     "recorded_at",
