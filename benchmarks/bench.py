@@ -90,7 +90,12 @@ class Bench:
         return name
 
     def empty(self) -> str:
-        return self.once("empty", lambda: self.made("template1", lambda revma: revma.run("migrate", seconds=None)))
+        def fill(revma: Installation) -> None:
+            if revma.checkout == Installation.checkout:
+                revma.with_tables()
+            revma.run("migrate", seconds=None)
+
+        return self.once("empty", lambda: self.made("template1", fill))
 
     def book(self, accounts: int) -> str:
         """Mixed and not yet billed. It is a template, to be copied and left as it is."""

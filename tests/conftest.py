@@ -10,6 +10,7 @@ from django.conf import settings as django_settings
 from django.db import connection
 from hypothesis import HealthCheck, settings
 
+from revma.admin.apps import filled_site
 from tests import schemas
 from tests.servers import Postgres, Redis, postgres_programs
 
@@ -33,8 +34,30 @@ def pytest_runtest_makereport():
     return report
 
 
-@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart():
+    filled_site()
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
+    _mark(items)
+    yield
+    # Slow tests go first, so that no core waits for one at the end. Those that commit keep their place after the rest.
+    items.sort(key=lambda item: not _is_slow(item) or _commits(item))
+
+
+def _is_slow(item):
+    return item.get_closest_marker("long") or "install" in item.fixturenames or item.path.stem == "test_manual"
+
+
+def _commits(item):
+    marker = item.get_closest_marker("django_db")
+    return bool(
+        {"transactional_db", "live_server"} & set(item.fixturenames) or (marker and marker.kwargs.get("transaction"))
+    )
+
+
+def _mark(items):
     for item in items:
         if item.get_closest_marker("django_db") or {"db", "transactional_db", "live_server"} & set(item.fixturenames):
             item.add_marker("database")
@@ -93,11 +116,7 @@ def redis():
 @pytest.fixture(autouse=True)
 def _allow_flush(request):
     """A test that really commits is cleaned up by emptying every table, which the guards would refuse."""
-    marker = request.node.get_closest_marker("django_db")
-    commits = {"transactional_db", "live_server"} & set(request.fixturenames) or (
-        marker and marker.kwargs.get("transaction")
-    )
-    if commits:
+    if commits := _commits(request.node):
         request.getfixturevalue("transactional_db")
     yield
     if commits:

@@ -123,7 +123,7 @@ def test_the_crontab_does_the_work_of_beat(tmp_path):
     left_out = {task for task in scheduled if not any(task in command for *_times, command in lines)}
     assert left_out == {"find_corrections", "resume_runs", "resume_studies"}  # the page says what does these
     with Installation(tmp_path) as revma:
-        revma.run("migrate")
+        revma.with_tables().run("migrate")
         for *_times, command in lines:
             revma.run(*shlex.split(command)[1:])
 

@@ -8,8 +8,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Protocol
 
-from xlsxwriter import Workbook
-
 from revma.pricing.hours import ATHENS
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -30,6 +28,8 @@ def write_table(
         writer = csv.writer(_UnixLines(stream))
         writer.writerows([_for_csv(value) for value in row] for row in chain([header], rows))
     elif format == "xlsx":
+        from xlsxwriter import Workbook  # few commands need it, and it is slow to import
+
         with Workbook(stream, {"constant_memory": True, "use_zip64": True}) as book:
             _Sheets(book, header).write(rows)
     else:
@@ -64,7 +64,7 @@ def _plain(value: object) -> str:
 
 
 class _Sheets:
-    def __init__(self, book: Workbook, header: Sequence[str]) -> None:
+    def __init__(self, book: Any, header: Sequence[str]) -> None:
         self.book = book
         self.header = header
         self.bold = book.add_format({"bold": True, "bottom": 1})

@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from tests.access.people import PASSWORD
+from tests.faults.harness import Installation
 from tests.servers import free_port, listening, wait_until
 
 MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
@@ -21,7 +22,7 @@ WITHOUT_GUNICORN = "import sys; sys.modules['gunicorn'] = None; from revma.confi
 @pytest.fixture(scope="module")
 def env(tmp_path_factory):
     env = {name: value for name, value in os.environ.items() if not name.startswith(("REVMA_", "DJANGO_"))}
-    env["REVMA_DATA"] = str(tmp_path_factory.mktemp("data"))
+    env["REVMA_DATA"] = str(Installation(tmp_path_factory.mktemp("served")).with_tables().data)
     run(env, "migrate", check=True)
     run(env, "add_user", "sample", "--role", "operator", input=PASSWORD, check=True)
     return env

@@ -15,13 +15,14 @@ _names = (f"faults_{number}" for number in count(1))
 
 @cache
 def _postgres_book(postgres, base):
-    Installation(base / "postgres-book", postgres.create_database("faults_book")).run("make_book", ACCOUNTS)
+    revma = Installation(base / "postgres-book", postgres.create_database("faults_book")).with_tables()
+    revma.run("make_book", ACCOUNTS)
     return "faults_book"
 
 
 @cache
 def _sqlite_book(base):
-    revma = Installation(base / "sqlite-book")
+    revma = Installation(base / "sqlite-book").with_tables()
     revma.run("make_book", ACCOUNTS)
     revma.sql("PRAGMA wal_checkpoint(TRUNCATE)")
     return revma.sqlite_file

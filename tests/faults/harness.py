@@ -19,6 +19,7 @@ from pathlib import Path
 
 import psycopg
 
+from tests import schemas
 from tests.servers import wait_until
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -94,6 +95,15 @@ class Installation:
     def __exit__(self, *_error):
         for process in self.processes:
             process.kill()
+
+    def with_tables(self):
+        """Spares the next `migrate`, or command that migrates, the making of the tables."""
+        if self.database_url:
+            schemas.copy_to_postgres(self.database_url)
+        else:
+            with contextlib.closing(self.connect()) as connection:
+                schemas.copy_to_sqlite(connection)
+        return self
 
     def environment(self, **variables):
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)}

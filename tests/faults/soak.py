@@ -125,7 +125,7 @@ def soak(folder, kills, accounts, seed, stack):
     postgres.start()
     stack.callback(redis.start().close)
     calm = stack.enter_context(Installation(folder / "calm", postgres.create_database("calm")))
-    calm.run("make_book", accounts, "--seed", seed, seconds=None)
+    calm.with_tables().run("make_book", accounts, "--seed", seed, seconds=None)
     variables = {"REVMA_BATCH_SIZE": BATCH, "REVMA_STALL_SECONDS": 3, "EMAIL_URL": server.url}
     revma = Installation(folder / "struck", postgres.create_database("struck", "calm"), redis.url, **variables)
     stack.enter_context(revma)

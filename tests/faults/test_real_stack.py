@@ -22,6 +22,8 @@ def figures(bill):
 def test_two_workers_on_postgres_give_the_worked_case_the_same_bills_as_sqlite(install, shared):
     case = shared / "cases" / "first-bills"
     cluster, sqlite = install("cluster", empty=True, REVMA_BATCH_SIZE=2), install("sqlite", empty=True)
+    cluster.with_tables()
+    sqlite.with_tables()
     workers = cluster.workers(2)
     for step in (case / "steps.txt").read_text(encoding="utf-8").splitlines():
         if not step or step.startswith("#"):

@@ -74,7 +74,7 @@ def test_a_backup_of_sqlite_holds_what_is_committed_while_another_writes(install
     assert {path.name for path in (backup / "files").iterdir()} == {"letters", "secret-key"}
     assert stat.S_IMODE(backup.stat().st_mode) == 0o700
 
-    restored.run("migrate")
+    restored.with_tables().run("migrate")
     assert "secret key" not in restored.run("restore", backup).output
     assert_same_files(restored, revma)
     assert_sound(restored, undisturbed)

@@ -41,7 +41,7 @@ def rows_in(dump):
 
 @pytest.mark.long
 def test_a_move_that_cannot_be_whole_moves_nothing_and_can_be_tried_again(install):
-    old, new = install("sqlite"), install("postgres", empty=True)
+    old, new = install("sqlite"), install("postgres", empty=True).with_tables()
     move = ("move_to_postgres", old.sqlite_file)
     assert "Set DATABASE_URL" in old.run(*move, status=1).log
     assert "no SQLite database" in new.run("move_to_postgres", status=1).log

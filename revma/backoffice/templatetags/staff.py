@@ -1,9 +1,10 @@
 import secrets
+from functools import lru_cache
 from typing import Any
 
 from django import template
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
@@ -31,12 +32,19 @@ def form_tokens(context: template.Context) -> str:
 
 @register.inclusion_tag("backoffice/parts/navigation.html")
 def navigation(request: HttpRequest) -> dict[str, Any]:
+    address = _addresses(get_script_prefix())
     groups = [
-        (title, [(entry.label, reverse(entry.view)) for entry in entries if has_role(request.user, entry.role)])
+        (title, [(entry.label, address[entry.view]) for entry in entries if has_role(request.user, entry.role)])
         for title, entries in GROUPS
     ]
-    tabs = {reverse(tab): reverse(each.view) for _title, entries in GROUPS for each in entries for tab in each.tabs}
+    tabs = {address[tab]: address[each.view] for _title, entries in GROUPS for each in entries for tab in each.tabs}
     return _side_bar(request, url("home"), groups, tabs) | {"operator": has_role(request.user, Role.OPERATOR)}
+
+
+@lru_cache(maxsize=4)
+def _addresses(_prefix: str) -> dict[str, str]:
+    """Working them out for each page took a tenth of its time."""
+    return {view: reverse(view) for _title, entries in GROUPS for each in entries for view in (each.view, *each.tabs)}
 
 
 @register.inclusion_tag("backoffice/parts/navigation.html")
