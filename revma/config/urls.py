@@ -1,13 +1,13 @@
-from django.contrib import admin
 from django.urls import include, path
 
 from revma.access.health import metrics
+from revma.admin.apps import filled_site
 
 urlpatterns = [
     path("", include("revma.access.urls")),
     path("metrics", metrics, name="metrics"),
     path("", include("revma.api.urls")),
-    path("admin/", admin.site.urls),
+    path("admin/", filled_site().urls),
     path("", include("revma.backoffice.urls")),
 ]
 
