@@ -1,4 +1,4 @@
-"""Those for whom the supplier bills. An office that takes several charges is a payee for each, as each is paid apart."""
+"""Those for whom the supplier bills. An office that takes several charges is a payee for each of them."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

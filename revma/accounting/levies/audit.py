@@ -10,7 +10,7 @@ from datetime import date
 
 from django.db.models import Q, Sum
 
-from revma.accounting.levies.billed import lines_for
+from revma.accounting.levies.billed import lines_in
 from revma.accounting.levies.collected import PAGE, levies_of
 from revma.accounting.models.levies import LevyDetail, PayeeStatement, Remittance
 from revma.accounting.payees import ERT, ON_BILLING, payee_of, payees
@@ -61,10 +61,9 @@ def _from_bills(closed: date) -> tuple[_Shares, _Shares]:
                 for bill in levies.as_booked_by(day):
                     for levy, share in bill.shares.items():
                         sums[payee_of(levy)] = sums[payee_of(levy)].plus(share)
-    for payee in ON_BILLING:
-        for sums, stop in zip(found, (closed + DAY, date.max), strict=True):
-            billed = lines_for(payee, Period(date.min, stop)).aggregate(total=Sum("amount", default=0))["total"]
-            sums[payee.key] = Share(billed, collected=billed)
+    for sums, stop in zip(found, (closed + DAY, date.max), strict=True):
+        for key, billed in lines_in(Period(date.min, stop)).values_list("payee").annotate(Sum("amount")):
+            sums[key] = Share(billed, collected=billed)
     return found
 
 

@@ -10,7 +10,7 @@ from revma.accounting.levies.statements import statements_through
 from revma.accounting.models.levies import PayeeStatement, Remittance
 from revma.accounting.payees import Payee, payees
 from revma.contracts.models import Account
-from revma.pricing.levies import Share, sum_of
+from revma.pricing.levies import sum_of
 
 _FEW_ACCOUNTS = 1000
 
@@ -28,7 +28,9 @@ class Standing(NamedTuple):
 
     payee: Payee
     months: list[Due]
-    total: Share
+    billed: int
+    uncollected: int
+    given_up: int
     commission: int
     remitted: int
     overdue: int
@@ -37,7 +39,7 @@ class Standing(NamedTuple):
     @property
     def held(self) -> int:
         """Negative if more has been remitted than is now owed."""
-        return self.total.collected - self.commission - self.remitted
+        return self.billed - self.uncollected - self.given_up - self.commission - self.remitted
 
 
 def is_small_book() -> bool:
@@ -70,10 +72,13 @@ def _standing(payee: Payee, statements: list[PayeeStatement], remitted: Counter[
         taken = min(amount, excess)
         excess -= taken
         months.append(Due(statement, remitted[statement.month], amount - taken))
+    total = sum_of(each.total for each in statements)
     return Standing(
         payee,
         months,
-        total=sum_of(each.total for each in statements),
+        billed=total.billed,
+        uncollected=total.uncollected,
+        given_up=total.given_up,
         commission=sum(each.commission for each in statements),
         remitted=paid,
         overdue=sum(each.left for each in months if each.statement.payment_due < on),

@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import islice
 from typing import NamedTuple
 
-from django.db.models import Min, Sum
+from django.db.models import Count, Min, Q, Sum
+from django.db.models.functions import TruncMonth
 
-from revma.accounting.levies.billed import billed_in, lines_for
+from revma.accounting.levies.billed import lines_in
 from revma.accounting.levies.changes import Change, changes_in
 from revma.accounting.levies.terms import AllTerms
 from revma.accounting.models.levies import LevyDetail, PayeeStatement
-from revma.accounting.payees import Payee, payees
+from revma.accounting.payees import ERT, Payee, payees
 from revma.ledger.closed import closed_through
 from revma.ledger.models import Entry, booked
 from revma.pricing.levies import Share
@@ -29,6 +31,13 @@ def statements_through(day: date) -> list[PayeeStatement]:
     """Of every payee and month up to that of a day, in order of months. Call it in a snapshot."""
     stored = list(PayeeStatement.objects.filter(month__lte=day).order_by("month", "pk"))
     return stored + (work_out(days, changes_in(days)) if (days := open_days(day)) else [])
+
+
+def statements_of(month: date) -> list[PayeeStatement]:
+    """ΕΡΤ's, and those of the other payees that have a figure in the month. Call it in a snapshot."""
+    own = [each for each in statements_through(month) if each.month == month]
+    found = [each for each in own if each.charges or each.brought_forward or each.payee == ERT.key]
+    return found or [statement_for(ERT, month)]
 
 
 def statement_for(payee: Payee, month: date) -> PayeeStatement:
@@ -53,10 +62,12 @@ def work_out(days: Period, changes: Iterable[Change]) -> list[PayeeStatement]:
         statement.bills_paid += change.bills_paid
         for code, share in change.shares.items():
             statement.charges[code] = share.plus(statement.charges.get(code, Share()))
-    for month, key, code, amount, supplies, bills in billed_in(days):
-        statement = found[month, key]
-        statement.charges[code] = Share(amount, collected=amount)
-        statement.supplies, statement.bills = max(statement.supplies, supplies), max(statement.bills, bills)
+    lines = lines_in(days).annotate(month=TruncMonth("bill__issued_on"))
+    for month, key, code, amount in lines.values_list("month", "payee", "code").annotate(Sum("amount")):
+        found[month, key].charges[code] = Share(amount, collected=amount)
+    accounts, issued = Count("bill__account", distinct=True), Count("bill", distinct=True, filter=Q(bill__cancels=None))
+    for month, key, supplies, bills in lines.values_list("month", "payee").annotate(accounts, issued=issued):
+        found[month, key].supplies, found[month, key].bills = supplies, bills
     last = {each.payee: each.payable for each in PayeeStatement.objects.filter(month=month_start(days.start, -1))}
     known, terms, statements = payees([*last, *(key for _month, key in found)]), AllTerms(), []
     for part in days.months():
@@ -86,16 +97,17 @@ class Detail(NamedTuple):
     handed_over: int = 0
 
 
-def details_of(payee: Payee, month: date) -> Iterator[Detail]:
+def details_of(payee: Payee, month: date, rows: slice = slice(None)) -> Iterator[Detail]:
     """The rows that a statement's figures are the sums of. A payee that is owed what is billed has only that."""
     days = Period.month_of(month)
     if not payee.is_levy:
-        rows = lines_for(payee, days).values_list("bill", "bill__supply", "code").annotate(Sum("amount"))
-        return (Detail(*row) for _bill, *row in rows.order_by("bill", "code").iterator())
+        lines = lines_in(days).filter(payee=payee.key).values_list("bill", "bill__supply", "code")
+        return (Detail(*row) for _bill, *row in lines.annotate(Sum("amount")).order_by("bill", "code")[rows].iterator())
     if month <= closed_through():
         stored = LevyDetail.objects.filter(month=days.start, payee=payee.key).order_by("pk")
-        return map(Detail._make, stored.values_list(*Detail._fields).iterator())
-    return (detail for change in changes_in(days) if change.payee == payee.key for detail in details_in(change))
+        return map(Detail._make, stored.values_list(*Detail._fields)[rows].iterator())
+    found = (detail for change in changes_in(days) if change.payee == payee.key for detail in details_in(change))
+    return islice(found, rows.start, rows.stop)
 
 
 def details_in(change: Change) -> Iterator[Detail]:
