@@ -64,6 +64,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
             Entry(_("Month's end"), "staff:month-end", Role.OPERATOR),
             Entry(_("myDATA codes"), "staff:mydata-codes"),
             Entry(_("Operators' invoices"), "staff:operator-differences"),
+            Entry(_("Owed to others"), "staff:payees", Role.OPERATOR),
         ],
     ),
     (

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from datetime import date
 
+from revma.accounting.levies.audit import check_payees
 from revma.billing import audit as bills
 from revma.core.guards import check_guards
 from revma.core.snapshot import snapshot
@@ -32,6 +33,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "refunds on their way": check_refunds,
     "shared payments and groups' statements": check_groups,
     "registration with myDATA": check_registrations,
+    "each payee's sum": check_payees,
     "closed months": _check_closed_months,
 }
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
+from revma.accounting.levies import closing as levies
 from revma.billing.models import Hold, Run
 from revma.billing.runs import failed_batches
 from revma.core.arguments import Label
@@ -65,6 +66,9 @@ STEPS = {
     ),
     "queue": Step(
         _l("Empty the bank queue"), _l("Money counts as collected only once it is on a customer's account."), _queue
+    ),
+    "payees": Step(
+        _l("See to the payees"), _l("Closing fixes each one's statement, and posts the commission."), levies.open_in
     ),
 }
 

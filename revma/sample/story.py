@@ -57,6 +57,7 @@ from revma.sample.people import counts_after, made_up_application, made_up_curve
 from revma.sample.public_body import PUBLIC_BODY, as_public_body, serve_public_body
 from revma.sample.queue import mistyped_payment
 from revma.sample.refunds import refund_overpayments
+from revma.sample.remittances import name_a_second_municipality, remit
 from revma.sample.statements import send_statements
 from revma.sample.stationery import make_up_stationery
 from revma.sample.supplier import found_made_up_supplier
@@ -128,6 +129,7 @@ class Story:
         invoice_two_months(month)
         add_mail_examples(self.today)
         send_statements(self.today)
+        remit(self.today)
         self._ask_for_approval()
 
     def _ask_for_approval(self) -> None:
@@ -184,7 +186,9 @@ class Story:
 
     def _incidents(self, number: int, month: Period) -> None:
         middle, accounts = month.start.replace(day=15), self.accounts
-        if number == 2:
+        if number == 1:
+            name_a_second_municipality((accounts[each] for each in (1, 3, 4, 17, 18, 20, 21, 23)), month.start)
+        elif number == 2:
             for each in (1, 3, 5, 15, 20):
                 mandate = request_mandate(account=accounts[each], iban=made_up_iban(each), on=month.start)
                 confirm_mandate(mandate=mandate, on=middle)

@@ -11,6 +11,7 @@ from django.db import connection
 from django.test import Client
 from django.urls import resolve
 
+from revma.accounting.levies.remittances import record_remittance
 from revma.api.schema import openapi
 from revma.api.tokens import create_token
 from revma.billing.holds import bill_account
@@ -188,6 +189,7 @@ def add_one_of_everything(account):
     _add_money_matters(other, number)
     record_origin_guarantees(year=2025, kind="free", count=1, reference=f"Sample allocation {number}", on=day)
     start_study(scenario=make_scenario(on=day), on=day)
+    record_remittance(payee="ert", month=JANUARY.start, amount=100, on=day)
     member = join_loyalty(mobile=other.mobile, on=JANUARY.start)
     other.awards.create(member=member, key="made up", day=day, points=100, status="granted", reason="month")
     make_award_file(on=day)

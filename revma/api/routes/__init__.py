@@ -31,6 +31,7 @@ from revma.api.routes import (
     mydata_codes,
     operators,
     origin,
+    payees,
     privacy,
     questions,
     readings,
@@ -55,6 +56,7 @@ _HEADINGS = (
     *(mail, webhooks),
     *(mydata_codes, operators),
     closing,
+    payees,
 )
 ALL: list[Routes] = [each.routes for each in _HEADINGS]
 

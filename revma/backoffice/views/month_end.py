@@ -24,7 +24,7 @@ from revma.ledger.closed import closed_through
 from revma.ledger.models import ClosedMonth
 from revma.pricing.period import Period
 
-_MENDED_AT = {"billing": "runs", "statements": "bank-statements", "queue": "bank"}
+_MENDED_AT = {"billing": "runs", "statements": "bank-statements", "queue": "bank", "payees": "payees"}
 
 
 class _Paper(NamedTuple):

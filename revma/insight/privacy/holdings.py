@@ -188,6 +188,7 @@ HOLDINGS = [
     Holding("metering.IntervalDay", _metered),
     Holding("ledger.Entry", "account", BOOKS),
     Holding("ledger.Posting", "entry__account", BOOKS),
+    Holding("accounting.LevyDetail", "account_id", BOOKS),
     Holding("ledger.Succession", "account", BOOKS),
     Holding("billing.Bill", "account", BILLS),
     Holding("billing.BillLine", "bill__account", BILLS),
