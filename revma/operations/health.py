@@ -9,9 +9,13 @@ from django.db import Error
 
 from revma.billing.runs import failed_batches, stuck_runs
 from revma.core.models import Event
+from revma.documents.channels import Channel
+from revma.documents.mydata import standing
+from revma.documents.mydata.switch import is_on
 from revma.jobs.models import JobMark
 from revma.operations.broker import backlogs, queues_served
 from revma.operations.schema import applied_migrations, known_migrations
+from revma.pricing.hours import ATHENS
 
 DAILY_JOBS = {"daily": "daily job", "cycles": "billing by cycle day"}
 LATE_AFTER = timedelta(hours=26)
@@ -45,7 +49,7 @@ def all_checks(now: datetime) -> list[Check]:
     if "broker" in working:
         checks.append(_workers())
     if "migrations" in working:
-        checks += [*_daily_jobs(now), _runs(now)]
+        checks += [*_daily_jobs(now), _runs(now), *_mydata(now)]
     return checks
 
 
@@ -64,6 +68,12 @@ def _daily_jobs(now: datetime) -> Iterator[Check]:
         age = now - last_run.get(job, in_use_since)
         note = f"last done {age // timedelta(hours=1)} h ago" if job in last_run else "never done"
         yield Check(name, age < LATE_AFTER, note)
+
+
+def _mydata(now: datetime) -> Iterator[Check]:
+    if is_on():
+        late = standing.late(now.astimezone(ATHENS).date()).filter(channel=Channel.OWN).count()
+        yield Check("myDATA", not late, f"late bills: {late}")
 
 
 def _runs(now: datetime) -> Check:

@@ -14,9 +14,12 @@ from revma.billing.numbering import counter_name
 from revma.billing.runs import failed_batches, stuck_runs
 from revma.contracts.models import Notice
 from revma.core.models import Alert, Counter
+from revma.documents.models import Registration
+from revma.documents.mydata import standing
 from revma.jobs.models import JobMark
 from revma.operations.broker import backlogs
 from revma.pricing.holds import Cause
+from revma.pricing.hours import ATHENS
 
 
 def metrics_text(now: datetime) -> str:
@@ -32,6 +35,7 @@ class _Everything(Collector):
     def collect(self) -> Iterator[Metric]:
         yield from _runs(self.now)
         yield from _waiting_for_people()
+        yield from _mydata(self.now)
         if settings.REDIS_URL:
             yield from _queues(self.now)
 
@@ -79,6 +83,13 @@ def _waiting_for_people() -> Iterator[Metric]:
     yield _gauges("mail_unsent", "Documents that wait to go by e-mail.", "kind", by_mail)
     yield _gauges("mail_unprinted", "Documents that wait to be printed.", "kind", on_paper)
     yield _gauge("alerts_open", "Alerts that wait for an operator.", Alert.objects.filter(cleared_at=None).count())
+
+
+def _mydata(now: datetime) -> Iterator[Metric]:
+    counts = dict(standing.unregistered().values_list("state").annotate(Count("pk")))
+    states = {state.value: counts.get(state, 0) for state in Registration.OPEN}
+    yield _gauges("mydata_bills", "Bills that lack their MARK.", "state", states)
+    yield _gauge("mydata_late", "Bills that are late for myDATA.", standing.late(now.astimezone(ATHENS).date()).count())
 
 
 def _queues(now: datetime) -> Iterator[Metric]:

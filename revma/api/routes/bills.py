@@ -10,6 +10,7 @@ from revma.api.fields import Day, Flag, Input, OneOf, SupplyNumber, Text, Whole
 from revma.api.operations import Routes
 from revma.api.paging import Paged
 from revma.api.routes.holds import HoldOut
+from revma.api.routes.mydata import RegistrationOut
 from revma.api.showing import Euros, Figure, Kwh, Output, Record
 from revma.billing.cancelling import Rebilled
 from revma.billing.exporting import BILL_HEADER, LINE_HEADER
@@ -41,10 +42,11 @@ class BillOut(Record):
     cancels = serializers.CharField(source="cancels.number", allow_null=True)
     cancelled_by = serializers.SerializerMethodField()
     lines = BillLineOut(many=True)
+    mydata = RegistrationOut(source="registration", allow_null=True, help_text="Null if it is not to be sent.")
 
     class Meta:
         model = Bill
-        fields = [*BILL_HEADER, "cancelled_by", "reason", "account", "run", "entry", "cut_off", "lines"]
+        fields = [*BILL_HEADER, "cancelled_by", "reason", "account", "run", "entry", "cut_off", "lines", "mydata"]
 
     def get_cancelled_by(self, bill: Bill) -> str | None:
         return next((each.number for each in bill.cancellations.all()), None)
@@ -102,7 +104,8 @@ class LanguageIn(Input):
 
 def _in_full(bills: QuerySet[Bill]) -> QuerySet[Bill]:
     cancellations = Prefetch("cancellations", Bill.objects.only("number", "cancels"))
-    return bills.select_related("cancels").defer("inputs", "cancels__inputs").prefetch_related("lines", cancellations)
+    bills = bills.select_related("cancels", "registration").defer("inputs", "cancels__inputs")
+    return bills.prefetch_related("lines", "marks", cancellations)
 
 
 @routes.page("bills", takes=BillFilter, gives=BillOut)

@@ -78,6 +78,8 @@ class Mark(Immutable):
     recorded_at = models.DateTimeField(_("recorded at"), db_default=Now())
 
     class Meta:
+        verbose_name = "MARK"
+        verbose_name_plural = _("MARKs")
         constraints = [models.UniqueConstraint(fields=["bill", "credit"], name="document_marked_once")]
 
     def __str__(self) -> str:
