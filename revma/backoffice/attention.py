@@ -15,6 +15,7 @@ from revma.billing.models import Batch, Hold, PendingCorrection
 from revma.cases.models import Case
 from revma.contracts.catalogue import assumed_values
 from revma.contracts.models import Contract, Mandate
+from revma.documents.mydata import standing
 from revma.documents.printing import waiting_to_print
 from revma.documents.refused import refused_in_use
 from revma.grid import needs
@@ -84,6 +85,9 @@ CHECKS = [
         "bad",
     ),
     Check(_("Cases to answer"), lambda on: Case.objects.open().filter(deadline__gte=on).count(), "staff:cases", "warn"),
+    Check(_("Bills that myDATA refused"), lambda on: standing.refused().count(), "staff:mydata", "bad"),
+    Check(_("Bills that are late for myDATA"), lambda on: standing.late(on).count(), "staff:mydata", "bad"),
+    Check(_("Deliveries that wait for a MARK"), lambda on: standing.waiting_for_marks(), "staff:mydata-waiting"),
     Check(_("Accounts held from billing"), lambda on: Hold.objects.count(), "staff:holds", "bad"),
     Check(
         _("Recent days without market prices"),

@@ -62,6 +62,7 @@ GROUPS: list[tuple[Text, list[Entry]]] = [
         _("Accounting"),
         [
             Entry(_("Month's end"), "staff:month-end", Role.OPERATOR),
+            Entry("myDATA", "staff:mydata"),
             Entry(_("myDATA codes"), "staff:mydata-codes"),
             Entry(_("Operators' invoices"), "staff:operator-differences"),
             Entry(_("Owed to others"), "staff:payees", Role.OPERATOR),

@@ -47,6 +47,7 @@ from revma.pricing.money import euros
 from revma.pricing.period import Period
 from revma.sample.market import store_made_up_prices, store_made_up_uplift
 from tests.cases.rows import add_cases
+from tests.documents.registrations import add_registrations
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments import statements
@@ -186,6 +187,7 @@ def add_one_of_everything(account):
     other = billed_account(mobile=f"69{number:08}")
     bill = other.bills.get()
     PendingCorrection.objects.create(bill=bill, account=other, amount=123, explanation="made up", as_of=day)
+    add_registrations(other, billed_account())
     _add_money_matters(other, number)
     record_origin_guarantees(year=2025, kind="free", count=1, reference=f"Sample allocation {number}", on=day)
     start_study(scenario=make_scenario(on=day), on=day)

@@ -62,6 +62,7 @@ from tests.backoffice.office import (
     signed_in,
 )
 from tests.cases.rows import add_cases
+from tests.documents.registrations import add_registrations
 from tests.grid.asking import refused_and_sent
 from tests.making import open_account
 from tests.payments.files import camt, entry, tx
@@ -73,6 +74,7 @@ AWKWARD = "=1+1 <marquee>\"Sample\"</marquee> 'x' %(name)s {0}\nsecond line"
 BUTTONS = {"dismiss-alert", "quote", "tariff-quote", "start-run", "resume-run", "release", "release-all"}
 BUTTONS |= {"confirm-upload", "discard-upload", "present-again", "resume-study"}
 BUTTONS |= {"clear-refusal", "ping-webhook", "resend-event", "give-line", "give-line-to-group"}
+BUTTONS |= {"mydata-send-bill"}
 DOWNLOADS = {"attachment", "grid-table", "group-statement-pdf", "group-statement-table"}
 DOWNLOADS |= {"bill-ubl"}
 DOWNLOADS |= {"icon", "bill-pdf", "bill-hours", "bundle", "award-file", "export", "collection-file"}
@@ -107,6 +109,7 @@ class Book:
         self.grow_debts(named)
         self.group_keys = grow_group(AWKWARD)
         refused_and_sent(AWKWARD, **named)
+        add_registrations(billed_account(**named), billed_account(**named), AWKWARD)
         self.case_keys = add_cases(billed_account(**named).bills.get(), TODAY, AWKWARD)
         add_note(text=AWKWARD, account=account)
         dispatch(plan_run(through=day, on=day))

@@ -28,6 +28,7 @@ from revma.api.routes import (
     mail,
     mandates,
     market,
+    mydata,
     mydata_codes,
     operators,
     origin,
@@ -54,7 +55,7 @@ _HEADINGS = (
     *(groups, cases, events, system),
     ubl,
     *(mail, webhooks),
-    *(mydata_codes, operators),
+    *(mydata, mydata_codes, operators),
     closing,
     payees,
 )

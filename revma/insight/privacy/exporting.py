@@ -88,4 +88,6 @@ def _readable(name: str, value: Any) -> Any:
         if name == "estimated":
             return [bool(mark) for mark in bytes(value)]
         return [None if each == MISSING else each for each in np.frombuffer(value, "<i4").tolist()]
+    if value and name in ("mark", "credited_mark"):
+        return str(value)  # many readers of JSON would round its 64 bits
     return json.loads(value) if value and name in ("inputs", "copied", "carried", "quotes") else value

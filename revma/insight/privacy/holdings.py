@@ -194,6 +194,8 @@ HOLDINGS = [
     Holding("billing.BillLine", "bill__account", BILLS),
     Holding("billing.LiveBill", "account", BILLS),
     Holding("billing.Delivery", "bill__account", BILLS, cleared={"email": ""}),
+    Holding("documents.Registration", "bill__account", BILLS, cleared={"cause": ""}, withheld=("claim", "after_mark")),
+    Holding("documents.Mark", "bill__account", BILLS),
     Holding("billing.PendingCorrection", "account"),
     Holding("billing.Hold", "account"),
     Holding("billing.AcceptedUse", "account"),
