@@ -237,6 +237,8 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
+                "verbose_name": "MARK",
+                "verbose_name_plural": "MARKs",
                 "constraints": [models.UniqueConstraint(fields=("bill", "credit"), name="document_marked_once")],
             },
         ),
