@@ -90,10 +90,10 @@ class Aade(ThreadingHTTPServer):
         """The method of each call, and the odd answer that it got or None."""
         self.second_copy = "228"
         """Or "replaces"."""
-        self.page_size, self.retry_after, self.late_by, self.today = 100, 1, None, None
+        self.page_size, self.retry_after, self.late_by, self.today = 100, 1, math.inf, None
         self.listing_limit = None
         """So many calls in so many seconds."""
-        self.before_answering = lambda method: None
+        self.before_answering = lambda method, odd: None
         """Called when the work is done, for a test that wants something to happen just then."""
         self._lock, self._closed = threading.RLock(), threading.Event()
         self._queued = {"SendInvoices": deque(), "RequestTransmittedDocs": deque()}
@@ -117,11 +117,11 @@ class Aade(ThreadingHTTPServer):
     def misbehave(self, seed, share, among=tuple(ODD)):
         self._random, self._share, self._among = random.Random(seed), share, among
 
-    def catch_up(self):
+    def catch_up(self, older_than=0):
         """Register what came by a "late" call."""
         with self._lock:
-            while self._late:
-                self.take(self._late.pop(0))
+            while self._late and self._late[0][0] + older_than <= time.monotonic():
+                self.take(self._late.pop(0)[1])
 
     def forget(self, uid):
         """Lose a document, which no real service should."""
@@ -226,9 +226,7 @@ class Aade(ThreadingHTTPServer):
         if (wait := 0 if sending else self._must_wait()) or odd == "429":
             return 429, {"Retry-After": str(wait or self.retry_after)}, _json(429, "Rate limit is exceeded")
         if odd == "late" and sending:
-            self._late.append(body)
-            if self.late_by is not None:
-                threading.Timer(self.late_by, self.catch_up).start()
+            self._late.append((time.monotonic(), body))
         if odd in ("drop-before", "hang-before", "late"):
             return None
         if odd == "empty-before":
@@ -287,10 +285,11 @@ class _Call(BaseHTTPRequestHandler):
         if address.path.removeprefix("/myDATA") != f"/{method}":
             return self.say(404, {}, _json(404, "Resource not found"))
         with server._lock:
+            server.catch_up(server.late_by)
             odd = server._odd_for(method, self.headers)
             server.calls.append((method, odd))
             answer = server._answer(method, odd, dict(parse_qsl(address.query)), body)
-        server.before_answering(method)
+        server.before_answering(method, odd)
         if answer:
             self.say(*answer, cut=odd == "cut")
         elif odd.startswith("hang"):
@@ -335,9 +334,9 @@ def main():
     server.second_copy, server.late_by = options.second_copy, 5
     server.listing_limit = SANDBOX_LIMIT if options.sandbox_limit else None
 
-    def report(method):
+    def report(method, odd):
         counts = f"{len(server.registered)} registered, {len(server.refused)} refused"
-        print(f"{method}: {ODD.get(server.calls[-1][1], 'answered')}. So far {counts}.", flush=True)
+        print(f"{method}: {ODD.get(odd, 'answered')}. So far {counts}.", flush=True)
 
     server.before_answering = report
     print(f"Listening at {server.url}", *(f"{name}: {key}" for name, key in server.keys.items()), sep="\n", flush=True)
