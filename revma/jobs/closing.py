@@ -6,7 +6,6 @@ from itertools import islice
 from typing import Annotated
 
 from django.db import transaction
-from django.db.models import Min
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
@@ -22,9 +21,9 @@ from revma.documents.journal import journal_digests
 from revma.jobs.audit import audit
 from revma.jobs.month_end import still_open
 from revma.ledger.actions import expect_reason
-from revma.ledger.closed import closed_through, stop_postings
-from revma.ledger.models import ClosedMonth, Entry, booked
-from revma.pricing.period import DAY, Period, month_start
+from revma.ledger.closed import closed_through, open_days, stop_postings
+from revma.ledger.models import ClosedMonth
+from revma.pricing.period import Period, month_start
 
 _Month = Annotated[date, Month(_l("Month"), initial=lambda: month_start(today(), -1))]
 _FINDINGS_SHOWN = 20
@@ -32,15 +31,8 @@ _FROZEN: list[tuple[Callable[[Period], None], Callable[[Period], None]]] = [(lev
 """What stores a month's figures as it closes, and what drops them when it is reopened."""
 
 
-def days_to_close(month: date) -> Period:
-    """That month and the open ones before it, from the first in which anything is booked."""
-    if (closed := closed_through()) == date.min:
-        closed = month_start(min(Entry.objects.aggregate(day=Min(booked()))["day"] or month, month)) - DAY
-    return Period(closed + DAY, month_start(month, 1))
-
-
 def _still_open(month: date, **_others: object) -> Iterator[str]:
-    return still_open(days) if (days := days_to_close(month)) else iter(())
+    return still_open(days) if (days := open_days(month)) else iter(())
 
 
 @action(
@@ -59,7 +51,7 @@ def close_month(*, month: _Month, on: BusinessDay) -> ClosedMonth:
     if on < month_start(month, 1):
         raise Refused(_("%(month)s has not ended.") % {"month": f"{month:%Y-%m}"}, field="month")
     stop_postings()
-    if days := days_to_close(month):
+    if days := open_days(month):
         if findings := list(islice(audit(), _FINDINGS_SHOWN)):
             told = [_("The month is not closed, because the audit has findings:"), *findings]
             if left := list(still_open(days)):

@@ -8,9 +8,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.accounting.levies import closing as levies
+from revma.accounting.operators import differences as operators
 from revma.billing.models import Hold, Run
 from revma.billing.runs import failed_batches
 from revma.core.arguments import Label
+from revma.documents.mydata import standing as mydata
 from revma.jobs.models import JobMark
 from revma.ledger.closed import closed_through
 from revma.ledger.models import Succession
@@ -66,6 +68,14 @@ STEPS = {
     ),
     "queue": Step(
         _l("Empty the bank queue"), _l("Money counts as collected only once it is on a customer's account."), _queue
+    ),
+    "mydata": Step(
+        _l("Register every bill with myDATA"),
+        _l("Mend what was refused, import the provider's MARKs, and reconcile the month."),
+        mydata.open_in,
+    ),
+    "operators": Step(
+        _l("Check the operators' invoices"), _l("They are compared with what was billed."), operators.open_in
     ),
     "payees": Step(
         _l("See to the payees"), _l("Closing fixes each one's statement, and posts the commission."), levies.open_in

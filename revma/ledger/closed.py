@@ -3,10 +3,12 @@
 from datetime import date
 
 from django.db import connection
+from django.db.models import Min
 from django.utils.translation import gettext as _
 
 from revma.core.refusals import Refused
-from revma.ledger.models import ClosedMonth
+from revma.ledger.models import ClosedMonth, Entry, booked
+from revma.pricing.period import DAY, Period, month_start
 
 _TABLE = ClosedMonth._meta.db_table
 
@@ -16,6 +18,13 @@ def closed_through(*, keep: bool = False) -> date:
     lock = " FOR KEY SHARE" * (keep and connection.vendor == "postgresql")
     latest = ClosedMonth.objects.raw(f"SELECT last_day FROM {_TABLE} ORDER BY last_day DESC LIMIT 1{lock}")
     return next((month.last_day for month in latest), date.min)
+
+
+def open_days(through: date) -> Period:
+    """The open months up to that of a day, from the first in which anything is booked."""
+    if (closed := closed_through()) == date.min:
+        closed = month_start(min(Entry.objects.aggregate(day=Min(booked()))["day"] or through, through)) - DAY
+    return Period(closed + DAY, month_start(through, 1))
 
 
 def stop_postings() -> None:

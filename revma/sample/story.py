@@ -27,6 +27,7 @@ from revma.contracts.opening import Application
 from revma.core.importing import run_import
 from revma.core.limits import Subject
 from revma.core.refusals import Refused
+from revma.jobs.closing import close_month
 from revma.jobs.daily import run_daily
 from revma.jobs.models import JobMark
 from revma.ledger.actions import adjust_balance, record_payment, refund_credit, reverse_payment
@@ -63,6 +64,8 @@ from revma.sample.stationery import make_up_stationery
 from revma.sample.supplier import found_made_up_supplier
 
 MONTHS = 14
+OPEN_MONTHS = 2
+"""That have ended, and are left for the visitor to close."""
 ACCOUNTS = 40
 ISSUE_DAY = 3
 EARLIEST = date(2026, 3, ISSUE_DAY)
@@ -129,6 +132,7 @@ class Story:
         invoice_two_months(month)
         add_mail_examples(self.today)
         send_statements(self.today)
+        close_month(month=month_start(self.today, -OPEN_MONTHS - 1), on=self.today)
         remit(self.today)
         self._ask_for_approval()
 

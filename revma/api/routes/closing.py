@@ -7,8 +7,8 @@ from revma.api.acting import answers
 from revma.api.fields import Input, Month
 from revma.api.operations import Routes
 from revma.api.showing import Output, Record
-from revma.jobs.closing import days_to_close
 from revma.jobs.month_end import STEPS
+from revma.ledger.closed import open_days
 from revma.ledger.models import ClosedMonth
 
 routes = Routes("Closing", "Closed months, in which nothing more is booked, and what is open in the others.")
@@ -45,7 +45,7 @@ routes.whole(
 @routes.get("month-end", takes=MonthEndIn, gives=MonthEndOut)
 def get_month_end(month: date) -> dict[str, Any]:
     """Say what is still open in a month, and in the open months before it."""
-    days = days_to_close(month)
+    days = open_days(month)
     steps = [{"step": key, "title": each.title, "open": [*each.open_in(days)]} for key, each in STEPS.items() if days]
     return {"closed": not days, "steps": steps}
 

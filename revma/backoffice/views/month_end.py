@@ -18,13 +18,19 @@ from revma.backoffice.forms import form_page
 from revma.backoffice.listing import url
 from revma.core.arguments import Month
 from revma.core.clock import today
-from revma.jobs.closing import days_to_close
 from revma.jobs.month_end import STEPS, next_to_close
-from revma.ledger.closed import closed_through
+from revma.ledger.closed import closed_through, open_days
 from revma.ledger.models import ClosedMonth
 from revma.pricing.period import Period
 
-_MENDED_AT = {"billing": "runs", "statements": "bank-statements", "queue": "bank", "payees": "payees"}
+_MENDED_AT = {
+    "billing": "runs",
+    "statements": "bank-statements",
+    "queue": "bank",
+    "mydata": "mydata",
+    "operators": "operator-differences",
+    "payees": "payees",
+}
 
 
 class _Paper(NamedTuple):
@@ -34,11 +40,20 @@ class _Paper(NamedTuple):
 
 
 def _papers(month: Period) -> list[_Paper]:
+    asked = f"?month={month.start:%Y-%m}"
     return [
+        _Paper(
+            _("Send each payee its statement"),
+            _("ΕΡΤ and the municipalities are owed what was collected, less the commission."),
+            url("payee-months") + asked,
+        ),
+        _Paper(
+            _("Pay, and record each remittance"), _("The page shows what is owed to whom, and by when."), url("payees")
+        ),
         _Paper(
             _("Give the journal to the accountant"),
             _("Every entry of the month, as debits and credits."),
-            url("export", "journal") + f"?month={month.start:%Y-%m}&format=xlsx",
+            url("export", "journal") + f"{asked}&format=xlsx",
         ),
     ]
 
@@ -61,7 +76,7 @@ def _asked(request: HttpRequest) -> tuple[OneMonth, Period]:
 @requires(Role.OPERATOR)
 def checklist(request: HttpRequest) -> HttpResponse:
     form, month = _asked(request)
-    days = days_to_close(month.start)
+    days = open_days(month.start)
     steps = [
         (step, [*map(formats.prose, step.open_in(days))], url(_MENDED_AT[key]) if key in _MENDED_AT else "")
         for key, step in STEPS.items()
