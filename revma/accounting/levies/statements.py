@@ -6,7 +6,7 @@ from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
-from django.db.models import Count, Min, Q, Sum
+from django.db.models import Count, Q, Sum
 from django.db.models.functions import TruncMonth
 
 from revma.accounting.levies.billed import lines_in
@@ -14,17 +14,9 @@ from revma.accounting.levies.changes import Change, changes_in
 from revma.accounting.levies.terms import AllTerms
 from revma.accounting.models.levies import LevyDetail, PayeeStatement
 from revma.accounting.payees import ERT, Payee, payees
-from revma.ledger.closed import closed_through
-from revma.ledger.models import Entry, booked
+from revma.ledger.closed import closed_through, open_days
 from revma.pricing.levies import Share
-from revma.pricing.period import DAY, Period, month_start
-
-
-def open_days(through: date) -> Period:
-    """The open months up to that of a day, from the first in which anything is booked."""
-    if (closed := closed_through()) == date.min:
-        closed = month_start(min(Entry.objects.aggregate(day=Min(booked()))["day"] or through, through)) - DAY
-    return Period(closed + DAY, month_start(through, 1))
+from revma.pricing.period import Period, month_start
 
 
 def statements_through(day: date) -> list[PayeeStatement]:
