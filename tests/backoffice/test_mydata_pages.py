@@ -2,7 +2,7 @@ from revma.access.roles import Role
 from revma.backoffice.listing import url
 from revma.contracts.models import Supplier
 from revma.documents.mydata import rounds
-from tests.api.calling import Api
+from tests.api.calling import Caller
 from tests.backoffice.office import TODAY, billed_account, send, signed_in
 from tests.documents.aade import aade  # noqa: F401
 from tests.making import made_up_tax_id
@@ -28,7 +28,7 @@ def test_staff_see_a_refusal_send_it_again_and_reconcile(operator, aade, setting
     rounds.send(TODAY)
     (registered,), page = aade.registered.values(), operator.get(url("bill", bill.number)).text
     assert all(each in page for each in (str(registered.mark), registered.uid, registered.qr_url.replace("&", "&amp;")))
-    told = Api().get(f"bills/{bill.number}")["mydata"]
+    told = Caller().get(f"bills/{bill.number}")["mydata"]
     assert (told["state"], told["marks"][0]["mark"]) == ("accepted", str(registered.mark))
 
     aade.forget(registered.uid)
