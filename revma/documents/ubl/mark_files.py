@@ -204,15 +204,15 @@ def _name(row: Row) -> str:
 
 def _meant(row: Row, documents: Sequence[Document], settled: set[tuple[int, bool]]) -> Document:
     """The one that agrees with all that the row says. Until it has a MARK, a credit note may be of either type."""
-    if not documents:
-        raise Refused(_("This bill charges nothing, so it has no document."), field="bill")
     fitting = [*documents]
     for each in documents:
         if each.type in _CREDITS and each.credits and not (row["mark"] and (each.bill_id, True) in settled):
             other = UNCORRELATED_CREDIT if each.type == CORRELATED_CREDIT else CORRELATED_CREDIT
             fitting.append(replace(each, type=other, credited_mark=None))
-    if (name := _name(row)).endswith(CREDIT_SUFFIX) or row["bill"].endswith(".xml"):
-        fitting = [each for each in fitting if each.credit == name.endswith(CREDIT_SUFFIX)] or fitting
+    if (name := _name(row)).endswith(CREDIT_SUFFIX) or (documents[1:] and row["bill"].endswith(".xml")):
+        fitting = [each for each in fitting if each.credit == name.endswith(CREDIT_SUFFIX)]
+    if not fitting:
+        raise Refused(_("This bill has no such document."), field="bill")
     for column, said, own in (
         ("bill", name if "|" in name else "", identity),
         ("type", row["type"], lambda each: each.type),

@@ -18,6 +18,7 @@ from revma.core.scopes import Scope
 from revma.documents.figures import one_line
 from revma.documents.models import InvoiceReferences
 
+_SINCE = Day(_l("For bills issued from"), help=_l("Keep the day to correct them; give a later one for new ones."))
 _BUYER = Text(
     _l("Buyer reference"), 200, help=_l("For a public body, the contracting authority's name."), personal=True
 )
@@ -43,7 +44,7 @@ _BUDGET = Text(
 def set_invoice_references(
     *,
     account: Account,
-    since: Annotated[date, Day(_l("For bills issued from"))],
+    since: Annotated[date, _SINCE],
     buyer_reference: Annotated[str, _BUYER] = "",
     order_reference: Annotated[str, _ORDER] = "",
     contract_reference: Annotated[str, _CONTRACT] = "",
