@@ -1,6 +1,7 @@
 import pytest
 from xlsxwriter import Workbook
 
+from revma.core.models import Event
 from revma.documents.models import Mark, Registration
 from revma.documents.mydata.documents import documents_of
 from revma.documents.ubl.exporting import files_of
@@ -100,6 +101,7 @@ def test_a_bill_of_two_documents_is_accepted_when_both_are(table):
     assert "2 added" in command("import_marks", first)
     assert standing(bill) == ("refused", "Wrong <address>")
     assert "0 added" in command("import_marks", first)
+    assert Event.objects.filter(kind="bill.registration_refused").count() == 1
     log = table(f"{bill},,,5.2,,Wrong <address>", f"{bill},{MARK + 1},,5.2,,")
     for added in (1, 0):
         assert f"{added} added" in command("import_marks", log)

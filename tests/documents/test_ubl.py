@@ -14,6 +14,7 @@ from revma.access.roles import Role
 from revma.backoffice.listing import url
 from revma.billing.cancelling import cancel_and_rebill
 from revma.contracts.customers import amend_customer
+from revma.contracts.lifecycle import terminate_account
 from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.models import Customer, Rate, Supplier
 from revma.core.refusals import Refused
@@ -64,8 +65,20 @@ def give_mark(folder, bill, mark=MARK):
     path.unlink()
 
 
+def settled_by_its_guarantee():
+    def final(guarantee):
+        account = open_account(
+            **BUSINESS, start=date(2025, 12, 1), billed_through=date(2025, 12, 31), guarantee_held=guarantee
+        )
+        terminate_account(account=account, last_day=JANUARY_END)
+        return issue(account, kwh=300)
+
+    return final(final(0).total)
+
+
 def test_hard_bills_pass_the_published_rules_and_agree_with_mydata(office, shared, tmp_path):
     Supplier.objects.update(name=HOSTILE, iban=IBAN)
+    empty, zero = final_bill_of_no_days(**BUSINESS), settled_by_its_guarantee()
     Rate.objects.create(name="round_total", valid_from=date(2026, 1, 1), value="yes")
     marked = billed(name=HOSTILE, address=HOSTILE, area_m2=Decimal(80), dt_rate=Decimal("1.39"))
     give_mark(tmp_path, marked)
@@ -73,15 +86,16 @@ def test_hard_bills_pass_the_published_rules_and_agree_with_mydata(office, share
     island = billed(vat_percent=Decimal(4), customer_class=CustomerClass.PUBLIC)
     change(island.account, "2026-01-22", kva=12)
     corrected = issue(island.account, FEBRUARY_END, kwh=640)
-    negative, split, zero = overestimated_bill(**BUSINESS), refunded_guarantee(), final_bill_of_no_days(**BUSINESS)
+    negative, split = overestimated_bill(**BUSINESS), refunded_guarantee()
     cancel(negative), cancel(split), issue(open_account(), kwh=300)
 
     files, said = export(tmp_path)
     assert_as_billed(files)
     assert broken_rules(shared, list(tmp_path.iterdir())) == []
-    assert negative.total < 0
+    assert negative.total < 0 == zero.total
+    assert texts(files[f"{zero}.xml"], "InvoiceLine")
     assert f"{split}-credit.xml" in files
-    assert f"{zero}: It charges nothing" in said
+    assert f"{empty}: It charges nothing" in said
     assert f"{island}: A public body needs a buyer reference" in said
     assert texts(files[f"{corrected}.xml"], "InvoicePeriod/StartDate") == ["2026-01-01"]
     assert texts(files[f"{island}.xml"], "TaxTotal/TaxSubtotal/TaxCategory/Percent") == ["4", "0"]
@@ -94,7 +108,7 @@ def test_hard_bills_pass_the_published_rules_and_agree_with_mydata(office, share
         strict=True,
     )
     assert {("yko", "300", "S"), ("efk", "300", "S"), ("dt", "31", "E"), ("ert", "31", "E")} < set(lines)
-    assert "300 kWh × 0,0069" in texts(content, "InvoiceLine/Item/Description")
+    assert "300 kWh × 0,00339" in texts(content, "InvoiceLine/Item/Description")
     note = files[f"{marked.cancellations.get()}.xml"]
     assert texts(note, "BillingReference/InvoiceDocumentReference/ID") == texts(content, "ID")
     assert "|5.1|" in texts(note, "ID")[0]
@@ -138,6 +152,16 @@ def test_a_credit_note_waits_for_the_mark_of_an_invoice_that_is_on_its_way(offic
     )
     give_mark(tmp_path, bill)
     assert "|5.1|" in texts(only_file(note), "ID")[0]
+
+
+def test_a_provider_is_not_given_a_bill_that_goes_another_way(office, tmp_path):
+    own, left_out = registrations_for([billed().pk, billed().pk])
+    own.channel, left_out.state, left_out.code = "own", "void", "left_out"
+    Registration.objects.bulk_create([own, left_out])
+    files, said = export(tmp_path)
+    assert not files
+    assert f"{own}: It goes to myDATA by the supplier's own keys" in said
+    assert f"{left_out}: It was decided not to send it" in said
 
 
 def test_a_bill_that_cannot_be_written_is_named_and_loses_no_other(office, tmp_path, capsys):

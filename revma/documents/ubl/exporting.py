@@ -14,9 +14,10 @@ from revma.billing.models import Bill, BillLine, PriceList
 from revma.contracts.models import Supplier
 from revma.core.bulk import among, in_pages
 from revma.core.refusals import Refused
-from revma.documents.channels import Channel, CustomerKind, channel_of, kind_of
+from revma.documents.channels import Channel, CustomerKind, kind_of, registrations_for
 from revma.documents.figures import one_line
-from revma.documents.models import InvoiceReferences, Mark
+from revma.documents.models import InvoiceReferences, Mark, Registration
+from revma.documents.mydata.causes import cause_of
 from revma.documents.mydata.documents import Document, documents_of, record_sent
 from revma.documents.ubl.invoice import TYPES, Sale, as_ubl
 
@@ -58,19 +59,25 @@ def is_business(bill: Bill) -> bool:
     return kind_of(bill.facts.site) is not CustomerKind.HOUSEHOLD
 
 
+def registrations_of(ids: set[int]) -> dict[int, Registration]:
+    """Unsaved for a bill that has none yet."""
+    stored = {each.pk: each for each in Registration.objects.filter(among("pk", ids))}
+    return stored | {each.pk: each for each in registrations_for(ids - set(stored))}
+
+
 def ubl_of(bills: QuerySet[Bill], *, only_without_mark: bool = False) -> Iterator[Outcome]:
     """For the business bills among these, in order of issue."""
     for page in in_pages(bills, _PAGE):
         if not (business := list(filter(is_business, page))):
             continue
-        outcomes, leaving = [], []
+        outcomes, leaving, registrations = [], [], registrations_of({bill.pk for bill in business})
         for bill, sale in _sales(business):
             try:
                 if isinstance(sale, Refused):
                     raise sale
                 wanted = [each for each in sale.documents if not (only_without_mark and each.credit in sale.marks)]
                 if wanted or not only_without_mark:
-                    outcomes.append(outcome := _outcome(sale, wanted))
+                    outcomes.append(outcome := _outcome(sale, wanted, registrations[bill.pk]))
                     leaving += [each for each in wanted if each.credits and outcome.files]
             except Refused as refusal:
                 outcomes.append(Outcome(bill.number, remark=str(refusal), failed=True))
@@ -88,9 +95,9 @@ def files_of(bill: Bill) -> dict[str, bytes]:
     return outcome.files
 
 
-def _outcome(sale: Sale, wanted: Sequence[Document]) -> Outcome:
+def _outcome(sale: Sale, wanted: Sequence[Document], registration: Registration) -> Outcome:
     bill, own = sale.bill, sale.references
-    if why := _why_none(sale):
+    if why := _why_none(sale, registration):
         return Outcome(bill.number, remark=why)
     _check(sale)
     outcome = Outcome(bill.number, without_mark=sum(each.credit not in sale.marks for each in wanted))
@@ -106,15 +113,17 @@ def _outcome(sale: Sale, wanted: Sequence[Document]) -> Outcome:
     return outcome
 
 
-def _why_none(sale: Sale) -> str:
+def _why_none(sale: Sale, registration: Registration) -> str:
     """The reasons that are no fault."""
     if not sale.documents:
         return _("It charges nothing, so there is no document to issue.")
+    if registration.state == Registration.State.VOID:
+        return str(cause_of(registration.code).words)
     if not sale.documents[0].counterpart:
         return _("The supplier bills itself, so it is a retail receipt, which has no UBL.")
     if number := next(filter(None, (each.waits_for for each in sale.documents)), None):
         return _("It credits %(number)s. Import that bill's MARK, and export again.") % {"number": number}
-    if channel_of(sale.bill.facts.site) is Channel.OWN and len(sale.marks) < len(sale.documents):
+    if registration.channel == Channel.OWN and len(sale.marks) < len(sale.documents):
         return _("It goes to myDATA by the supplier's own keys. Export it once it has its MARK.")
     return ""
 

@@ -18,13 +18,14 @@ from revma.core.clock import today
 from revma.core.counters import take_turn
 from revma.core.importing import Report
 from revma.core.refusals import Refused
-from revma.documents.channels import Channel, registrations_for
+from revma.documents.channels import Channel
 from revma.documents.figures import one_line
 from revma.documents.models import Mark, Registration
 from revma.documents.mydata.allowed import CORRELATED_CREDIT, UNCORRELATED_CREDIT
+from revma.documents.mydata.claims import record_for
 from revma.documents.mydata.documents import Document, documents_of, forget_sent, record_sent
 from revma.documents.mydata.marks import keep_marks, read_mark, safe_link
-from revma.documents.ubl.exporting import CREDIT_SUFFIX
+from revma.documents.ubl.exporting import CREDIT_SUFFIX, registrations_of
 from revma.documents.ubl.invoice import PLACEHOLDER, identity
 from revma.tables import BadCell, Column, Row, cells
 from revma.tables.kinds import Cell, Clues, Family, Kind, shown
@@ -35,6 +36,7 @@ _ROUNDED = 10**7
 """A spreadsheet shows 400001234567890 as 4.00001E+14, and may save that in full, as 400001000000000."""
 _CREDITS = (CORRELATED_CREDIT, UNCORRELATED_CREDIT)
 _DIGITS = cells.digits()
+_State = Registration.State
 
 
 def _mark(cell: Cell, clues: Clues) -> int:
@@ -106,19 +108,23 @@ _Causes = dict[int, dict[bool, str]]
 
 def load_marks(paths: Sequence[Path], report: Report, on: date | None = None) -> None:
     take_turn("marks")
+    on = on or today()
     causes: _Causes = defaultdict(dict)
     for path in paths:
         for rows in rows_of(path, COLUMNS, report.problems):
-            _enter(rows, causes, on or today(), report)
+            _enter(rows, causes, on, report)
     # Last, since a provider's log may hold both a document's refusal and the MARK that it got when it was mended.
     for ids in chunks(causes, 1000):
-        _keep_refusals({pk: causes[pk] for pk in ids}, report)
+        _keep_refusals({pk: causes[pk] for pk in ids}, on, report)
 
 
 def _enter(rows: Sequence[Row], causes: _Causes, on: date, report: Report) -> None:
     named = _with_bills(rows)
     ids = {pk for _row, pk in named}
-    documents, own_keys = documents_of(ids), {pk for pk, each in _standing(ids).items() if each.channel == Channel.OWN}
+    documents, own_keys = (
+        documents_of(ids),
+        {pk for pk, each in registrations_of(ids).items() if each.channel == Channel.OWN},
+    )
     kept = set(Mark.objects.filter(among("bill_id", ids)).values_list("bill_id", "credit"))
     given: list[tuple[Row, Document]] = []
     for row, pk in named:
@@ -244,24 +250,23 @@ def _doubts(row: Row, *, by_own_keys: bool) -> list[tuple[str, str]]:
     return [(column, text) for holds, column, text in possible if holds]
 
 
-def _standing(ids: set[int]) -> dict[int, Registration]:
-    """Unsaved for a bill that has none yet."""
-    stored = {each.pk: each for each in Registration.objects.filter(among("pk", ids))}
-    return stored | {each.pk: each for each in registrations_for(ids - set(stored))}
-
-
-def _keep_refusals(causes: _Causes, report: Report) -> None:
+def _keep_refusals(causes: _Causes, on: date, report: Report) -> None:
     marked = set(Mark.objects.filter(among("bill_id", causes)).values_list("bill_id", "credit"))
     changed = []
-    for pk, registration in _standing(set(causes)).items():
+    for pk, registration in registrations_of(set(causes)).items():
         cause = " ".join(text for credit, text in sorted(causes[pk].items()) if (pk, credit) not in marked)
-        if not cause or (registration.state, registration.cause) == (Registration.State.REFUSED, cause):
+        if (
+            not cause
+            or registration.state == _State.VOID
+            or (registration.state, registration.cause) == (_State.REFUSED, cause)
+        ):
             report.unchanged += len(causes[pk])
             continue
-        registration.state, registration.code, registration.cause = Registration.State.REFUSED, "", cause
+        registration.state, registration.code, registration.cause = _State.REFUSED, Channel.PROVIDER.value, cause
         changed.append(registration)
         report.added += len(causes[pk])
     Registration.objects.bulk_create(
         changed, update_conflicts=True, unique_fields=["bill"], update_fields=["state", "code", "cause"]
     )
-    forget_sent([each.pk for each in changed])
+    forget_sent(ids := [each.pk for each in changed])
+    record_for("bill.registration_refused", ids, on)
