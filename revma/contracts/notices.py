@@ -1,7 +1,8 @@
 """Telling customers that their contract is ending, or that its prices will change."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from django.core.mail import EmailMessage
 from django.db import IntegrityError, transaction
@@ -14,7 +15,7 @@ from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account, Contract, Notice, Supplier, TariffVersion
 from revma.contracts.summary import price_summary
 from revma.core.bulk import in_pages
-from revma.core.events import record
+from revma.core.events import record, record_many
 from revma.core.outbox import message_to, send_each
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.money import euros
@@ -44,6 +45,26 @@ def write_notice(
     except IntegrityError:
         return False
     return True
+
+
+class Letter(NamedTuple):
+    account: Account
+    key: str
+    subject: str
+    text: str
+
+
+def write_notices(letters: Sequence[Letter], kind: Notice.Kind, on: date) -> None:
+    """Many at once, none of which has been written before."""
+    sender, notices = Supplier.get().name, []
+    for account, key, subject, text in letters:
+        with translation.override(account.language):
+            body = letter(addressed_to(account), text, sender)
+        notices.append(
+            Notice(account=account, kind=kind, key=key, on=on, email=account.email, subject=subject, body=body)
+        )
+    Notice.objects.bulk_create(notices)
+    record_many(("notice.written", each.account.pk, on, {"notice": kind.value}) for each in letters)
 
 
 def send_notices() -> int:

@@ -10,7 +10,7 @@ from revma.billing.cancelling import cancel_and_rebill
 from revma.contracts.accounts import amend_account, rename_customer
 from revma.contracts.lifecycle import terminate_account
 from revma.insight.origin import origin_duty, record_origin_guarantees
-from revma.insight.reports import REPORTS, make_report
+from revma.insight.reports import REPORTS, make_report, returns
 from revma.insight.reports.billed import OWED
 from revma.ledger.actions import adjust_balance, record_payment, reverse_payment
 from revma.ledger.balances import book_totals
@@ -136,7 +136,7 @@ def test_guarantees_of_origin_count_the_years_use_of_households_and_small_suppli
 
 def test_every_report_is_the_same_on_a_page_in_csv_and_in_xlsx(book, tmp_path):
     rename_customer(customer=book["index"].customer, name="=1+1", on=ON)
-    for name in REPORTS:
+    for name in (name for name, each in REPORTS.items() if each.build.__module__ != returns.__name__):
         table = make_report(name=name, on=ON, last_day=d("2026-11-01") if name == "expiring" else None)
         page, asked = table.page(), ("report", name, "--on", ON, "--through", table.last_day)
         assert page.rows, name

@@ -25,7 +25,7 @@ class ReportSummaryOut(Output):
     title = serializers.CharField()
     covers = serializers.ChoiceField(
         sorted({report.covers for report in REPORTS.values()}),
-        help_text="A `period`; one `day`, which is `last_day`; the days `ahead`; or the `year` of `last_day`.",
+        help_text="A `period`; the one `day` `last_day`; the days `ahead`; or the `month` or `year` of `last_day`.",
     )
 
 

@@ -18,11 +18,12 @@ from revma.actions.performing import Performed
 from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm, told
 from revma.backoffice.downloads import written_download
-from revma.backoffice.fields import DayField
+from revma.backoffice.fields import DayField, TypedField
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import PAGE_SIZE, Column, Page, Table, link, page_number, url
 from revma.backoffice.once import Done
 from revma.contracts.models import Tariff
+from revma.core.arguments import Month
 from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.insight import reports
@@ -37,6 +38,13 @@ ABOUT = {
     "unbilled": _("Use since the last bills, valued at supply charges."),
     "expiring": _("Terms that end soon, and the tariff that follows each."),
     "origin": _("A year's duty, those recorded, and what is left to cancel by 31 March."),
+    "excise": _("What the month's bills charged for customs, by rate and kind of use."),
+    "interest-fee": _("The fee on the late interest that customers paid in the month."),
+    "municipal-unpaid": _("What is unpaid at supplies that have now been disconnected for three months."),
+    "ert-list": _("Each bill's ΕΡΤ, when it fell overdue and when it was collected, as at the year's end."),
+    "ert-exempt": _("The days that the year's bills exempted, by reason."),
+    "ert-handed-over": _("The overdue ΕΡΤ that the tax authority collects."),
+    "ert-taken-back": _("What proved to be paid or not owed after its handover. Report it to ΕΡΤ."),
 }
 FIGURES: dict[str, Callable[[Any], str]] = {
     "cents": formats.euros,
@@ -44,7 +52,7 @@ FIGURES: dict[str, Callable[[Any], str]] = {
     "count": formats.number,
     "number": formats.number,
 }
-WRAPPED = ("name", "item", "charge")
+WRAPPED = ("name", "item", "charge", "address")
 
 
 @requires(Role.OPERATOR)
@@ -58,20 +66,32 @@ class Days(forms.Form):
 
     first_day = DayField(_("From"), required=False)
     last_day = DayField(_("To"), required=False)
-    year = forms.IntegerField(label=_("Year of use"), min_value=2000, max_value=2100, required=False)
+    year = forms.IntegerField(label=_("Year"), min_value=2000, max_value=2100, required=False)
+    month = TypedField(Month(_("Month")), label=_("Month"), required=False)
 
     def __init__(self, request: HttpRequest, name: str) -> None:
         report = reports.REPORTS[name]
         days = report.days(today(), None, None)
         usual = {"first_day": formats.day(days.start), "last_day": formats.day(days.last_day), "year": days.start.year}
+        usual["month"] = f"{days.start:%Y-%m}"
         super().__init__(usual | request.GET.dict(), label_suffix="")
-        kept = {"year": ["year"], "day": ["last_day"]}.get(report.covers, ["first_day", "last_day"])
+        kept = {"year": ["year"], "month": ["month"], "day": ["last_day"]}.get(report.covers, ["first_day", "last_day"])
         self.fields = {each: self.fields[each] for each in kept}
         if report.covers == "day":
             self.fields["last_day"].label = _("At the end of")
+        if name == "origin":
+            self.fields["year"].label = _("Year of use")
+
+    def clean_month(self) -> date | None:
+        month: date | None = self.cleaned_data["month"]
+        if month and (fault := Month("").fault(month)):
+            raise forms.ValidationError(fault)
+        return month
 
     def chosen(self) -> dict[str, Any]:
         days = dict(self.cleaned_data)
+        if "month" in days:
+            return {"last_day": days["month"]}
         return {"last_day": date(year, 12, 31)} if (year := days.pop("year", None)) else days
 
 
@@ -109,6 +129,8 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
     context: dict[str, Any] = {"title": reports.REPORTS[name].title, "intro": ABOUT.get(name), "filters": form}
     if name == "origin":
         context["links"] = [(all_actions()["record_origin_guarantees"].title, url("record-origin"))]
+    if name in ("ert-list", "ert-handed-over"):
+        context["links"] = [(all_actions()["hand_over_ert"].title, url("do-hand_over_ert"))]
     try:
         made = reports.make_report(name=name, on=today(), **form.chosen()) if form.is_valid() else None
     except Refused as refusal:

@@ -95,6 +95,7 @@ class Notice(models.Model):
         WITHDRAWAL = "withdrawal", _("withdrawal from a contract")
         DEBIT = "debit", _("coming direct debit")
         LAPSE = "lapse", _("lapse of a mandate")
+        ERT = "ert", _("arrears of ΕΡΤ")
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="notices", verbose_name=_("account"))
     kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices)
