@@ -29,11 +29,13 @@ ERT = Payee("ert", _l("ΕΡΤ"), Book.ERT)
 UNNAMED = Payee("unnamed", _l("Municipality not named"), Book.MUNICIPALITIES)
 EFK_VAT = Payee("customs-vat", _l("Customs: VAT on ΕΦΚ"), Book.VAT)
 VAT = Payee("tax-vat", _l("Tax authority: VAT"), Book.VAT)
+INTEREST_FEE = Payee("tax-interest-fee", _l("Tax authority: fee on interest"), Book.INTEREST_FEE)
 ON_BILLING = (
     Payee("customs-efk", _l("Customs: ΕΦΚ"), Book.EFK),
     EFK_VAT,
     Payee("customs-fee", _l("Customs: 5‰ fee"), Book.FEE_5_PER_MILLE),
     VAT,
+    INTEREST_FEE,
     Payee("admie", _l("ADMIE: transmission"), Book.TRANSMISSION),
     Payee("deddie-distribution", _l("DEDDIE: distribution"), Book.DISTRIBUTION),
     Payee("deddie-yko", _l("DEDDIE: ΥΚΩ"), Book.YKO),

@@ -54,6 +54,8 @@ OUTLINES = {
     "debt.written_off": _("A debt was written off"),
     "debt.restored": _("What is written off changed"),
     "debt.reinstated": _("A write-off was taken back"),
+    "ert.handed_over": _("ΕΡΤ handed over to the tax authority"),
+    "ert.taken_back": _("ΕΡΤ taken back from the tax authority"),
     "plan.agreed": _("An instalment plan was agreed"),
     "reading.recorded": _("A reading was recorded"),
     "reading.corrected": _("A reading was corrected"),

@@ -91,6 +91,8 @@ WORDINGS = {
     "debt.written_off": Wording(_("Debt of %(amount)s written off"), "bad"),
     "debt.restored": Wording(_("Written-off debt restored: %(amount)s")),
     "debt.reinstated": Wording(_("The write-off of %(amount)s was taken back"), "warn"),
+    "ert.handed_over": Wording(_("%(amount)s of ΕΡΤ on bill %(bill)s handed over to the tax authority"), "warn"),
+    "ert.taken_back": Wording(_("%(amount)s of ΕΡΤ on bill %(bill)s taken back from the tax authority")),
     "plan.agreed": Wording(_("Instalment plan agreed for %(amount)s. Instalments: %(instalments)s")),
     "plan.completed": Wording(_("The instalment plan was completed"), "good"),
     "plan.broken": Wording(_("The instalment plan was broken"), "bad"),

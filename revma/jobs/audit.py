@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 
 from revma.accounting.levies.audit import check_payees
+from revma.accounting.returns.monthly import check_returns
 from revma.billing import audit as bills
 from revma.core.guards import check_guards
 from revma.core.snapshot import snapshot
@@ -34,6 +35,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "shared payments and groups' statements": check_groups,
     "registration with myDATA": check_registrations,
     "each payee's sum": check_payees,
+    "the ΕΦΚ returns": check_returns,
     "closed months": _check_closed_months,
 }
 

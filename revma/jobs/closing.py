@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
 from revma.accounting.levies import closing as levies
+from revma.accounting.returns import monthly as returns
 from revma.core.arguments import BusinessDay, Month, Reason
 from revma.core.clock import today
 from revma.core.declaring import action
@@ -27,7 +28,10 @@ from revma.pricing.period import Period, month_start
 
 _Month = Annotated[date, Month(_l("Month"), initial=lambda: month_start(today(), -1))]
 _FINDINGS_SHOWN = 20
-_FROZEN: list[tuple[Callable[[Period], None], Callable[[Period], None]]] = [(levies.freeze, levies.thaw)]
+_FROZEN: list[tuple[Callable[[Period], None], Callable[[Period], None]]] = [
+    (returns.freeze, returns.thaw),
+    (levies.freeze, levies.thaw),
+]
 """What stores a month's figures as it closes, and what drops them when it is reopened."""
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
+from revma.accounting.ert import handing_over
 from revma.accounting.levies import closing as levies
 from revma.accounting.operators import differences as operators
 from revma.billing.models import Hold, Run
@@ -80,6 +81,7 @@ STEPS = {
     "payees": Step(
         _l("See to the payees"), _l("Closing fixes each one's statement, and posts the commission."), levies.open_in
     ),
+    "ert": Step(_l("See to ΕΡΤ's arrears"), _l("They are handed over once a year."), handing_over.open_in),
 }
 
 

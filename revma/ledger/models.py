@@ -19,6 +19,7 @@ class Book(models.TextChoices):
     COMMISSION = "commission", _("Commission on collecting for others")
     ADJUSTMENTS = "adjustments", _("Adjustments")
     BAD_DEBTS = "bad_debts", _("Debts written off")
+    FEE_BORNE = "fee_borne", _("Cost of the fee on interest")
     ROUNDING = "rounding", _("Rounding")
     SUBSIDIES = "subsidies", _("Subsidies and social discounts to recover")
     TRANSMISSION = "transmission", _("Owed for transmission")
@@ -29,6 +30,7 @@ class Book(models.TextChoices):
     EFK = "efk", _("Excise duty (ΕΦΚ)")
     FEE_5_PER_MILLE = "fee_5_per_mille", _("Special fee (5‰)")
     VAT = "vat", _("VAT")
+    INTEREST_FEE = "interest_fee", _("Digital transaction fee on interest")
     ERT = "ert", _("Owed to ΕΡΤ")
     MUNICIPALITIES = "municipalities", _("Owed to municipalities")
     GUARANTEES = "guarantees", _("Guarantees held")
@@ -82,6 +84,7 @@ class Entry(Immutable):
             models.Index(fields=["settles"], condition=models.Q(settles__isnull=False), name="entry_settles"),
             models.Index(fields=["reference"], condition=models.Q(kind="payment"), name="payment_by_reference"),
             models.Index(fields=["account"], condition=models.Q(kind="write_off"), name="written_off"),
+            models.Index(fields=["account"], condition=models.Q(kind="interest"), name="charged_interest"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["key"], condition=models.Q(key__isnull=False), name="entry_posted_once"),

@@ -18,7 +18,7 @@ Transfer = tuple[str, str, int]
 
 CUSTOMERS = Book.CUSTOMERS.value
 ENTRY_FIELDS = ("account_id", "kind", "day", "due_on", "reference", "reason", "key", "settles", "reverses")
-_LEARNT = {"opening", "payment", "reversal", "refund", "recovery", "remittance", "transfer"}
+_LEARNT = {"opening", "payment", "reversal", "refund", "recovery", "handover", "remittance", "transfer"}
 """What has happened, and may be learnt after its month is closed. The other kinds are the supplier's own documents."""
 _values_of = attrgetter(*ENTRY_FIELDS)
 _noted: ContextVar[list[tuple[int | None, int]] | None] = ContextVar("noted", default=None)

@@ -4,7 +4,7 @@ How much is restored follows from the account's movements, so a returned payment
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 
 from django.db import transaction
@@ -19,6 +19,8 @@ from revma.pricing.money import euros
 from revma.pricing.settlement import restorable
 
 _WRITE_OFFS = Entry.objects.filter(kind=Entry.Kind.WRITE_OFF)
+BEFORE_RESTORING: list[Callable[[Mapping[int | None, date]], None]] = []
+"""`accounting` takes back here the ΕΡΤ that it need not have handed over, which would otherwise look like credit."""
 
 
 def restore_written_off(account_ids: Iterable[int | None], on: date) -> int:
@@ -28,6 +30,8 @@ def restore_written_off(account_ids: Iterable[int | None], on: date) -> int:
 
 def restore_on_days(days: Mapping[int | None, date]) -> int:
     """By account."""
+    for follow in BEFORE_RESTORING:
+        follow(days)
     if not (ids := _with_write_offs(days)):
         return 0
     lock_accounts(ids)

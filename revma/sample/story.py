@@ -44,6 +44,7 @@ from revma.pricing.facts import Counts
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, Period, month_start
 from revma.pricing.site import WITH_NIGHT, CustomerClass
+from revma.sample.arrears import hand_over_last_year, prepare_arrears
 from revma.sample.cases import open_cases
 from revma.sample.changes import change_lives, needs_reading
 from revma.sample.customers import know_customers
@@ -125,6 +126,7 @@ class Story:
         know_customers(self.accounts, self.accounts[MOVES_OUT], self.today)
         open_cases(self.accounts[PAYS_LATE], self.accounts[MISREAD], self.today)
         bring_and_amend(self.accounts[BRINGS_MANDATE], self.today)
+        hand_over_last_year(self.today)
         switch_three_homes(ACCOUNTS + 101, self.today)
         run_daily(on=self.today)
         JobMark.advance("cycles", month.last_day)
@@ -192,6 +194,8 @@ class Story:
         middle, accounts = month.start.replace(day=15), self.accounts
         if number == 1:
             name_a_second_municipality((accounts[each] for each in (1, 3, 4, 17, 18, 20, 21, 23)), month.start)
+        elif number == 0:
+            prepare_arrears(month)
         elif number == 2:
             for each in (1, 3, 5, 15, 20):
                 mandate = request_mandate(account=accounts[each], iban=made_up_iban(each), on=month.start)

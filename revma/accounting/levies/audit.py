@@ -13,7 +13,8 @@ from django.db.models import Q, Sum
 from revma.accounting.levies.billed import lines_in
 from revma.accounting.levies.collected import PAGE, levies_of
 from revma.accounting.models.levies import LevyDetail, PayeeStatement, Remittance
-from revma.accounting.payees import ERT, ON_BILLING, payee_of, payees
+from revma.accounting.payees import ERT, INTEREST_FEE, ON_BILLING, payee_of, payees
+from revma.accounting.returns.monthly import fees_posted
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
 from revma.ledger.closed import closed_through
@@ -64,6 +65,7 @@ def _from_bills(closed: date) -> tuple[_Shares, _Shares]:
     for sums, stop in zip(found, (closed + DAY, date.max), strict=True):
         for key, billed in lines_in(Period(date.min, stop)).values_list("payee").annotate(Sum("amount")):
             sums[key] = Share(billed, collected=billed)
+        sums[INTEREST_FEE.key] = Share(fees := fees_posted(), collected=fees)
     return found
 
 

@@ -3,7 +3,7 @@
 from django.db.models import Case, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce
 
-from revma.accounting.payees import EFK_VAT, ON_BILLING, VAT, Payee
+from revma.accounting.payees import EFK_VAT, INTEREST_FEE, ON_BILLING, VAT, Payee
 from revma.billing.books import book_of
 from revma.billing.models import BillLine
 from revma.pricing.facts import Kind
@@ -14,7 +14,7 @@ from revma.pricing.period import Period
 def lines_in(days: Period) -> QuerySet[BillLine]:
     """Those of the bills and cancellations issued in these days that are owed to such a `payee`."""
     issued = BillLine.objects.filter(bill__issued_on__gte=days.start, bill__issued_on__lt=days.stop).order_by()
-    payee = Case(*(When(_owed_to(each), then=Value(each.key)) for each in ON_BILLING))
+    payee = Case(*(When(_owed_to(each), then=Value(each.key)) for each in ON_BILLING if each != INTEREST_FEE))
     priced_as = Coalesce("bill__cancels__kind", "bill__kind")
     return issued.alias(priced_as=priced_as).annotate(payee=payee).filter(payee__isnull=False)
 

@@ -13,7 +13,8 @@ from revma.accounting.levies.billed import lines_in
 from revma.accounting.levies.changes import Change, changes_in
 from revma.accounting.levies.terms import AllTerms
 from revma.accounting.models.levies import LevyDetail, PayeeStatement
-from revma.accounting.payees import ERT, Payee, payees
+from revma.accounting.payees import ERT, INTEREST_FEE, Payee, payees
+from revma.accounting.returns.monthly import fee_return
 from revma.ledger.closed import closed_through, open_days
 from revma.pricing.levies import Share
 from revma.pricing.period import Period, month_start
@@ -63,6 +64,8 @@ def work_out(days: Period, changes: Iterable[Change]) -> list[PayeeStatement]:
     last = {each.payee: each.payable for each in PayeeStatement.objects.filter(month=month_start(days.start, -1))}
     known, terms, statements = payees([*last, *(key for _month, key in found)]), AllTerms(), []
     for part in days.months():
+        if fee := fee_return(part).fee:
+            found[part.start, INTEREST_FEE.key].charges[INTEREST_FEE.book.value] = Share(fee, collected=fee)
         for key, payee in known.items():
             statement = found[part.start, key]
             statement.month, statement.payee = part.start, key

@@ -50,6 +50,7 @@ _BUILT_IN: dict[str, dict[date, Terms]] = {
     "customs-efk": {date.min: Terms(day=20, assumed=False)},  # law 5222/2025
     "customs-vat": {date.min: Terms(day=20, assumed=False)},
     "customs-fee": {date.min: Terms(day=20)},
+    "tax-interest-fee": {date.min: Terms(assumed=False)},  # law 5177/2025
 }
 
 

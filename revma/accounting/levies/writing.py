@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _l
 
 from revma.accounting.levies.statements import details_of
 from revma.accounting.models.levies import PayeeStatement
-from revma.accounting.payees import UNNAMED, Payee, payees
+from revma.accounting.payees import INTEREST_FEE, UNNAMED, Payee, payees
 from revma.billing.labels import LINES
 from revma.contracts.models import Supplier
 from revma.documents.figures import amount, money, number, one_line, short_date
@@ -70,6 +70,8 @@ def notes_on(statement: PayeeStatement, payee: Payee) -> Iterator[str]:
         yield _("The month is not closed, so these figures may still change.")
     if payee == UNNAMED:
         yield _("These accounts name no municipality. Once one does, its next clearing bill moves its sums there.")
+    if payee == INTEREST_FEE:
+        yield _("This fee is on no bill. The month's report on it has the working.")
     if statement.assumed:
         yield _("The commission and the due dates are assumed.") if payee.is_levy else _("The due dates are assumed.")
 

@@ -16,8 +16,10 @@ from revma.backoffice.fields import TypedField
 from revma.backoffice.formats import Text
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import url
+from revma.backoffice.views.reports import ABOUT
 from revma.core.arguments import Month
 from revma.core.clock import today
+from revma.insight.reports import REPORTS
 from revma.jobs.month_end import STEPS, next_to_close
 from revma.ledger.closed import closed_through, open_days
 from revma.ledger.models import ClosedMonth
@@ -42,6 +44,10 @@ class _Paper(NamedTuple):
 def _papers(month: Period) -> list[_Paper]:
     asked = f"?month={month.start:%Y-%m}"
     return [
+        *(
+            _Paper(REPORTS[name].title, ABOUT[name], url("report", name) + f"?month={month.start:%Y-%m}")
+            for name in ("excise", "interest-fee", "municipal-unpaid")
+        ),
         _Paper(
             _("Send each payee its statement"),
             _("ΕΡΤ and the municipalities are owed what was collected, less the commission."),

@@ -11,6 +11,7 @@ from revma.config.settings.jobs import *  # noqa: F403
 from revma.config.settings.logs import *  # noqa: F403
 from revma.config.settings.mail import *  # noqa: F403
 from revma.config.settings.refunds import *  # noqa: F403
+from revma.config.settings.returns import *  # noqa: F403
 from revma.config.settings.storage import *  # noqa: F403
 from revma.config.settings.web import *  # noqa: F403
 from revma.config.settings.webhooks import *  # noqa: F403

@@ -190,6 +190,7 @@ HOLDINGS = [
     Holding("ledger.Posting", "entry__account", BOOKS),
     Holding("accounting.LevyDetail", "account_id", BOOKS),
     Holding("ledger.Succession", "account", BOOKS),
+    Holding("accounting.HandedErt", "account", BOOKS),
     Holding("billing.Bill", "account", BILLS),
     Holding("billing.BillLine", "bill__account", BILLS),
     Holding("billing.LiveBill", "account", BILLS),

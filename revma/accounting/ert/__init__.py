@@ -1,0 +1,1 @@
+"""What is reported of unpaid levies: ΕΡΤ's yearly list and arrears, and municipal charges after a disconnection."""

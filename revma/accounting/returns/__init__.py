@@ -1,0 +1,1 @@
+"""The monthly returns to customs and to the tax authority."""
