@@ -6,10 +6,23 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ("billing", "0008_languages_of_issued_bills"),
+        ("contracts", "0008_month_end"),
         ("ledger", "0006_month_end"),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="ErtHandover",
+            fields=[
+                ("year", models.PositiveSmallIntegerField(primary_key=True, serialize=False, verbose_name="year")),
+                ("on", models.DateField(verbose_name="date")),
+            ],
+            options={
+                "verbose_name": "handover of ΕΡΤ",
+                "verbose_name_plural": "handovers of ΕΡΤ",
+            },
+        ),
         migrations.CreateModel(
             name="OperatorComparison",
             fields=[
@@ -29,6 +42,72 @@ class Migration(migrations.Migration):
                     models.JSONField(default=dict, help_text="By kind, how many differences there are, and their sum."),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="ClosedReturns",
+            fields=[
+                ("month", models.DateField(primary_key=True, serialize=False)),
+                ("excise", models.TextField(help_text="An `ExciseReturn`.")),
+                ("fee", models.TextField(help_text="A `FeeReturn`.")),
+                (
+                    "entry",
+                    models.OneToOneField(
+                        help_text="What posted the fee.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="ledger.entry",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="HandedErt",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("due_on", models.DateField(verbose_name="due on")),
+                ("amount", models.BigIntegerField(verbose_name="amount (cents)")),
+                ("taken_back", models.BigIntegerField(default=0, verbose_name="taken back (cents)")),
+                ("taken_back_on", models.DateField(null=True, verbose_name="taken back on")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="contracts.account",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "bill",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.bill",
+                        verbose_name="bill",
+                    ),
+                ),
+                (
+                    "entry",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="ledger.entry",
+                        verbose_name="ledger entry",
+                    ),
+                ),
+                (
+                    "handover",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="items", to="accounting.erthandover"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "ΕΡΤ handed over to the tax authority",
+                "verbose_name_plural": "ΕΡΤ handed over to the tax authority",
+            },
         ),
         migrations.CreateModel(
             name="LevyDetail",

@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("billing", "0008_languages_of_issued_bills"),
-        ("contracts", "0007_mandates_and_debits"),
+        ("contracts", "0008_month_end"),
         ("documents", "0002_resending"),
     ]
 

@@ -3,6 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
+        ("contracts", "0008_month_end"),
         ("ledger", "0005_bank_books"),
     ]
 
@@ -67,6 +68,7 @@ class Migration(migrations.Migration):
                     ("commission", "Commission on collecting for others"),
                     ("adjustments", "Adjustments"),
                     ("bad_debts", "Debts written off"),
+                    ("fee_borne", "Cost of the fee on interest"),
                     ("rounding", "Rounding"),
                     ("subsidies", "Subsidies and social discounts to recover"),
                     ("transmission", "Owed for transmission"),
@@ -77,6 +79,7 @@ class Migration(migrations.Migration):
                     ("efk", "Excise duty (ΕΦΚ)"),
                     ("fee_5_per_mille", "Special fee (5‰)"),
                     ("vat", "VAT"),
+                    ("interest_fee", "Digital transaction fee on interest"),
                     ("ert", "Owed to ΕΡΤ"),
                     ("municipalities", "Owed to municipalities"),
                     ("guarantees", "Guarantees held"),
@@ -101,6 +104,7 @@ class Migration(migrations.Migration):
                     ("commission", "Commission on collecting for others"),
                     ("adjustments", "Adjustments"),
                     ("bad_debts", "Debts written off"),
+                    ("fee_borne", "Cost of the fee on interest"),
                     ("rounding", "Rounding"),
                     ("subsidies", "Subsidies and social discounts to recover"),
                     ("transmission", "Owed for transmission"),
@@ -111,6 +115,7 @@ class Migration(migrations.Migration):
                     ("efk", "Excise duty (ΕΦΚ)"),
                     ("fee_5_per_mille", "Special fee (5‰)"),
                     ("vat", "VAT"),
+                    ("interest_fee", "Digital transaction fee on interest"),
                     ("ert", "Owed to ΕΡΤ"),
                     ("municipalities", "Owed to municipalities"),
                     ("guarantees", "Guarantees held"),
@@ -119,5 +124,9 @@ class Migration(migrations.Migration):
                 max_length=20,
                 verbose_name="debit",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="entry",
+            index=models.Index(condition=models.Q(("kind", "interest")), fields=["account"], name="charged_interest"),
         ),
     ]
