@@ -69,7 +69,10 @@ def notes_on(statement: PayeeStatement, payee: Payee) -> Iterator[str]:
     if not statement.closed:
         yield _("The month is not closed, so these figures may still change.")
     if payee == UNNAMED:
-        yield _("These accounts name no municipality. Once one does, its next clearing bill moves its sums there.")
+        yield _(
+            "These accounts name no municipality. "
+            "Name it from their first day, and their next clearing bills move these sums to it."
+        )
     if payee == INTEREST_FEE:
         yield _("This fee is on no bill. The month's report on it has the working.")
     if statement.assumed:

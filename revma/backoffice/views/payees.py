@@ -17,8 +17,8 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import Role, requires
 from revma.accounting.levies import writing
 from revma.accounting.levies.owed import Due, Standing, is_small_book, standings
-from revma.accounting.levies.statements import details_of, statement_for
-from revma.accounting.models.levies import Remittance
+from revma.accounting.levies.statements import details_of, statement_for, statements_of
+from revma.accounting.models.levies import PayeeStatement, Remittance
 from revma.accounting.payees import ERT, UNNAMED, Payee, payees
 from revma.actions.catalogue import all_actions
 from revma.backoffice import formats
@@ -187,36 +187,44 @@ def statement(request: HttpRequest) -> HttpResponseBase:
             if "by_supply" in request.GET:
                 write = partial(writing.write_details, payee=payee, month=month)
                 return written_download(request, f"{name}-by-supply", write)
-            found = statement_for(payee, month)
+            if format and "every" in request.GET:
+                name, wanted = f"statements-{month:%Y-%m}", statements_of(month)
+            else:
+                wanted = [statement_for(payee, month)]
             if format == "pdf":
-                return pdf_download(name, writing.statements_pdf([found]))
+                return pdf_download(name, writing.statements_pdf(wanted))
             if format:
-                return written_download(request, name, partial(writing.write_statements, statements=[found]))
-            figures = [(each, writing.FIGURES[each]) for each in writing.figures_of(payee)]
-            by_charge = [_sum(title, lambda row, key=key: getattr(row[1], key)) for key, title in figures]
-            by_supply = [_sum(title, lambda row, key=key: getattr(row, key)) for key, title in figures]
-            context |= {
-                "notes": list(writing.notes_on(found, payee)),
-                "facts": list(writing.facts_of(found, payee)),
-                "summary": list(writing.working_of(found, payee)),
-                "charges": Table(
-                    [Column(_("Charge"), lambda row: LINES[row[0]]), *by_charge],
-                    writing.charges_of(found),
-                    _("Nothing in this month."),
-                    totals=("", found.total),
-                ),
-                "supplies": Table(
-                    [
-                        Column(_("Supply"), lambda row: link(row.supply, _address("search", q=row.supply)), "tight"),
-                        Column(_("Charge"), lambda row: LINES[row.code]),
-                        *by_supply,
-                    ],
-                    _details(request, payee, month),
-                    _("Nothing in this month."),
-                ),
-                "by_supply": _address("payee-statement", payee=payee.key, month=f"{month:%Y-%m}", by_supply=1),
-            }
+                return written_download(request, name, partial(writing.write_statements, statements=wanted))
+            context |= _shown(request, payee, wanted[0])
     return render(request, "backoffice/payee_statement.html", context)
+
+
+def _shown(request: HttpRequest, payee: Payee, found: PayeeStatement) -> dict[str, Any]:
+    month = found.month
+    figures = [(each, writing.FIGURES[each]) for each in writing.figures_of(payee)]
+    by_charge = [_sum(title, lambda row, key=key: getattr(row[1], key)) for key, title in figures]
+    by_supply = [_sum(title, lambda row, key=key: getattr(row, key)) for key, title in figures]
+    return {
+        "notes": list(writing.notes_on(found, payee)),
+        "facts": list(writing.facts_of(found, payee)),
+        "summary": list(writing.working_of(found, payee)),
+        "charges": Table(
+            [Column(_("Charge"), lambda row: LINES[row[0]]), *by_charge],
+            writing.charges_of(found),
+            _("Nothing in this month."),
+            totals=("", found.total),
+        ),
+        "supplies": Table(
+            [
+                Column(_("Supply"), lambda row: link(row.supply, _address("search", q=row.supply)), "tight"),
+                Column(_("Charge"), lambda row: LINES[row.code]),
+                *by_supply,
+            ],
+            _details(request, payee, month),
+            _("Nothing in this month."),
+        ),
+        "address": _address("payee-statement", payee=payee.key, month=f"{month:%Y-%m}"),
+    }
 
 
 def _details(request: HttpRequest, payee: Payee, month: date) -> Page:
