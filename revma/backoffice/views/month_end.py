@@ -51,7 +51,7 @@ def _papers(month: Period) -> list[_Paper]:
         _Paper(
             _("Send each payee its statement"),
             _("ΕΡΤ and the municipalities are owed what was collected, less the commission."),
-            url("payee-months") + asked,
+            url("payee-statement") + asked,
         ),
         _Paper(
             _("Pay, and record each remittance"), _("The page shows what is owed to whom, and by when."), url("payees")
