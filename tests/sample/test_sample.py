@@ -9,6 +9,7 @@ from revma.pricing.lines import Code
 from revma.sample.book import make_book
 from tests.billing.running import assert_all_greek, assert_books_in_order, d, run
 from tests.commands import command, refusal
+from tests.documents.peppol import assert_the_demos_ubl_passes
 from tests.making import open_account
 
 pytestmark = pytest.mark.django_db
@@ -16,7 +17,7 @@ pytestmark = pytest.mark.django_db
 
 @pytest.mark.parametrize(("today", "absent"), [("2026-03-03", {"tta"}), ("2028-03-01", set())])
 @pytest.mark.long
-def test_the_demo_shows_every_kind_of_bill_and_line(today, absent):
+def test_the_demo_shows_every_kind_of_bill_and_line(today, absent, request, tmp_path):
     printed = command("demo", "--no-serve", "--on", today)
     assert "made up" in printed
     assert set(Bill.objects.values_list("kind", flat=True)) == set(Kind)
@@ -33,6 +34,9 @@ def test_the_demo_shows_every_kind_of_bill_and_line(today, absent):
     bills = Bill.objects.count()
     assert command("demo", "--no-serve", "--on", today).splitlines()[-2] != printed.splitlines()[-2]  # a new password
     assert Bill.objects.count() == bills
+
+    if not absent:  # once is enough, since the rules are slow
+        assert_the_demos_ubl_passes(request.getfixturevalue("shared"), tmp_path)
 
 
 def test_made_up_data_never_joins_a_real_book():
