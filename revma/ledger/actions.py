@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
-from operator import attrgetter
 from typing import Annotated
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
@@ -31,9 +31,10 @@ from revma.pricing.money import euros
 
 LARGEST_AMOUNT = 100_000_000_00
 _DOUBLE_WITHIN = timedelta(days=3)
-_NEAR = timedelta(days=5)
 POSTERS: list[Callable[[Sequence[NewEntry]], Sequence[int]]] = [post]
 """The last one posts payments. `payments` adds its own, which knows the direct debits that await money."""
+BROUGHT: list[Callable[[int | None, int, date], QuerySet[Entry]]] = [lambda *_payment: Entry.objects.none()]
+"""The last gives an account's payments of an amount, near a day, that bank files brought. `payments` adds it."""
 Payment = Annotated[Entry, Record(_l("Payment"), Entry)]
 
 
@@ -59,7 +60,10 @@ def post_payments(payments: Sequence[NewEntry], *, as_given: bool = False) -> Se
         ("payment.recorded", each.account_id, each.day, {"entry": pk, "amount": euros(-each.transfers[0][2])})
         for pk, each in zip(ids, payments, strict=True)
     )
-    restore_on_days({each.account_id: each.day for each in sorted(payments, key=attrgetter("day"))})
+    last_days: dict[int | None, date] = {}
+    for each in payments:
+        last_days[each.account_id] = max(each.day, last_days.get(each.account_id, each.day))
+    restore_on_days(last_days)
     return ids
 
 
@@ -67,9 +71,19 @@ def _likely_double(account: Account, amount: int, on: date, reference: str = "")
     """Two references that differ are two payments."""
     near = (on - _DOUBLE_WITHIN, on + _DOUBLE_WITHIN)
     alike = account.entries.filter(kind=Entry.Kind.PAYMENT, amount=-amount, day__range=near, reversals=None)
-    if earlier := (alike.filter(reference__in=[reference, ""]) if reference else alike).order_by("pk").last():
+    return may_repeat(alike.filter(reference__in=[reference, ""]) if reference else alike)
+
+
+def may_repeat(payments: QuerySet[Entry]) -> Iterator[str]:
+    """What a person is told of payments like the one in hand."""
+    if earlier := payments.order_by("pk").last():
         message = _("A payment of %(amount)s € on %(day)s is already recorded. This may be the same one.")
-        yield message % {"amount": euros(amount), "day": earlier.day}
+        yield message % {"amount": euros(-earlier.amount), "day": earlier.day}
+
+
+def _beside_the_banks(entry: Entry, **_given: object) -> Iterator[str]:
+    brought = BROUGHT[-1](entry.account_id, -entry.amount, entry.day).filter(reversals=None)
+    return iter(()) if brought.contains(entry) else may_repeat(brought)
 
 
 @action(
@@ -85,6 +99,7 @@ def _likely_double(account: Account, amount: int, on: date, reference: str = "")
         *_likely_double(account, amount, **others),
         *dict(overpaid([(account, amount)])).values(),
     ],
+    warns=_beside_the_banks,
 )
 @transaction.atomic
 def record_payment(
@@ -96,15 +111,14 @@ def record_payment(
 ) -> Entry:
     """Any amount is taken: less than is owed settles the oldest bill first, and more stays as credit."""
     expect_positive(amount)
-    from_bank = account.entries.filter(reference=reference, allocation__isnull=False, reversals=None)
-    if reference and (same := from_bank.filter(amount=-amount, day__range=(on - _NEAR, on + _NEAR)).first()):
+    if reference and (same := BROUGHT[-1](account.pk, amount, on).filter(reference=reference, reversals=None).first()):
         return same  # a bank file has brought it already
     (pk,) = post_payments([payment(account.pk, amount, on, reference)])
     return Entry.objects.get(pk=pk)
 
 
 def _still_at_the_bank(reversal: Entry, **_given: object) -> Iterator[str]:
-    if Entry.objects.filter(pk=reversal.reverses_id or 0, allocation__isnull=False).exists():
+    if (paid := reversal.reverses) and BROUGHT[-1](paid.account_id, -paid.amount, paid.day).contains(paid):
         yield _(
             "A bank file brought this money, so it counts as set aside until one takes it back. "
             "If it is another customer's, put its bank line back in the queue."

@@ -11,10 +11,11 @@ class PaymentsConfig(FormerNames, AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from revma.ledger.actions import POSTERS
+        from revma.ledger.actions import BROUGHT, POSTERS
         from revma.payments.arrears.steps import install_steps
+        from revma.payments.bank.entered import brought
         from revma.payments.debits import checks  # noqa: F401 - it registers itself
         from revma.payments.debits.pending import post_beside_debits
 
         post_migrate.connect(install_steps, sender=self)
-        POSTERS[1:] = [post_beside_debits]
+        POSTERS[1:], BROUGHT[1:] = [post_beside_debits], [brought]

@@ -8,6 +8,8 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
+from django.utils.translation import gettext as _
+
 from revma.contracts.accounts import account_on
 from revma.contracts.columns import (
     NUMBER,
@@ -31,7 +33,7 @@ from revma.ledger.balances import balances_of
 from revma.ledger.models import Entry
 from revma.ledger.overpayments import overpaid
 from revma.ledger.posting import NewEntry
-from revma.payments.bank.entered import not_from_bank
+from revma.payments.bank.entered import not_from_bank, not_queued, queue_doubles
 from revma.pricing.holds import gettext_noop
 from revma.pricing.money import cents, euros
 from revma.tables import Column, Row, cells
@@ -70,18 +72,22 @@ def load_payments(paths: Sequence[Path], report: Report) -> None:
         with closing(Tally()) as seen:
             for rows in rows_of(path, COLUMNS, report.problems):
                 with collector_paused():
-                    _store(rows, seen, report)
+                    _store(rows, seen, report, path.name.encode(errors="replace").decode())
 
 
-def _store(rows: list[Row], seen: Tally, report: Report) -> None:
+def _store(rows: list[Row], seen: Tally, report: Report, name: str) -> None:
     payments = _payments(rows, seen)
     report.read.add((row["date"] for row in rows), cents=sum(row["amount"] for row in rows))
     unique = {each.key: (row, account, each) for row, account, each in payments}
     for key in Entry.objects.filter(key__in=unique).values_list("key", flat=True):
         del unique[key]
-    new, assigned = not_from_bank([(row, each) for row, _account, each in unique.values()])
-    _doubt([unique[each.key][:2] for each in new])
-    post_payments(new)
+    new, assigned = not_from_bank(not_queued([(row, each) for row, _account, each in unique.values()]))
+    sure = queue_doubles(new, name, {row["reference"] for row in rows} - {""})
+    _doubt([unique[each.key][:2] for each in sure])
+    post_payments(sure)
+    if doubles := len(new) - len(sure):
+        message = _("Payments that a bank file may have brought, and that wait in the bank queue: %(count)s")
+        report.note(message % {"count": doubles})
     report.added += len(new)
     report.changed += assigned
     report.unchanged += len(payments) - len(new) - assigned

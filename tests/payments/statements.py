@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from revma.core.importing import run_import
 from revma.payments.bank.importing import load_bank
+from revma.payments.models import BankLine
 from tests.payments.files import camt, tag
 
 EUROBANK = "GR7302601250000000012300695"
@@ -25,6 +26,14 @@ def statement(*entries, opening=0, closing=None, day="2026-02-10", number="", pa
     pagination = tag("StmtPgntn", tag("PgNb", page[0]) + tag("LastPgInd", str(page[1]).lower())) if page else ""
     text = camt(*(balance_of(kind, amount, day) for kind, amount in ends), *entries, iban=iban)
     return text.replace("<Stmt><Id>1</Id>", f"<Stmt><Id>1</Id>{pagination}{tag('ElctrncSeqNb', number)}")
+
+
+def advice(*entries):
+    return camt(*entries, kind="054", iban=EUROBANK)
+
+
+def queue():
+    return sorted(BankLine.objects.waiting().values_list("why", "amount"))
 
 
 def greek(amount):

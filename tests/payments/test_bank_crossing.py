@@ -15,18 +15,10 @@ from revma.payments.models import BankLine
 from tests.billing.running import steady_prices
 from tests.making import open_account
 from tests.payments.files import IBAN, balance, camt, entry, issue, rf, suspense, tx
-from tests.payments.statements import EUROBANK, eurobank, import_text, statement
+from tests.payments.statements import advice, eurobank, import_text, queue, statement
 
 ON = date(2026, 2, 20)
 NAMELESS = "ΚΑΤΑΘΕΣΗ"
-
-
-def advice(*entries):
-    return camt(*entries, kind="054", iban=EUROBANK)
-
-
-def queue():
-    return sorted(BankLine.objects.waiting().values_list("why", "amount"))
 
 
 def in_either_order(*files):
@@ -164,6 +156,32 @@ def test_an_amount_alone_does_not_take_the_entry_that_a_later_row_names(account,
     assert (balance(account), suspense()) == (-50_00, 51_00)
 
 
+def _batch(*parts, ref="B"):
+    details = (tx(f"{amount}.00", code=rf(each)) for amount, each in parts)
+    return entry(f"{sum(amount for amount, _each in parts)}.00", *details, ref=ref)
+
+
+def test_a_batch_is_its_total_when_single_entries_need_the_rows_that_look_like_its_payments(account, load):
+    told = statement(entry("30.00", ref="A"), _batch((30, account), (30, account)))
+    load(eurobank((30, "712345678"), (60, "ΠΑΓΙΕΣ")), told)
+    assert (balance(account), queue()) == (-90_00, [])
+
+
+def test_a_row_that_was_taken_for_a_batchs_payment_gives_way_when_a_later_export_has_the_total(account, load):
+    other = open_account()
+    load(statement(_batch((30, account), (30, account)), _batch((30, other), (20, other), ref="C")))
+    rows = (30, NAMELESS), (20, NAMELESS), (60, "ΠΑΓΙΕΣ")
+    load(eurobank(rows[0]), eurobank(*rows))
+    assert (balance(account), balance(other), queue()) == (-60_00, -50_00, [])
+
+
+def test_a_payer_is_not_paid_twice_when_a_nameless_row_took_their_entry_before_their_own_row_came(account, load):
+    load(statement(entry("50.00", tx(code=rf(account)), ref="A"), entry("50.00", ref="B")))
+    rows = (50, NAMELESS), (50, "712345678")
+    load(eurobank(rows[0]), eurobank(*rows), eurobank(*rows))
+    assert (balance(account), queue()) == (-50_00, [("unknown_payer", 50_00)])
+
+
 def _reports(random, accounts):
     """Some days of a bank account, as statements, advices and exports that each leave something untold."""
     files, rows, owed, opening = [], [], dict.fromkeys(accounts, 0), 0
@@ -192,7 +210,7 @@ def _reports(random, accounts):
 @pytest.mark.long
 def test_reports_in_any_order_conserve_the_money_and_pay_nobody_twice(account):
     accounts = [account, open_account(), open_account()]
-    for seed in (*range(10), 80):
+    for seed in (*range(6), 80, 106, 130, 134, 156, 189):
         with transaction.atomic():
             files, owed = _reports(Random(seed), accounts)
             for file in files:

@@ -13,6 +13,7 @@ from revma.payments.bank.queue import assign_line
 from revma.payments.models import BankLine
 from tests.making import open_account
 from tests.payments.files import balance, camt, entry, rf, suspense, tx
+from tests.payments.statements import advice, queue, statement
 
 either_order = pytest.mark.parametrize("order", [1, -1])
 
@@ -159,3 +160,29 @@ def test_a_payment_beside_the_batch_that_holds_its_like_is_another_payment(accou
     batch = entry("100.00", detail, detail, ref="B")
     load(camt(batch, kind="054"), camt(batch, entry("50.00", detail, ref="S")))
     assert balance(account) == -150_00
+
+
+@either_order
+def test_a_transfer_with_one_reference_in_a_054_and_another_in_the_days_statement_counts_once(account, load, order):
+    files = [advice(paid(account, ref="A"), paid(account, ref="B")), statement(*(paid(account, ref=r) for r in "XYZ"))]
+    for file in files[::order] * 2:
+        load(file)
+    assert (balance(account), queue()) == (-150_00, [])
+
+
+@either_order
+def test_two_references_without_balances_to_go_by_wait_until_a_file_has_both(account, load, order):
+    one, two = paid(account, ref="A"), paid(account, ref="B")
+    load(*[camt(one, kind="054"), camt(two)][::order] * 2)
+    assert (balance(account), queue()) == (-50_00, [("possible_duplicate", 50_00)])
+    load(camt(one, two))
+    assert (balance(account), queue()) == (-100_00, [])
+
+
+def test_a_payment_taken_for_a_repeat_is_posted_when_the_days_second_statement_has_it(account, load, monkeypatch):
+    monkeypatch.setattr(storing, "AT_A_TIME", 1)
+    one, two = paid(account, ref="A"), paid(account, ref="B")
+    load(advice(two), statement(one))
+    assert balance(account) == -50_00
+    load(statement(two, opening=50))
+    assert (balance(account), queue()) == (-100_00, [])

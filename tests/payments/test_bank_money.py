@@ -96,6 +96,17 @@ def test_a_second_credit_or_a_reversed_return_leaves_the_bill_paid_in_any_order(
     assert (balance(debit.bill.account), state(debit), suspense(), amounts("2026-03-03")) == (0, "collected", 0, [])
 
 
+@pytest.mark.parametrize("told_by", ["its words", "camt", "nothing"])
+def test_a_return_reversed_in_an_export_shows_the_debit_collected_unless_it_may_be_a_transfer(load, debit, told_by):
+    account, words = debit.bill.account, "ΑΝΤΙΛΟΓΙΣΜΟΣ " * (told_by == "its words")
+    load(collected(debit), returned(debit, "2026-02-27"), eurobank(d("2026-03-02"), words + rf(account), debit.amount))
+    if told_by == "camt":
+        detail = tx(e2e=debit.end_to_end, returned="AM04")
+        load(statement(entry(str(euros(debit.amount)), detail, ref="K", day="2026-03-02"), day="2026-03-02"))
+    shown = "returned" if told_by == "nothing" else "collected"
+    assert (balance(account), state(debit), suspense(), amounts("2026-03-03")) == (0, shown, 0, [])
+
+
 def test_a_return_takes_the_later_credit_so_that_the_bill_was_paid_on_time(load, debit):
     load(collected(debit), credited(debit, "2026-02-25", "D"), returned(debit, "2026-02-27", "AM05"))
     assert position_of(debit.bill.account, d("2026-03-01")).paid_on_time(debit.bill.number)

@@ -21,6 +21,7 @@ from revma.payments.refunds.ordering import cancel_refund
 from revma.pricing.period import Period
 from tests.payments.files import balance, camt, entry, pain002, rf, tag, tx
 from tests.payments.refunding import ORDERED, in_credit, sent
+from tests.payments.statements import EUROBANK, queue
 
 LATER = date(2026, 2, 20)
 
@@ -133,6 +134,18 @@ def test_an_export_confirms_by_reference_or_by_code_and_an_amount_alone_waits_fo
     assert (states()[2], lines()[2][0], books(Book.REFUNDS, Book.SUSPENSE)) == ("sent", "waiting", [-1600, 1600])
     load(camt(entry("12.00", tx(code=rf(by_code.account), returned="AC04"), ref="BACK", day="2026-02-13")))
     assert (states()[1], balance(by_code.account)) == ("returned", -1200)
+
+
+@pytest.mark.parametrize("batch", [False, True])
+@pytest.mark.parametrize("kind", ["053", "054"])
+def test_nameless_rows_leave_the_queue_when_camt_names_them_as_refunds(load, kind, batch):
+    _file, *refunds = sent(3000, 1200)
+    load(export(("ΕΜΒΑΣΜΑ", "-30,00"), ("ΕΜΒΑΣΜΑ", "-12,00")))
+    assert lines() == [("waiting", "maybe_refund")] * 2
+    details = {amount: tx(amount, e2e=each.reference) for amount, each in zip(("30.00", "12.00"), refunds, strict=True)}
+    singly = [entry(f"-{amount}", detail, ref=amount) for amount, detail in details.items()]
+    load(camt(*[entry("-42.00", *details.values(), ref="B")] if batch else singly, kind=kind, iban=EUROBANK))
+    assert (states(), queue(), books(Book.REFUNDS, Book.OWN_PAYMENTS)) == (["paid", "paid"], [], [0, 0])
 
 
 def test_a_refund_that_comes_back_less_a_fee_is_named_by_a_person_and_restores_all_the_credit(load):

@@ -1,18 +1,32 @@
-"""Payments that staff enter with the bank's reference after a bank file has brought them."""
+"""Payments that staff enter after a bank file has brought them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from datetime import date
+
+from django.db.models import QuerySet
 
 from revma.contracts.models import Account
+from revma.core.bulk import among
+from revma.ledger.models import Entry
 from revma.ledger.posting import NewEntry
-from revma.payments.bank.known import NEAR
+from revma.payments.bank.by_hand import NEAR, TABLE, may_be_one
 from revma.payments.bank.queue import assign_line
-from revma.payments.models import Allocation, BankLine, Share
+from revma.payments.bank.suspense import hold
+from revma.payments.models import Allocation, BankEntry, BankFile, BankLine, Share
 from revma.payments.models.bank import EURO
 from revma.pricing.holds import gettext_noop
 from revma.tables import Row
 
+_NO_BANK_ACCOUNT = "-"
+"""So that no statement is thought to lack a table's row."""
 ELSEWHERE = gettext_noop("a bank file has brought this payment, and it is on another account")
+
+
+def brought(account_id: int | None, amount: int, day: date) -> QuerySet[Entry]:
+    """The account's payments of this amount, at about this day, that bank files have brought."""
+    payments = Entry.objects.filter(account=account_id, kind=Entry.Kind.PAYMENT, allocation__isnull=False)
+    return payments.filter(amount=-amount, day__range=(day - NEAR, day + NEAR))
 
 
 def not_from_bank(payments: Sequence[tuple[Row, NewEntry]]) -> tuple[list[NewEntry], int]:
@@ -57,3 +71,51 @@ def not_from_bank(payments: Sequence[tuple[Row, NewEntry]]) -> tuple[list[NewEnt
         else:
             new.append(each)
     return new, assigned
+
+
+def not_queued(payments: Sequence[tuple[Row, NewEntry]]) -> list[tuple[Row, NewEntry]]:
+    """Without those that `queue_doubles` has taken before, whatever staff have done with them since."""
+    queued = BankEntry.objects.filter(file__format=TABLE, booked_on__in={each.day for _row, each in payments})
+    clues = set(queued.values_list("clue", flat=True))
+    return [(row, each) for row, each in payments if _clue(each) not in clues] if clues else list(payments)
+
+
+def queue_doubles(payments: Sequence[NewEntry], file_name: str, spoken_for: Container[str]) -> list[NewEntry]:
+    """Those that look like a bank's payment wait in the queue as possible duplicates. Gives the others."""
+    if not payments:
+        return []
+    days = [each.day for each in payments]
+    lines = BankLine.objects.filter(
+        among("account__id", (each.account_id or 0 for each in payments)),
+        state__in=[BankLine.State.MATCHED, BankLine.State.ASSIGNED],
+        entry__value_on__range=(min(days) - NEAR, max(days) + NEAR),
+    )
+    lines = lines.exclude(why=BankLine.Why.ENTERED).exclude(file__format=TABLE)
+    alike = defaultdict(list)
+    for account_id, amount, *line in lines.values_list("account", "amount", "reference", "entry__value_on"):
+        if line[0] not in spoken_for:  # another row has its reference
+            alike[account_id, amount].append(line)
+    others, file = [], None
+    for each in payments:
+        own = alike.get((each.account_id, amount := -each.transfers[0][2]), [])
+        if not (found := [line for line in own if may_be_one(line[0], each.reference, (line[1] - each.day).days)]):
+            others.append(each)
+            continue
+        own.remove(found[0])
+        file = file or BankFile.objects.create(name=file_name[:255], format=TABLE)
+        _queue(each, amount, file)
+    return others
+
+
+def _queue(payment: NewEntry, amount: int, file: BankFile) -> None:
+    told = {"file": file, "amount": amount, "reference": payment.reference}
+    days = {"booked_on": payment.day, "value_on": payment.day}
+    entry = BankEntry.objects.create(
+        **told, **days, bank_account=_NO_BANK_ACCOUNT, currency=EURO, clue=_clue(payment), detail=1
+    )
+    waiting = {"state": BankLine.State.WAITING, "why": BankLine.Why.DUPLICATE, "in_batch": False, "in_suspense": False}
+    hold([BankLine.objects.create(**told, **waiting, entry=entry, account_id=payment.account_id)])
+
+
+def _clue(payment: NewEntry) -> str:
+    return (payment.key or "")[:20]

@@ -8,12 +8,13 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from revma.core.importing import Report
+from revma.payments.bank.advices import tell_apart
 from revma.payments.bank.camt import read_camt
 from revma.payments.bank.exports import bank_of, read_export
 from revma.payments.bank.gaps import missing_statements
 from revma.payments.bank.iso import STATUS_REPORT, is_xml, message_in
 from revma.payments.bank.known import Known
-from revma.payments.bank.overlaps import find_batches
+from revma.payments.bank.overlaps import find_batches, post_refuted
 from revma.payments.bank.returns import settle_returns
 from revma.payments.bank.statements import list_holders, store_statement
 from revma.payments.bank.statuses import load_statuses
@@ -76,6 +77,8 @@ def _load(path: Path, report: Report) -> tuple[Summary, BankFile | None]:
         for number, stated in figures.statements.items():
             summary.statements += store_statement(file, stated, known.listed(number), report.problems)
         if known.any_stored:
+            tell_apart(known.days)
+            post_refuted()
             find_batches(known.days)
     if xml:
         report.problems.rows_read += figures.entries

@@ -8,31 +8,30 @@ Statement and message ids play no part, since banks use them again.
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
 from revma.core.bulk import chunks
-from revma.ledger.models import Entry
 from revma.payments.bank.accounts import same_account
 from revma.payments.bank.bookings import Booking, Detail, Stated, rf_codes
+from revma.payments.bank.by_hand import NEAR as NEAR
+from revma.payments.bank.by_hand import ByHand
 from revma.payments.bank.statements import entries_apart
-from revma.payments.models import BankEntry, BankFile, BankLine, EntryAlias, Overlap, Receipt
-from revma.pricing.period import Period
-
-NEAR = timedelta(5)
-"""How far the date that staff gave a payment may be from the bank's."""
+from revma.payments.models import BankEntry, BankFile, BankLine, EntryAlias, Overlap
 
 OF_LINE = ("pk", "entry", "amount", "reference", "end_to_end", "text", "in_batch")
 OF_ENTRY = ("bank_account", "currency", "reference")
 _OF_NAME = ("bank_account", "booked_on", "value_on", "reference", "clue", "detail")
+_NO_MONEY = (BankLine.State.REPLACED, BankLine.State.REPEATED)
 SCHEMA = """
 CREATE TABLE entries (id, detail, format, bank, booked, value, money, reference, clue, scheme, own);
 CREATE INDEX by_name ON entries (id, own);
 CREATE INDEX by_reference ON entries (reference, money, clue, booked);
 CREATE INDEX by_clue ON entries (clue, money, booked, scheme);
+CREATE TABLE claimed (id INTEGER PRIMARY KEY);
 CREATE TABLE loaded (id INTEGER PRIMARY KEY);
 CREATE TABLE apart (statement, entry, PRIMARY KEY (statement, entry)) WITHOUT ROWID;
 CREATE TABLE listed (statement, entry, PRIMARY KEY (statement, entry)) WITHOUT ROWID;
@@ -42,9 +41,6 @@ CREATE TABLE lines (id, entry, code, bank, booked, money, mark, in_batch);
 CREATE INDEX by_mark ON lines (mark, money, booked, in_batch);
 CREATE INDEX by_line ON lines (id);
 CREATE INDEX by_entry ON lines (entry);
-CREATE TABLE entered (id, account, day, amount, reference);
-CREATE INDEX by_id ON entered (id);
-CREATE INDEX by_entered ON entered (reference, amount, account);
 CREATE TABLE statements (identity PRIMARY KEY, statement) WITHOUT ROWID;
 """
 
@@ -81,6 +77,10 @@ def _overlap(one: Stated, other: Stated, day: date) -> bool:
     return any((each.first_day or day) < day < (each.last_day or day) for each in (one, other))
 
 
+def _is_on(booking: Booking, days: set[int]) -> bool:
+    return bool(days) and (booking.booked_on.toordinal() in days or booking.value_on.toordinal() in days)
+
+
 class Known:
     def __init__(self, file: BankFile, statements: Mapping[int, Stated] | None = None) -> None:
         self.file, self.from_export = file, not file.format.startswith("camt")
@@ -88,13 +88,10 @@ class Known:
         self.store = sqlite3.connect("")
         self.store.executescript(SCHEMA)
         self.days: set[date] = set()
-        self.days_entered: set[date] = set()
-        self.months: set[Period] = set()
-        self.any_stored = self.any_entered = False
-        self.shares: dict[int, dict[int, int]] = {}
-        """For a receipt, which `entered` gives as minus its id: its payments, with their accounts."""
-        self._claimed_with: dict[int, list[int]] = {}
+        self.by_hand = ByHand(self.store)
+        self.any_stored = False
         self._days_of_other_kind: set[int] = set()
+        self._days_of_other_camt: set[int] = set()
         self._any_alias = False
         self._has_apart: dict[int, bool] = {}
         self._repeats: list[tuple[int, int, bool]] = []
@@ -165,8 +162,15 @@ class Known:
 
     def has_other_kind(self, booking: Booking) -> bool:
         """Whether its days have entries that only an export has told of, if it is from camt, or the other way round."""
-        days = self._days_of_other_kind
-        return bool(days) and (booking.booked_on.toordinal() in days or booking.value_on.toordinal() in days)
+        return _is_on(booking, self._days_of_other_kind)
+
+    def has_other_camt(self, booking: Booking) -> bool:
+        """Whether it is from camt, and its days have entries that another kind of camt message has told of."""
+        return _is_on(booking, self._days_of_other_camt)
+
+    def only_in_other_camt(self) -> Iterator[int]:
+        query = "SELECT id FROM entries GROUP BY id HAVING max(own) AND NOT max(format = ?)"
+        return (pk for (pk,) in self.store.execute(query, (self.file.format,)))
 
     def only_in_other_kind(self) -> Iterator[int]:
         """Those entries, if the file has claimed neither them nor an entry that has the same money."""
@@ -269,32 +273,21 @@ class Known:
         if booked_on not in self.days:
             self._load_day(booked_on)
         if claimed := self.store.execute("DELETE FROM lines WHERE id = ? RETURNING entry", (pk,)).fetchall():
-            self._repeats.append((by.entry_id, claimed[0][0], sure))
+            self.store.execute("INSERT OR IGNORE INTO claimed VALUES (?)", (pk,))
+            self.note_repeat(by, claimed[0][0], sure=sure)
         return bool(claimed)
+
+    def is_unclaimed(self, line_id: int) -> bool:
+        return not self.store.execute("SELECT 1 FROM claimed WHERE id = ?", (line_id,)).fetchone()
+
+    def note_repeat(self, booking: Booking, holder_id: int, *, sure: bool) -> None:
+        self._repeats.append((booking.entry_id, holder_id, sure))
 
     def entered(
         self, booking: Booking, part: Detail, account_id: int | None, group_id: int | None = None
     ) -> tuple[int, int] | None:
         """The ledger entry and account of a payment that staff had already entered with the bank's reference."""
-        day = booking.value_on
-        if day not in self.days_entered:
-            self.days_entered.add(day)
-            for month in {Period.month_of(day - NEAR), Period.month_of(day + NEAR)} - self.months:
-                self._load_entered(month)
-        if not self.any_entered:
-            return None
-        query = "SELECT id, account FROM entered WHERE reference = ? AND amount = ? AND abs(day - ?) <= ?"
-        for reference, shared in ((part.reference, False), (booking.reference, booking.is_batch)):
-            values = (reference, part.amount, day.toordinal(), NEAR.days)
-            found = self.store.execute(
-                f"{query} AND account = ?", (*values, -group_id if group_id else account_id)
-            ).fetchone()
-            # A batch's reference is that of all its payments, so the account must agree too.
-            if found := found or (None if shared else self.store.execute(query, values).fetchone()):
-                claimed = (found[0], *self._claimed_with.get(found[0], ()))
-                self.store.executemany("DELETE FROM entered WHERE id = ?", zip(claimed))
-                return found[0], found[1]
-        return None
+        return self.by_hand.same(booking, part, -group_id if group_id else account_id)
 
     def _stored(self, day: date) -> Iterator[tuple[object, ...]]:
         """Each entry under all its names, if any of them is of this day."""
@@ -310,6 +303,8 @@ class Known:
             days, own = (booked.toordinal(), value.toordinal()), kind.startswith("camt") != self.from_export
             if not own:
                 self._days_of_other_kind.update(days)
+            elif kind != self.file.format and not self.from_export:
+                self._days_of_other_camt.update(days)
             yield pk, detail, kind, bank, *days, f"{amount}{currency}", reference, clue, _scheme(kind, reference), own
 
     def _load_day(self, day: date) -> None:
@@ -330,7 +325,7 @@ class Known:
 
     def _marks(self, day: date) -> Iterator[tuple[object, ...]]:
         lines = BankLine.objects.filter(entry__booked_on=day).exclude(file=self.file)
-        lines = lines.exclude(state__in=[BankLine.State.REPLACED, BankLine.State.REPEATED])
+        lines = lines.exclude(state__in=_NO_MONEY)
         rows = lines.values_list(*OF_LINE, *(f"entry__{name}" for name in OF_ENTRY))
         for pk, entry, amount, own, end_to_end, text, in_batch, bank, currency, shared in rows.iterator():
             marks = {f"r {each}" for each in (own, shared) if each and not (in_batch and each == shared)}
@@ -339,7 +334,9 @@ class Known:
             for mark in marks:
                 yield pk, entry, _code(text), bank, day.toordinal(), f"{amount}{currency}", mark, in_batch
         # An export's row has the references that camt has given it since.
-        aliases = EntryAlias.objects.filter(booked_on=day, entry__lines__in=lines.filter(in_batch=False))
+        counted = Q(entry__lines__state__in=set(BankLine.State) - set(_NO_MONEY), entry__lines__in_batch=False)
+        aliases = EntryAlias.objects.filter(counted, booked_on=day, entry__booked_on=day)
+        aliases = aliases.exclude(reference="", end_to_end="")
         facts = ("entry__lines", "entry", "entry__lines__text", "bank_account", "entry__amount", "entry__currency")
         for pk, entry, text, bank, amount, currency, reference, end_to_end, clue in aliases.values_list(
             *facts, "reference", "end_to_end", "clue"
@@ -347,34 +344,3 @@ class Known:
             for mark in (reference and f"r {reference}", end_to_end and f"e {end_to_end} {clue}"):
                 if mark:
                     yield pk, entry, _code(text), bank, day.toordinal(), f"{amount}{currency}", mark, False
-
-    def _load_entered(self, month: Period) -> None:
-        payments = Entry.objects.filter(
-            Q(reversals=None) | Q(reversals__allocation__isnull=False),  # its return may have come first
-            kind=Entry.Kind.PAYMENT,
-            day__gte=month.start,
-            day__lt=month.stop,
-            allocation=None,
-        ).exclude(reference="")
-        # Shares are there singly too, since a group's direct debit is matched bill by bill.
-        single = payments.values_list("pk", "account_id", "day", "amount", "reference").iterator()
-        rows = chain(self._receipts(payments, month), single)
-        added = self.store.executemany(
-            "INSERT INTO entered VALUES (?, ?, ?, ?, ?)",
-            ((pk, account, day.toordinal(), -amount, reference) for pk, account, day, amount, reference in rows),
-        )
-        self.any_entered = self.any_entered or added.rowcount > 0
-        self.months.add(month)
-
-    def _receipts(self, unreported: QuerySet[Entry], month: Period) -> Iterator[tuple[int, int, date, int, str]]:
-        """Each as one payment, under every name that the bank may give it: its accounts, and minus its group's id."""
-        receipts = Receipt.objects.filter(day__gte=month.start, day__lt=month.stop, shares__entry__in=unreported)
-        for receipt in receipts.exclude(shares__entry__allocation__isnull=False).distinct():
-            shares = list(receipt.shares.values_list("entry", "entry__account", "moved", "entry__reversals"))
-            standing = {pk: account for pk, account, moved, _reversal in shares if not moved}
-            if any(reversal and not moved for _pk, _account, moved, reversal in shares):
-                continue
-            self.shares[whole := -receipt.pk] = standing
-            self._claimed_with |= {whole: list(standing)} | {pk: [whole] for pk in standing}
-            names = {account for _pk, account, *_rest in shares} | ({-receipt.group_id} if receipt.group_id else set())
-            yield from ((whole, name, receipt.day, -receipt.amount, receipt.reference) for name in names)

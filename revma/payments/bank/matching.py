@@ -12,6 +12,7 @@ from revma.ledger.balances import balances_of
 from revma.payments.bank.bookings import Detail
 from revma.payments.bank.signs import OF_DEBIT as OF_DEBIT
 from revma.payments.bank.signs import Sign, debits, rows_among, signs_in
+from revma.payments.debits.pending import EARLY
 from revma.payments.models import BankLine, Debit
 from revma.tables import fold
 
@@ -105,7 +106,7 @@ def _debits_by_mandate(signs: list[Sign], known: dict[str, Debit]) -> dict[int, 
 
 def _take_debit(standing: list[Debit], part: Detail, day: date) -> Debit | None:
     """Of a mandate's debits for this amount, the nearest in time that was due by then."""
-    alike = [debit for debit in standing if debit.amount == abs(part.amount) and (debit.day - day).days <= 3]
+    alike = [debit for debit in standing if debit.amount == abs(part.amount) and debit.day - EARLY <= day]
     if part.amount > 0:
         alike = [debit for debit in alike if not debit.payment_id or debit.presumed]
     if not alike or (part.amount < 0 and len(alike) > 1):

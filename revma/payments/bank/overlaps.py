@@ -6,10 +6,12 @@ from datetime import date
 
 from django.db.models import F, Q, QuerySet, Sum
 
-from revma.core.bulk import chunks, insert_rows
+from revma.core.bulk import chunks, in_pages, insert_rows
+from revma.ledger.actions import payment, post_payments
 from revma.payments.bank.accounts import same_account
 from revma.payments.bank.suspense import hold, release
-from revma.payments.models import BankEntry, BankLine, Overlap
+from revma.payments.models import Allocation, BankEntry, BankLine, Overlap
+from revma.payments.models.bank import EURO
 
 _State, _Why = BankLine.State, BankLine.Why
 
@@ -29,6 +31,18 @@ def count_elsewhere(lines: QuerySet[BankLine], why: str = "") -> None:
     BankLine.objects.filter(pk__in=[line.pk for line in found]).update(state=_State.REPEATED, why=why)
 
 
+def held_in_camt(entry_ids: Sequence[int]) -> set[int]:
+    """Those of an export's rows that only repeat money of a camt entry."""
+    repeats = Overlap.objects.filter(sure=True, entry__lines__state=_State.REPEATED, entry__in=entry_ids)
+    return set(repeats.filter(holder__file__format__startswith="camt").values_list("entry", flat=True))
+
+
+def hand_over(entry_id: int, holder_ids: Sequence[int]) -> None:
+    """A repeated row has been paired anew. If it found nothing, it stays with what it had."""
+    for pk in holder_ids[:1]:
+        Overlap.objects.filter(entry=entry_id).update(holder=pk)
+
+
 def confirm(overlap: Overlap) -> None:
     """A report of the whole day has only one of the two."""
     lines = _in_doubt(overlap)
@@ -41,6 +55,17 @@ def refute(overlap: Overlap) -> None:
     """They are two payments after all."""
     _reopen(_in_doubt(overlap), _Why.UNKNOWN)
     overlap.delete()
+
+
+def post_refuted() -> None:
+    """What named its account, and waited only as a possible duplicate."""
+    cleared = BankLine.objects.waiting().filter(why=_Why.UNKNOWN, account__isnull=False, debit=None, amount__gt=0)
+    for lines in in_pages(cleared.filter(entry__currency=EURO, reason_code="").select_related("entry")):
+        release(lines)
+        paid = [payment(each.account_id or 0, each.amount, each.entry.value_on, each.reference) for each in lines]
+        ids = zip((each.pk for each in lines), post_payments(paid), strict=True)
+        insert_rows(Allocation, ("line_id", "entry_id"), list(ids))
+        BankLine.objects.filter(pk__in=[each.pk for each in lines]).update(state=_State.MATCHED, why="")
 
 
 def _in_doubt(overlap: Overlap) -> QuerySet[BankLine]:

@@ -1,7 +1,8 @@
 """What staff do with money that did not match."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import chain
 from typing import Annotated
 
 from django.db import transaction
@@ -17,8 +18,17 @@ from revma.core.events import record
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
-from revma.ledger.actions import Payment, expect_positive, expect_reason, payment, post_payments, reverse_payment
+from revma.ledger.actions import (
+    Payment,
+    expect_positive,
+    expect_reason,
+    may_repeat,
+    payment,
+    post_payments,
+    reverse_payment,
+)
 from revma.ledger.models import Entry
+from revma.payments.bank.by_hand import NEAR
 from revma.payments.bank.returns import is_returned, settle_returns, take_back
 from revma.payments.bank.suspense import hold, release
 from revma.payments.groups.sharing import share_out
@@ -34,6 +44,13 @@ def waiting_lines() -> QuerySet[BankLine]:
     return BankLine.objects.waiting().select_related("entry", "file").order_by("entry__value_on", "pk")
 
 
+def _beside_one_by_hand(paid: Entry, line: BankLine, **_given: object) -> Iterator[str]:
+    """A line that names nobody cannot be compared with what staff entered until now."""
+    alike = Entry.objects.filter(account=paid.account_id, kind=paid.kind, amount=paid.amount, reversals=None)
+    if line.why != BankLine.Why.DUPLICATE:
+        yield from may_repeat(alike.filter(allocation=None, day__range=(paid.day - NEAR, paid.day + NEAR)))
+
+
 @action(
     _l("Assign the money"),
     Role.OPERATOR,
@@ -42,6 +59,7 @@ def waiting_lines() -> QuerySet[BankLine]:
     about=_l("The payment keeps the bank's value date."),
     done=_l("The money is assigned."),
     called="assign_bank_line",
+    warns=_beside_one_by_hand,
 )
 def assign_line(*, line: BankLine, account: Account, on: BusinessDay) -> Entry:
     return split_line(line=line, shares=[(account, line.amount)], on=on)[0]
@@ -55,6 +73,7 @@ def assign_line(*, line: BankLine, account: Account, on: BusinessDay) -> Entry:
     about=_l("The payment keeps the bank's value date."),
     done=_l("The money is assigned."),
     called="split_bank_line",
+    warns=lambda paid, line, **_given: chain.from_iterable(_beside_one_by_hand(each, line) for each in paid),
 )
 @transaction.atomic
 def split_line(

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 from django.utils.translation import gettext as _
 
 from revma.core.bulk import in_pages
@@ -68,6 +68,23 @@ def _credits_of(debit: Debit) -> QuerySet[Entry]:
     """Its payments that the bank has not taken back."""
     ids = [debit.payment_id, *Allocation.objects.filter(line__debit=debit).values_list("entry", flat=True)]
     return Entry.objects.filter(pk__in=ids, kind=Entry.Kind.PAYMENT, reversals__allocation=None).order_by("day", "pk")
+
+
+def tie_to_debits(entry_ids: Collection[int]) -> set[int]:
+    """These entries reverse a return, so money that was presumed to be a debit's is known to be. Gives the debits."""
+    lines = BankLine.objects.filter(entry__in=entry_ids, state=State.MATCHED, debit=None, amount__gt=0)
+    found = set()
+    for pk, bill, amount, paid in lines.values_list("pk", "allocations__entry__settles", "amount", "allocations"):
+        debits = Debit.objects.filter(bill__entry=bill or 0, amount=amount).exclude(state=Debit.State.WITHDRAWN)
+        # Of several attempts at one bill, it is the one that was returned.
+        if (
+            debit := debits.exclude(payment=paid)
+            .order_by(Case(When(state=Debit.State.RETURNED, then=0), default=1), "-day")
+            .first()
+        ):
+            BankLine.objects.filter(pk=pk).update(debit=debit)
+            found.add(debit.pk)
+    return found
 
 
 def revive_paid(debit_ids: Collection[int]) -> None:

@@ -8,6 +8,7 @@ import pickle
 from collections.abc import Iterable, Iterator, Sequence
 
 from django.db.models import Q
+from msgspec.structs import replace
 
 from revma.core.bulk import chunks, insert_rows
 from revma.payments.bank import overlaps
@@ -42,13 +43,20 @@ class Sieve:
         """Of the entries in doubt, those that the file has, with their statement."""
         self._told_more: set[int] = set()
         self._guesses = Guesses()
+        self._any_new = self._any_old = False
+        """Among the bookings put off: one with no stored entry, and one with."""
+        self._held: set[int] = set()
+        """An export's rows whose money a camt entry holds. Which entry, may have been a guess."""
 
     def sift(self, some_at_a_time: Iterable[Sequence[Booking]]) -> Iterator[Booking]:
         known = self._known
         for bookings in some_at_a_time:
             clued = [(each, each.clue) for each in bookings if not known.repeats_in_file(each, each.clue)]
             self.repeats += len(bookings) - len(clued)
-            for (booking, _clue), twin in zip(clued, known.twins(clued), strict=True):
+            twins = known.twins(clued)
+            if known.from_export:
+                self._held |= overlaps.held_in_camt([each.id for each in twins if each and each.seen])
+            for (booking, _clue), twin in zip(clued, twins, strict=True):
                 if self._may_be_other(booking, twin):
                     self._put_off(booking)
                 else:
@@ -59,7 +67,7 @@ class Sieve:
     def _may_be_other(self, booking: Booking, twin: Twin | None) -> bool:
         """Whether the other kind of report may have its money under other names."""
         if not twin:
-            return self._known.has_other_kind(booking)
+            return self._known.has_other_kind(booking) or self._known.has_other_camt(booking)
         booking.entry_id = twin.id
         booking.fuller = booking.details.fullness > twin.detail or (booking.reversal and not twin.seen)
         if booking.fuller or not twin.seen or (booking.reference and not twin.reference):
@@ -70,6 +78,8 @@ class Sieve:
         if booking.fuller and booking.is_batch and not twin.in_both:
             overlaps.reopen_batch(twin.id)
             return self._known.has_other_kind(booking)
+        if self._known.from_export:
+            return twin.id in self._held or (twin.in_both and not booking.clue.startswith("r"))
         return self._ends_a_guess(booking)
 
     def _ends_a_guess(self, booking: Booking) -> bool:
@@ -95,14 +105,18 @@ class Sieve:
 
     def _put_off(self, booking: Booking) -> None:
         booking.place = self._places = self._places + 1
+        self._any_new |= not booking.entry_id
+        self._any_old |= bool(booking.entry_id)
         if booking.details.is_spooled:
             self._large[booking.place] = booking
-        pickled = None if booking.details.is_spooled else pickle.dumps(booking)
+        pickled = None if booking.details.is_spooled else pickle.dumps((booking, booking.clue))
         self._store.execute("INSERT INTO put_off VALUES (?, ?)", (booking.place, pickled))
 
     def _those_put_off(self) -> Iterator[Booking]:
         for place, pickled in self._store.execute("SELECT * FROM put_off ORDER BY place"):
-            yield pickle.loads(pickled) if pickled else self._large[place]
+            if pickled:
+                booking, booking.clue = pickle.loads(pickled)
+            yield booking if pickled else self._large[place]
 
     def _the_rest(self) -> Iterator[Booking]:
         known = self._known
@@ -112,25 +126,32 @@ class Sieve:
             overlaps.refute(overlap)
         self._unsure = [each for each in self._unsure if each.entry_id not in anew]
 
+        # So are an export's earlier rows, if it has new ones: one of those may fit their partner better.
+        held = self._held - self._in_doubt if self._any_new else set()
+
         def is_open(booking: Booking) -> bool:
             if booking.entry_id in self._in_doubt:
                 return booking.entry_id in anew
-            return not booking.entry_id or booking.is_batch
+            return not booking.entry_id or booking.is_batch or booking.entry_id in held
 
         crossing = Crossing(self._store, known.statements, known.from_export)
-        for some in chunks(filter(self._ends_a_guess, self._those_put_off()), _AT_A_TIME):
-            payers = crossing.payers([(next(each.parts()), each.value_on) for each in some])
-            for booking, payer in zip(some, payers, strict=True):
-                if payer:
-                    self._guesses.name(booking.entry_id, payer)
-            self._guesses.store()
-        crossing.add_ours(filter(is_open, self._those_put_off()))
-        crossing.add_theirs(known.only_in_other_kind())
+        if self._any_new and self._any_old and known.from_export:
+            crossing.add_mistaken(each for each in self._those_put_off() if not is_open(each))
+        elif self._any_old:
+            self._end_guesses(crossing)
+        if any(map(is_open, self._those_put_off())):
+            crossing.add_ours(filter(is_open, self._those_put_off()))
+            crossing.add_theirs(known.only_in_other_kind(), held)
         crossing.pair()
         refuted = self._decide_doubts(crossing)
         superseded: list[Pair] = []
         for booking in self._those_put_off():
             was_new = not booking.entry_id
+            if booking.entry_id in held:
+                holders = [each.entry for each in crossing.settle(replace(booking), self._guesses) if each.sure]
+                overlaps.hand_over(booking.entry_id, holders)
+                yield booking
+                continue
             for pair in crossing.settle(booking, self._guesses):
                 row = (booking.place, pair.entry, pair.replaces, pair.sure, pair.at_odds)
                 self._store.execute("INSERT INTO pairs VALUES (?, ?, ?, ?, ?)", row)
@@ -142,6 +163,14 @@ class Sieve:
             booking.fuller = booking.fuller or booking.entry_id in refuted
             yield booking
         _supersede(superseded)
+
+    def _end_guesses(self, crossing: Crossing) -> None:
+        for some in chunks(filter(self._ends_a_guess, self._those_put_off()), _AT_A_TIME):
+            payers = crossing.payers([(next(each.parts()), each.value_on) for each in some])
+            for booking, payer in zip(some, payers, strict=True):
+                if payer:
+                    self._guesses.name(booking.entry_id, payer)
+            self._guesses.store()
 
     def _decide_doubts(self, crossing: Crossing) -> set[int]:
         """A file that has both of two entries shows two payments; one of the whole day that has either shows one."""

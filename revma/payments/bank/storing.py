@@ -18,15 +18,18 @@ from revma.core.importing import Report
 from revma.ledger.actions import payment, post_payments
 from revma.ledger.models import Book
 from revma.ledger.posting import NewEntry, post
+from revma.payments.bank.advices import Advices
 from revma.payments.bank.bookings import Booking, Detail, Details
 from revma.payments.bank.group_debits import GroupDebits
+from revma.payments.bank.guesses import payer_of
 from revma.payments.bank.known import Known
 from revma.payments.bank.matching import match_all
 from revma.payments.bank.receipts import only_one
-from revma.payments.bank.returns import revive_paid
+from revma.payments.bank.returns import revive_paid, tie_to_debits
 from revma.payments.bank.sifting import Sieve
 from revma.payments.bank.suspense import into_suspense, release
 from revma.payments.bank.verdicts import ReportedDebits, queue_undoings, verdict
+from revma.payments.bank.words import says_undone
 from revma.payments.debits.pending import mark_collected
 from revma.payments.groups.sharing import can_take_money, share_out
 from revma.payments.models import Allocation, BankEntry, BankFile, BankLine, Debit
@@ -59,7 +62,7 @@ class Store:
         self.rf_prefix = Supplier.get().rf_prefix
         self._former_prefixes = rf_prefixes() - {self.rf_prefix}
         self._group_debits = GroupDebits()
-        self._sieve = Sieve(known)
+        self._sieve, self._advices = Sieve(known), Advices(known)
         self._failed_and_credited: set[int] = set()
 
     def add(self, bookings: Iterable[Booking]) -> None:
@@ -67,6 +70,8 @@ class Store:
             for parts in chunks(self._new_parts(chunk), AT_A_TIME):
                 self._add_lines(parts)
             self._sieve.remember(chunk)
+            if reversing := [each.entry_id for each in chunk if _reverses_a_return(each)]:
+                self._failed_and_credited |= tie_to_debits(reversing)
         self.report.unchanged += self._sieve.repeats
         queue_undoings()
         if self._failed_and_credited:
@@ -101,32 +106,29 @@ class Store:
     def _fill_in(self, fuller: dict[int, Booking]) -> Iterator[Part]:
         """Replace what was waiting with what a fuller report of the same entry tells."""
         open_entries = BankLine.objects.filter(Q(state__in=UNTOUCHED) | Q(why=Why.NO_DETAILS), entry__in=fuller)
-        lines = defaultdict(list)
-        for line in (
-            BankLine.objects.filter(entry__in=open_entries.values("entry"))
-            .exclude(state=State.REPLACED)
-            .select_related("entry")
-        ):
+        standing = BankLine.objects.filter(entry__in=open_entries.values("entry")).exclude(state=State.REPLACED)
+        lines, settled_of, replaced = defaultdict(list), {}, []
+        for line in standing.select_related("entry"):
             lines[line.entry_id].append(line)
         for pk, stored in lines.items():
-            booking = fuller[pk]
-            details = list(self._details(booking))
             settled = Counter(_likeness(line) for line in stored if line.state not in UNTOUCHED)
-            if settled and settled - Counter(map(_likeness, details)):
+            if settled and settled - Counter(map(_likeness, self._details(fuller[pk]))):
                 message = _("The details of entry %(entry)s were not used, since part of it is already settled.")
                 self.report.note(message % {"entry": stored[0].entry})
-                continue
-            if not (replaced := [line for line in stored if line.state in UNTOUCHED]):
-                continue
-            release(replaced)
-            BankLine.objects.filter(pk__in=[line.pk for line in replaced]).update(state=State.REPLACED)
-            self.report.changed += 1
-            self.report.unchanged -= 1
-            for detail in details:
-                if settled.get(likeness := _likeness(detail)):
+            elif untouched := [line for line in stored if line.state in UNTOUCHED]:
+                settled_of[pk] = settled
+                replaced += untouched
+        for some in chunks(replaced, AT_A_TIME):
+            release(some)
+            BankLine.objects.filter(pk__in=[line.pk for line in some]).update(state=State.REPLACED)
+        self.report.changed += len(settled_of)
+        self.report.unchanged -= len(settled_of)
+        for pk, settled in settled_of.items():
+            for detail in self._details(fuller[pk]):
+                if settled and settled[likeness := _likeness(detail)]:
                     settled[likeness] -= 1
                 else:
-                    yield Part(pk, booking, detail, of_new_entry=False)
+                    yield Part(pk, fuller[pk], detail, of_new_entry=False)
 
     def _add_lines(self, parts: Sequence[Part]) -> None:
         dated = [(part.detail, part.booking.value_on) for part in parts]
@@ -134,25 +136,36 @@ class Store:
         debits = [match.debit for match in matches if match.debit]
         reported = ReportedDebits(debits, self.file, self.known)
         collected = {debit.pk for debit in debits if debit.state == Debit.State.COLLECTED and not debit.presumed}
-        rows, money = [], _Money()
-        for pk, part, match in zip(reserve_ids(BankLine, len(parts)), parts, matches, strict=True):
+        repeats = [self.known.repeats_line(part.booking, part.detail) for part in parts]
+        references = {each for part in parts for each in (part.detail.reference, part.booking.reference) if each}
+        by_hand, rows, money = self.known.by_hand, [], _Money()
+        for pk, part, match, repeat in zip(reserve_ids(BankLine, len(parts)), parts, matches, repeats, strict=True):
             booking, detail = part.booking, part.detail
             account_id, debit, reference = match.account_id, match.debit, detail.reference or booking.reference
             group_id, (state, why) = match.group_id, verdict(booking, detail, match)
             debit = None if why == Why.PAID_OUT else debit
-            if self.known.repeats_line(booking, detail):
+            payer = -group_id if group_id else account_id
+            may_pay = state == State.MATCHED or why in (Why.UNKNOWN, Why.AMBIGUOUS)
+            if repeat:
                 state, why = State.REPEATED, ""
             elif again := reported.again(booking, detail, debit):
                 state, why = again
-            elif (state == State.MATCHED or why in (Why.UNKNOWN, Why.AMBIGUOUS)) and (
-                entered := self.known.entered(booking, detail, account_id, group_id)
-            ):
-                shares = self.known.shares.pop(entered[0], None) or dict([entered])
+            elif may_pay and (entered := by_hand.same(booking, detail, payer)):
+                shares = by_hand.shares.pop(entered[0], None) or dict([entered])
                 state, why, account_id = State.MATCHED, Why.ENTERED, only_one(shares.values())
                 if debit and debit.bill.account_id not in shares.values():
                     self.report.problems.doubt(self.file.name, None, "", _ELSEWHERE, debit=debit, reference=reference)
                     debit = None
                 money.entered += [(pk, debit, each) for each in shares]
+            elif (
+                may_pay
+                and not debit
+                and part.of_new_entry
+                and (again := self._advices.again(booking, detail, payer_of(account_id, group_id)))
+            ):
+                state, why = again
+            elif state == State.MATCHED and payer and by_hand.may_have(booking, detail, payer, references):
+                state, why = State.WAITING, Why.DUPLICATE
             elif state == State.MATCHED and group_id:
                 if can_take_money(group_id):
                     money.of_groups.append((pk, (group_id, detail.amount, booking.value_on, reference)))
@@ -204,6 +217,13 @@ class _Money(Struct):
         some = [each for each in self.new if bool(each[1]) == of_debits]
         ids = post_payments([entry for _line, _debit, entry in some], as_given=of_debits) if some else ()
         return [(line, debit, pk) for (line, debit, _entry), pk in zip(some, ids, strict=True)]
+
+
+def _reverses_a_return(booking: Booking) -> bool:
+    """Only its words tell an export's row from the customer's own transfer."""
+    if booking.amount < 0 or booking.is_batch:
+        return False
+    return booking.reversal or any(each.is_return or says_undone(each.text) for each in booking.details)
 
 
 def _likeness(part: Detail | BankLine) -> tuple[int, str]:

@@ -1,6 +1,5 @@
 """What becomes of an amount in a bank file, once it is known whom it names."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -11,17 +10,11 @@ from revma.payments.bank.bookings import Booking, Detail
 from revma.payments.bank.known import Known
 from revma.payments.bank.matching import Match
 from revma.payments.bank.suspense import hold
+from revma.payments.bank.words import says_undone
 from revma.payments.models import BankFile, BankLine, Debit
 from revma.payments.models.bank import EURO
-from revma.tables import fold
 
 _State, _Why = BankLine.State, BankLine.Why
-
-_UNDOING = re.compile(
-    r"\b(?:ακυρ|αντιλογ|επιστρ|απορρι|ανακλη|ανεκτελ|a[ck][yi]r|antilog|epistr|aporri|anakli"
-    r"|cancel|revers|return|reject|recall|refund|unpaid|storno|chargeback)"
-)
-"""How an export, which has no codes, says that a payment is taken back."""
 
 
 def verdict(booking: Booking, detail: Detail, match: Match) -> tuple[str, str]:
@@ -47,7 +40,7 @@ def verdict(booking: Booking, detail: Detail, match: Match) -> tuple[str, str]:
 
 
 def _may_undo(booking: Booking, detail: Detail) -> bool:
-    if detail.is_return or _UNDOING.search(fold(f"{detail.text} {booking.text}")):
+    if detail.is_return or says_undone(f"{detail.text} {booking.text}"):
         return True
     return bool(booking.block) and Debit.objects.filter(block=booking.block).exists()
 

@@ -21,29 +21,32 @@ EARLY = timedelta(3)
 
 
 def with_pending_debits(
-    movements: dict[int, list[Movement]], on: date, *, only_recent: bool = False
+    movements: dict[int, list[Movement]], on: date, *, only_recent: bool = False, capped: bool = False
 ) -> dict[int, list[Movement]]:
     """As the payments that they are about to be.
 
     An old one may have been paid in a form that was not known for it, so it counts only for what its bill still lacks.
+    With `capped`, so does a recent one.
     """
     debits = Debit.objects.filter(mandate__account__in=list(movements), state=Debit.State.SENT).order_by("pk")
     for pk, account_id, entry_id, amount, day, held_back in debits.values_list(
         "pk", "mandate__account", "bill__entry", "amount", "day", "held_back"
     ):
-        own = movements[account_id]
-        if day + ANSWER_TIME < on:
-            if only_recent:
-                continue
-            if debts := [each for each in Position(own, date.max).debts if each.movement.first_id == entry_id]:
-                amount = min(amount, sum(debt.unpaid for debt in debts) - held_back)
+        own, old = movements[account_id], day + ANSWER_TIME < on
+        if old and only_recent:
+            continue
+        if old or capped:
+            debts = [each for each in Position(own, date.max).debts if each.movement.first_id == entry_id]
+            if debts or capped:
+                amount = min(amount, sum(debt.unpaid for debt in debts) - held_back * old)
         if amount > 0:
             own.append(Movement(-pk, min(day, on), -amount, settles=entry_id))
     # A failed debit may have been paid all the same, by money that a person has yet to look at.
-    doubtful = BankLine.objects.waiting().filter(amount__gt=0, debit__failed_on__isnull=False)
+    doubtful = BankLine.objects.waiting().filter(
+        among("account__id", movements), amount__gt=0, debit__failed_on__isnull=False
+    )
     for pk, account_id, entry_id, amount in doubtful.values_list("debit", "account", "debit__bill__entry", "amount"):
-        if account_id in movements:
-            movements[account_id].append(Movement(-pk, on, -amount, settles=entry_id))
+        movements[account_id].append(Movement(-pk, on, -amount, settles=entry_id))
     return movements
 
 

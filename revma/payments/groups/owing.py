@@ -4,7 +4,6 @@ from collections import defaultdict
 from datetime import date
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from revma.cases.disputes import with_disputed
 from revma.contracts.models import Mandate
@@ -36,7 +35,7 @@ def unpaid_in(movements: list[Movement]) -> list[Debt]:
 
 def owing_of(movements: dict[int, list[Movement]], on: date) -> dict[int, Owing]:
     """By account. The day says which mandates and disputes hold; all the movements count, whatever their dates."""
-    sent = _with_debits_sent(movements, on)
+    sent = with_pending_debits(_copy(movements), on, only_recent=True, capped=True)
     left, planned = with_disputed(_copy(sent), on), planned_through(list(movements))
     mandates = Mandate.objects.active_on(on).filter(account__in=list(movements), revoked_on=None)
     singly, jointly = (
@@ -57,16 +56,6 @@ def owing_of(movements: dict[int, list[Movement]], on: date) -> dict[int, Owing]
             debited=owed - after_debits + _total(its_own),
             by_debit=_total([debt for debt in asked if debt.movement.first_id in jointly]),
         )
-    return found
-
-
-def _with_debits_sent(movements: dict[int, list[Movement]], on: date) -> dict[int, list[Movement]]:
-    """Each for no more than its own bill lacks: its money may have come already, without the debit's id."""
-    found = _copy(movements)
-    for pk, own in with_pending_debits(_copy(movements), on, only_recent=True).items():
-        for debit in own[len(movements[pk]) :]:
-            lacking = _total([debt for debt in unpaid_in(found[pk]) if debt.movement.first_id == debit.settles])
-            found[pk].append(replace(debit, amount=max(debit.amount, -lacking)))
     return found
 
 

@@ -90,7 +90,7 @@ class BankLine(models.Model):
         NO_PAYMENT = "no_payment", _("a return whose payment has not been found")
         PAID_OUT = "paid_out", _("money went out that names a customer")
         UNDOES = "undoes", _("money went out that may undo a payment")
-        DUPLICATE = "possible_duplicate", _("another file may have brought the same payment")
+        DUPLICATE = "possible_duplicate", _("another file, or staff, may have entered the same payment")
         EMPTY_GROUP = "empty_group", _("it names a group that has no accounts")
 
     entry = models.ForeignKey(BankEntry, models.PROTECT, related_name="lines", verbose_name=_("bank entry"))

@@ -14,6 +14,7 @@ from revma.core.bulk import chunks
 from revma.ledger.models import Entry
 from revma.payments.bank.overlaps import add_overlaps, count_elsewhere
 from revma.payments.bank.suspense import hold, release
+from revma.payments.bank.words import says_cancelled
 from revma.payments.models import Allocation, BankLine, Debit, Refund, RefundBooking, RefundFile
 from revma.payments.models.bank import EURO
 from revma.payments.models.refunds import RefundQuerySet
@@ -29,7 +30,6 @@ _COMES_BACK_WITHIN = timedelta(31)
 _PAYROLL = re.compile(r"μισθ|misth|payroll|salar|wages")
 _BATCH = re.compile(r"μαζικ|ομαδικ|αρχειο|mazik|omadik|batch|bulk")
 """An export has only words to tell a batch by."""
-_TAKEN_BACK = re.compile(r"ακυρ|αντιλογ|ανακλη|a[ck][yi]r|antilog|anakli|cancel|revers|recall|storno|chargeback")
 _SHORTEST_IN_TEXT = 6
 
 
@@ -183,7 +183,7 @@ class _Settling:
         orders = _orders_like(line).on_their_way().order_by("pk")
         order = orders.exclude(file=None).first() or orders.first()
         recorded = next((each for each in self._recorded_near(line) if each.account_id == line.account_id), None)
-        doubtful = is_return or line.why == Why.MAYBE_REFUND or bool(_TAKEN_BACK.search(fold(line.text)))
+        doubtful = is_return or line.why == Why.MAYBE_REFUND or says_cancelled(line.text)
         debited = Debit.objects.filter(mandate__account=line.account_id or 0, state="collected", amount=-line.amount)
         doubtful = doubtful or bool(order and not order.file_id and debited.exists())
         if (order and recorded) or (doubtful and (order or recorded)):
