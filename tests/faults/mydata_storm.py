@@ -39,11 +39,11 @@ def keys_of(aade):
 
 
 class Storm:
-    """Two workers, a beat that never pauses, and a service that gives each odd answer in turn and then at random."""
+    """A worker of two processes, a beat that never pauses, and a service that gives each odd answer, then any."""
 
     def __init__(self, revma, aade, random, launcher):
         self.revma, self.aade, self.launcher, self.kills = revma, aade, launcher, Counter()
-        self.workers = [self.start_worker(), self.start_worker()]
+        self.worker = self.start_worker()
         broker = revma.variables["REDIS_URL"]
         self.beat, self.queue = Celery(broker=broker, set_as_current=False), Redis.from_url(broker)
         # A kill strikes a call that the service has read: its documents are then registered, or are not.
@@ -59,23 +59,24 @@ class Storm:
         aade.page_size, aade.retry_after, aade.late_by, aade.before_answering = 25, 0, 0.4, self.strike
 
     def start_worker(self):
-        return self.revma.start("worker", "--concurrency=1", "--queues=celery", launcher=self.launcher)
+        return self.revma.start("worker", "--concurrency=2", "--queues=celery", launcher=self.launcher)
 
     def strike(self, method, _odd):
-        """At both workers, so at the caller, and at the other wherever it has got to."""
+        """At both processes, so at the caller, and at the other wherever it has got to."""
         if not (victim := self.victims[method].pop(0) if self.victims[method] else None):
             return
         self.kills[victim] += 1
-        for worker in self.workers:
-            with contextlib.suppress(OSError):  # it may be starting again
-                for child in Path(f"/proc/{worker.pid}/task/{worker.pid}/children").read_text().split():
-                    os.kill(int(child), signal.SIGKILL)
         if victim == "worker":
-            self.workers[0].signal(signal.SIGKILL)
+            self.worker.signal(signal.SIGKILL)
+            return
+        with contextlib.suppress(OSError):  # it may have just been killed whole
+            for child in Path(f"/proc/{self.worker.pid}/task/{self.worker.pid}/children").read_text().split():
+                os.kill(int(child), signal.SIGKILL)
 
     def until_none(self, rows):
         def is_over():
-            self.workers = [each if each.running else self.start_worker() for each in self.workers]
+            if not self.worker.running:
+                self.worker = self.start_worker()
             twice = [uid for uid, times in list(self.aade.times_registered.items()) if times > 1]
             assert not twice, "registered twice"
             assert not self.aade.refused
@@ -121,7 +122,7 @@ def test_the_demo_is_registered_once_through_kills_and_odd_answers_but_only_if_s
     # With the keys entered, the demo makes up no MARK, and its bills wait to be sent as real ones would.
     schemas, book = shared / "data" / "mydata", postgres.create_database("mydata")
     with Aade(schemas) as aade, Installation(tmp_path, book, **HURRIED, **keys_of(aade)) as demo:
-        demo.run("demo", "--no-serve", seconds=600)
+        demo.with_tables().run("demo", "--no-serve", seconds=600)
     assert not aade.calls
 
     def weather(number, second_copy, launcher="manage"):
