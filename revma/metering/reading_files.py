@@ -14,7 +14,7 @@ from revma.contracts.columns import METER, SUPPLY, date_of, refuse, rows_of, wit
 from revma.contracts.details import histories, site_of
 from revma.contracts.models import Account
 from revma.contracts.two_ways import Marks, both_ways
-from revma.core.bulk import collector_paused, insert_rows
+from revma.core.bulk import among, collector_paused, insert_rows
 from revma.core.events import record_many
 from revma.core.importing import Report
 from revma.core.refusals import Refused
@@ -110,7 +110,7 @@ def _checked(readings: list[Placed], seen: Tally, report: Report) -> list[tuple[
 def _store(readings: list[tuple[Account, date, Counts]], report: Report) -> None:
     supplies, days = {account.supply_id for account, _day, _counts in readings}, {day for _a, day, _c in readings}
     stored = defaultdict(list)
-    for reading in Reading.objects.filter(supply_id__in=supplies, day__in=days, certified=True):
+    for reading in Reading.objects.filter(among("supply_id", supplies), day__in=days, certified=True):
         stored[reading.supply_id, reading.day].append(reading)
     rows, events, replaced = [], [], {}
     for account, day, counts in readings:

@@ -87,7 +87,7 @@ class Asides:
             else:
                 # If rows were refused, they may be what the sum lacks.
                 is_sum = total.claim is Claim.SUM and all(column for column, _ in wrong) and not self.refused
-                tell(self.problems.add if is_sum else self.problems.doubt, row.file, row.number, wrong)
+                tell(self.problems.suspect if is_sum else self.problems.doubt, row.file, row.number, wrong)
         if self.passed > _MOST_TOLD:
             self.problems.remark(self.name, None, "", _MORE, count=self.passed - _MOST_TOLD)
 

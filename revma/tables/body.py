@@ -14,7 +14,7 @@ from revma.tables.footers import Verdict, filled_cells, is_labelled, judge_words
 from revma.tables.headers import Header
 from revma.tables.kinds import Cell, Family, as_text, shown, tidy
 from revma.tables.measuring import Measures, units_row
-from revma.tables.problems import BadCell, BadFile, Fault, Faults
+from revma.tables.problems import BadCell, BadFile, Fault, Faults, is_lenient
 from revma.tables.shifts import Shift, Shifts
 from revma.tables.sources import RawRows, Sheet
 from revma.tables.survey import ColumnClues, Survey
@@ -77,6 +77,7 @@ class Body:
         self.filled: set[int] = set()
         """The columns that are known to be used, or to hold something."""
         self.doubted: set[int] = set()
+        self.guessed: set[int] = set()
         self.last_number = header.number
 
     def rows(self, converted: dict[str, str]) -> Iterator[Row]:
@@ -185,7 +186,7 @@ class Body:
             yield Row(file, number, values, problems, units, titles, self.header.above)
         is_last_short = number in batch and length < width and self.sheet.ends_abruptly()
         if is_last_short and (shift := shifts.cut_off(cells[:length])):
-            tell(problems.add, file, number, [(self._name(shift.at), shift.fault)])
+            tell(problems.suspect, file, number, [(self._name(shift.at), shift.fault)])
 
     def _count(self) -> None:
         """Add the latest good rows to the sums, and note what they hold that is not used."""
@@ -199,6 +200,10 @@ class Body:
         for at, cells in enumerate(columns):
             if reader := self.numbers.get(at):
                 self.asides.totals.add(reader.column, [*map(reader.figure, cells)], signs)
+                if (guess := reader.guess) and at not in self.guessed and guess.cell in cells:
+                    self.guessed.add(at)
+                    number = [*self.batch][cells.index(guess.cell)]
+                    tell(self.problems.doubt, self.file, number, [(self._name(at), guess.doubt)])
             elif at not in self.filled and cells.count("") < len(cells) and any(tidy(cell) != "" for cell in cells):
                 self.filled.add(at)
                 names = self.problems.left_out.setdefault(self.file, [])
@@ -272,7 +277,7 @@ class Body:
         for name, twins in self.header.twins.items():
             own = cells[self.header.places[name]]
             faults += [(name, self.header.twice(name, at)) for at in twins if _differ(own, cells[at])]
-        if shift and shift.sure:
+        if shift and shift.sure and not is_lenient():
             faults.append((self._name(shift.at), shift.fault))
         if faults or self._beyond_header(cells):
             self._explain(number, cells, None, faults)

@@ -74,8 +74,8 @@ _SPAN = re.compile(
 def read_moment(cell: Cell, clues: Clues) -> datetime:
     if isinstance(cell, str):
         moment = _iso(cell) or _from_text(cell, clues)
-        if moment.tzinfo and "-" in cell[-9:]:
-            _refuse_span(cell)
+        if moment.tzinfo and "-" in cell[-9:] and _is_span(cell) and not clues.has_offsets():
+            raise BadCell(_SPAN_OF_TIME, value=shown(cell))
     elif isinstance(cell, datetime):
         moment = cell
     elif isinstance(cell, date):
@@ -114,16 +114,27 @@ def from_serial(days: float) -> datetime:
     return EXCEL_EPOCH + timedelta(seconds=round(days * 86_400))
 
 
+def offset_west(text: str) -> tuple[str, str] | None:
+    """What follows the dash of `10:00-05:00`, and what is before it, if that proves it to be an offset."""
+    span = _SPAN.search(text)
+    return (span["to"], "" if _is_span(text) else span["from"]) if span else None
+
+
 def _refuse_span(text: str) -> None:
+    if _is_span(text):
+        raise BadCell(_SPAN_OF_TIME, value=shown(text))
+
+
+def _is_span(text: str) -> bool:
     """`00:00-01:00` is also midnight, an hour west of Greenwich. It is that only if written as a program would."""
     if not (span := _SPAN.search(text)):
-        return
+        return False
     if span["dash"] == "-" and not span["more"] and span.start():
         start, end = _minutes(span["from"]), _minutes(span["to"])
         is_iso = text[span.start() - 1] == "T"
         if span["seconds"] or not (0 < (end - start) % 1440 <= 60 or (not is_iso and (end > start or not end))):
-            return
-    raise BadCell(_SPAN_OF_TIME, value=shown(text))
+            return False
+    return True
 
 
 def _minutes(clock: str) -> int:

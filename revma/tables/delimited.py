@@ -71,7 +71,7 @@ class Delimited:
                     if self.wrapped and not any(cells[1:]):
                         cells = [*_split_quoted(str(cells[0]), iter(()), delimiter, number)]
                 else:
-                    cells = [*line.rstrip("\n\x1a").split(delimiter, most_columns)]
+                    cells = line.rstrip("\n\x1a").split(delimiter, most_columns)  # type: ignore[assignment]
                 if len(cells) > most_columns:
                     if any(str(cell).strip(nothing) for cell in cells[most_columns:]):
                         raise BadFile(limits.TOO_MANY_COLUMNS, number=number, limit=most_columns)

@@ -70,11 +70,19 @@ class Clues:
         """Whether the decimal mark rests on the file's delimiter alone."""
         return False
 
+    def likely_mark(self) -> str:
+        """The decimal mark, or else the one that the delimiter suggests, however much speaks against it."""
+        return self.given_mark
+
     def has_three_decimals(self) -> bool:
         """Whether the column is known to write three decimals."""
         return True
 
     def month_first(self) -> bool:
+        return False
+
+    def has_offsets(self) -> bool:
+        """Whether the column's `04:00-05:00` is known to be a time west of Greenwich, and no span."""
         return False
 
 

@@ -13,7 +13,7 @@ from revma.tables.folding import fold, skeleton
 from revma.tables.headers import WRONG_UNIT, Header
 from revma.tables.kinds import Cell, Family, as_text, shown, tidy
 from revma.tables.numbers import unit_beside
-from revma.tables.problems import BadCell, Faults, Problems
+from revma.tables.problems import BadCell, Faults, Problems, is_lenient
 from revma.tables.titles import Caption, Title, as_line, captions, clock_named, title
 from revma.tables.units import Unit, fits, read_unit
 from revma.tables.wording import Wording
@@ -108,8 +108,9 @@ class Measures:
         self._add_said_beside(said, first)
         found = {}
         for at, column in self.columns.items():
+            cell = first[at] if at < len(first) else ""
             try:
-                found[column.name] = self._measure(at, column, said[at], first[at] if at < len(first) else "")
+                found[column.name] = self._measure_leniently(at, column, said[at], cell)
             except BadCell as fault:
                 faults.append((column.name, fault))
         self.found = found
@@ -233,6 +234,15 @@ class Measures:
     def _is_in(self, column: Column, unit: Unit) -> bool:
         wanted, written, _ = self.of(column)
         return unit.factor(wanted) == (written or wanted).factor(wanted) if wanted else fits(unit.text, column.name)
+
+    def _measure_leniently(self, at: int, column: Column, said: Sequence[Unit], first: Cell) -> Measure:
+        try:
+            return self._measure(at, column, said, first)
+        except BadCell:
+            if not (said and is_lenient()):
+                raise
+        self.unapplied += [(self.header.number, unit.text, unit) for unit in said]
+        return self._measure(at, column, (), first)
 
     def _measure(self, at: int, column: Column, said: Sequence[Unit], first: Cell) -> Measure:
         choices, own = column.units, self.header.titles[at]

@@ -1,5 +1,6 @@
 """What is wrong with a file, and where."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -9,6 +10,14 @@ MOST_KEPT = 50_000
 _MOST_TOLD = 100
 ROW = gettext_noop("row %(number)s")
 COLUMN = gettext_noop("column %(name)s")
+
+
+def is_lenient() -> bool:
+    """Whether what is only likely to be wrong, and was read by the first release, is read with a doubt.
+
+    It comes straight from the environment, since tables are also read without Django.
+    """
+    return os.environ.get("REVMA_LENIENT_IMPORTS", "").strip().lower() in ("1", "true", "yes", "y", "on", "ok")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +67,10 @@ class Problems:
         self.doubt_count += 1
         if len(self.doubts) < _MOST_TOLD:
             self.doubts.append(Problem(file, row, column, message, facts))
+
+    def suspect(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
+        """A problem, or a doubt if imports are lenient."""
+        (self.doubt if is_lenient() else self.add)(file, row, column, message, **facts)
 
     def remark(self, file: str, row: int | None, column: str, message: str, /, **facts: object) -> None:
         if len(self.remarks) < _MOST_TOLD:

@@ -1,13 +1,14 @@
 """Looks through a whole sheet for what settles `1.234` and `01/02/2026`. It runs only when such a cell is met."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from revma.tables.dates import NUMERIC
+from revma.tables.dates import NUMERIC, offset_west
 from revma.tables.footers import is_labelled
 from revma.tables.kinds import Cell, Clues, Family, tidy
 from revma.tables.numbers import PLAIN, PLAIN_GREEK, possible_marks
@@ -20,6 +21,8 @@ USUAL_MARK = {",": ".", ";": ","}
 """By delimiter: a spreadsheet saves with semicolons where the comma is its decimal mark."""
 MONTH_FIRST_PROOFS = 3
 """Fewer dates than this with a month past 12 may be slips, which must not turn the whole column round."""
+_OFFSET_PROOFS = 3
+"""Fewer times than this with one offset may be the odd spans of the night when the clocks change."""
 AGREES = {".": PLAIN, ",": PLAIN_GREEK}
 _THREE_DECIMALS = re.compile(r"-?(?:0|[0-9]{4,})[.,][0-9]{3}")
 _MONTH_FIRST = re.compile(r"\b(?:mm?[-/.]dd?[-/.]yy|μμ[-/.]ηη[-/.]εε)", re.IGNORECASE)
@@ -96,6 +99,18 @@ class Survey:
                     proofs[at].add(match[0])
         return {at for at, dates in proofs.items() if len(dates) >= MONTH_FIRST_PROOFS}
 
+    @cached_property
+    def has_offsets(self) -> bool:
+        """Whether the times all end in a zone's one or two offsets, as spans of time would not."""
+        proofs: dict[int, dict[str, set[str]]] = {at: defaultdict(set) for at in self._places(Family.DATE)}
+        for at, texts in self._texts(Family.DATE):
+            for offset, clock in filter(None, map(offset_west, texts)):
+                proofs[at][offset].add(clock)
+                if len(proofs[at]) > 2:
+                    return False
+        clocks = [each - {""} for found in proofs.values() for each in found.values()]
+        return bool(clocks) and min(map(len, clocks)) >= _OFFSET_PROOFS
+
     def _places(self, family: Family) -> list[int]:
         return [at for at, each in self.families.items() if each is family]
 
@@ -130,6 +145,12 @@ class ColumnClues(Clues):
 
     def mark_is_assumed(self) -> bool:
         return self.survey.marks.assumed
+
+    def likely_mark(self) -> str:
+        return USUAL_MARK[self.survey.sheet.delimiter] if self.mark_is_assumed() else self.decimal_mark()
+
+    def has_offsets(self) -> bool:
+        return self.survey.has_offsets
 
     def has_three_decimals(self) -> bool:
         return self.at in self.survey.three_decimals

@@ -29,7 +29,7 @@ class _Day:
         self.day, self.first, self.length = day, int(midnight(day, CET).timestamp()) // QUARTER, quarters_in(day)
         self.prices = array("i", [MISSING]) * self.length
         self.load = array("i", [MISSING]) * self.length
-        self.minutes = 60
+        self.minutes, self.has_load = 60, False
 
 
 class Grid:
@@ -45,20 +45,22 @@ class Grid:
         if day is None or not 0 <= quarter - day.first < day.length:
             key = datetime.fromtimestamp(start, CET).date()
             day = self._latest = self._days.get(key) or self._days.setdefault(key, _Day(key))
-        day.minutes = min(day.minutes, minutes)
-        for at in range(quarter - day.first, quarter - day.first + minutes // 15):
+        if minutes < day.minutes:
+            day.minutes = minutes
+        first = quarter - day.first
+        for at in (first,) if minutes == 15 else range(first, first + minutes // 15):
             if day.prices[at] not in (MISSING, price) or (load is not None and day.load[at] not in (MISSING, load)):
                 raise BadCell(TWICE)
             day.prices[at] = price
             if load is not None:
-                day.load[at] = load
+                day.load[at], day.has_load = load, True
 
     def days(self) -> list[DayPrices]:
         return [
             DayPrices(
                 day.day,
                 np.frombuffer(day.prices, np.int32),
-                np.frombuffer(day.load, np.int32) if max(day.load) != MISSING else None,
+                np.frombuffer(day.load, np.int32) if day.has_load else None,
                 day.minutes,
             )
             for _, day in sorted(self._days.items())

@@ -49,7 +49,8 @@ def read_headings(path: Path, columns: Sequence[Column], problems: Problems) -> 
         head, header = head_of(sheet)
         if header:
             clocks.append(_clock(header, header.titles[header.places[columns[0].name]].text, path.name, problems))
-            _check_area(header, head)
+            if foreign := _foreign_area(header, head):
+                problems.suspect(path.name, None, "", _OTHER_AREA, text=shown(foreign))
             above = [str(cell) for number, row in head if number < header.number for cell in row]
             titles = [header.titles[at].text for at in header.places.values()]
             if is_named_intraday(" ".join([sheet.name, *above, *titles]).replace("/", " ")):
@@ -77,10 +78,9 @@ def _clock(header: Header, title: str, file: str, problems: Problems) -> ZoneInf
     return zone
 
 
-def _check_area(header: Header, head: list[tuple[int, list[Cell]]]) -> None:
+def _foreign_area(header: Header, head: list[tuple[int, list[Cell]]]) -> str:
     """By the titles above, and by a column of areas in the first rows."""
     places = [(at, each.text) for at, each in enumerate(header.titles) if re.fullmatch(_AREA, fold(each.text))]
     beside = ([text, *row[at : at + 1]] for at, text in places for number, row in head if number > header.number)
-    for line in map(as_line, [*(cells for _, cells in header.above), *beside]):
-        if _ABROAD.search(fold(line)):
-            raise BadFile(_OTHER_AREA, text=shown(line))
+    lines = map(as_line, [*(cells for _, cells in header.above), *beside])
+    return next((line for line in lines if _ABROAD.search(fold(line))), "")

@@ -55,11 +55,12 @@ def read_prices(path: Path, problems: Problems) -> list[DayPrices]:
     blanks = 0
     times: set[tuple[int, int]] = set()
     for row in read_table(path, PRICE_COLUMNS, problems):
-        start = row["start"]
-        if row["eur_per_mwh"] is not None:
-            grid.add(row, start, 15, row["eur_per_mwh"], row["lv_load_mw"])
-            times.add((start.hour, start.minute))
-        elif row["lv_load_mw"] is not None:
+        start, price, load = row.values.values()
+        if price is not None:
+            grid.add(row, start, 15, price, load)
+            if len(times) < 3:  # enough to know that they are not daily
+                times.add((start.hour, start.minute))
+        elif load is not None:
             row.refuse("eur_per_mwh", LOAD_ALONE)
         else:
             blanks += 1

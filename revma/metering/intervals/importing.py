@@ -32,6 +32,7 @@ from revma.pricing.metered import MISSING
 from revma.pricing.money import kwh, plain
 from revma.pricing.site import Site
 from revma.tables import Row
+from revma.tables.problems import is_lenient
 
 UNKNOWN = gettext_noop("There is no supply point %(number)s. Rows that name it: %(count)s.")
 NO_METER = gettext_noop("Supply %(number)s has no interval meter on %(day)s. Rows refused for this: %(count)s.")
@@ -263,10 +264,10 @@ class _Batch:
             return None
         stated = first.layout.minutes
         verdict = as_total(arrival, alike, stored, annual_wh / 365, bool(stated)) if alike else Verdict.FINE
-        if verdict is Verdict.REFUSED:
+        if verdict is Verdict.REFUSED and not is_lenient():
             self.refusals.add(arrival, 0, _TOTAL)
             return None
-        if verdict is Verdict.DOUBTED:
+        if verdict is not Verdict.FINE:
             self.doubts.add(arrival, 0, _PERHAPS_TOTAL)
         if first.is_coarse:
             minutes = stated or resolution_of(arrival, None, nearest)
@@ -276,10 +277,10 @@ class _Batch:
             self._refuse(arrival, 0, "time", HOW_LONG, day=arrival.day)
             return None
         verdict, step, at = as_longer(arrival, minutes, stored, bool(stated))
-        if verdict is Verdict.REFUSED:
+        if verdict is Verdict.REFUSED and not is_lenient():
             self.refusals.add(arrival, at, _LONGER, step=step, minutes=minutes)
             return None
-        if verdict is Verdict.DOUBTED:
+        if verdict is not Verdict.FINE:
             self.doubts.add(arrival, at, _PERHAPS_LONGER, step=step, minutes=minutes)
         return minutes
 

@@ -179,14 +179,10 @@ class Source:
             check_zone(
                 [first.titles.get(each.name, each.name) for each in self.times], ZoneInfo(layout.timezone), first
             )
-        try:
-            if not self.is_reactive:
-                check_use(first.titles.get(name, name), is_named=bool(layout.value_column))
-            if not has_span:
-                name = self.times[-1].name
-                check_stamps(first.titles.get(name, name), layout.stamps, first)
-        except BadCell as error:
-            first.problems.add(first.file, None, name, error.message, **error.facts)
+        if not self.is_reactive:
+            check_use(first, name, is_named=bool(layout.value_column))
+        if not has_span:
+            check_stamps(first, self.times[-1].name, layout.stamps)
         return first.problems.count == before
 
     def _start_and_length(self, row: Row) -> tuple[datetime, int]:

@@ -5,7 +5,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from revma.pricing.holds import gettext_noop
-from revma.tables import BadCell, Row
+from revma.tables import Row
 from revma.tables.kinds import shown
 from revma.tables.titles import as_line, clock_named, sides_named, spaced
 
@@ -28,12 +28,13 @@ def marks_the_end(title: str) -> bool:
     return sides_named(title) == {"end"}
 
 
-def check_stamps(title: str, stamps: str, first: Row) -> None:
-    sides = sides_named(title)
+def check_stamps(first: Row, column: str, stamps: str) -> None:
+    sides = sides_named(title := first.titles.get(column, column))
     if len(sides) > 1:
         first.problems.doubt(first.file, None, "", _BOTH_SIDES, title=shown(title), stamps=stamps)
     elif sides - {stamps}:
-        raise BadCell(_MARKS_THE_END if "end" in sides else _MARKS_THE_START, title=shown(title))
+        message = _MARKS_THE_END if "end" in sides else _MARKS_THE_START
+        first.problems.suspect(first.file, None, column, message, title=shown(title))
 
 
 def check_zone(titles: list[str], zone: ZoneInfo, first: Row) -> None:
@@ -41,7 +42,7 @@ def check_zone(titles: list[str], zone: ZoneInfo, first: Row) -> None:
     own: list[tuple[int | None, str]] = [(None, text) for text in titles if clock_named(text)]
     for number, text in own or ((number, as_line(cells)) for number, cells in first.above):
         if (clock := clock_named(text)) and not _agree(clock.zone, zone):
-            say = first.problems.add if own or clock.is_general else first.problems.doubt
+            say = first.problems.suspect if own or clock.is_general else first.problems.doubt
             say(first.file, number, "", _OTHER_ZONE, title=shown(text), zone=zone.key)
 
 
@@ -57,11 +58,13 @@ def check_supply(given: str, first: Row) -> None:
     named = {re.sub(r"\D", "", found): number for number, line in lines for found in _SUPPLY.findall(line)}
     if named and given not in named:
         found = next(iter(named))
-        first.problems.add(first.file, named[found], "", _OTHER_SUPPLY, found=found, given=given)
+        first.problems.suspect(first.file, named[found], "", _OTHER_SUPPLY, found=found, given=given)
 
 
-def check_use(title: str, is_named: bool) -> None:
+def check_use(first: Row, column: str, is_named: bool) -> None:
     """A person who names a column knows what it holds, but reactive energy is never use."""
-    words = spaced(title)
-    if _REACTIVE.search(words) or (not is_named and _OTHER_SERIES.search(words)):
-        raise BadCell(_NOT_USE, title=shown(title))
+    words = spaced(title := first.titles.get(column, column))
+    if _REACTIVE.search(words):
+        first.problems.add(first.file, None, column, _NOT_USE, title=shown(title))
+    elif not is_named and _OTHER_SERIES.search(words):
+        first.problems.suspect(first.file, None, column, _NOT_USE, title=shown(title))
