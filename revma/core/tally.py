@@ -12,7 +12,9 @@ class Tally:
 
     def add(self, key: str) -> int:
         """Count the key once more, and say how many times that makes."""
-        query = "INSERT INTO seen VALUES (?, 1) ON CONFLICT DO UPDATE SET times = times + 1 RETURNING times"
+        if self._store.execute("INSERT OR IGNORE INTO seen VALUES (?, 1)", (key,)).rowcount:
+            return 1  # most keys are new, and RETURNING takes several times as long
+        query = "UPDATE seen SET times = times + 1 WHERE key = ? RETURNING times"
         return int(self._store.execute(query, (key,)).fetchone()[0])
 
     def close(self) -> None:
