@@ -1,6 +1,7 @@
 """A seeded state machine: random bills, debits, credits, returns and rebills, whose files arrive in any order.
 
-It is held against the bank's own account of them. `BANK_LIVES=300` tries more lives.
+It is held against the bank's own account of them. `BANK_LIVES=300` tries more lives. In every other life, each month is
+closed as soon as it has ended, whatever files are still to come.
 """
 
 import os
@@ -16,9 +17,11 @@ from revma.billing.holds import bill_account
 from revma.core.importing import run_import
 from revma.core.refusals import Refused
 from revma.jobs.audit import audit
+from revma.jobs.closing import close_month
 from revma.ledger import actions, recoveries
 from revma.ledger.actions import adjust_balance
 from revma.ledger.balances import book_totals, position_of
+from revma.ledger.closed import closed_through
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import post
 from revma.payments.arrears.write_offs import write_off
@@ -29,7 +32,7 @@ from revma.payments.debits import due, failures
 from revma.payments.debits.collecting import collect_debits, present_again
 from revma.payments.debits.pending import ANSWER_TIME
 from revma.payments.models import Debit
-from revma.pricing.period import DAY, Period
+from revma.pricing.period import DAY, Period, month_start
 from tests.billing.running import MONTH_ENDS, d, last_bill, read, steady_prices
 from tests.making import open_account
 from tests.payments.bank_model import Booked, Day
@@ -58,7 +61,7 @@ class Life:
         self.counts = {each.pk: [0] for each in self.accounts}
         self.older = Counter()
         self.to_book, self.days, self.told, self.rejections = {}, [], [], []
-        self.debits, self.answered, self.calm = [], set(), False
+        self.debits, self.answered, self.calm, self.closes = [], set(), False, seed % 2
         for account in self.accounts:
             own_mandate(account)
             if self.random.random() < 0.4:
@@ -74,6 +77,10 @@ class Life:
                 counts.append(counts[-1] + self.random.randrange(200, 400))
                 read(account, str(through), counts[-1])
                 bill_account(account=account, through=through, on=self.today)
+
+    def close(self):
+        if self.closes and closed_through() < (last := month_start(self.today) - DAY):
+            close_month(month=month_start(last), on=self.today)
 
     def rebill(self):
         account = self.random.choice(self.accounts)
@@ -138,6 +145,7 @@ class Life:
         for day in sorted(each for each in self.to_book if each < self.today):
             opening = self.days[-1].closing if self.days else 0
             self.days.append(Day(day, len(self.days) + 1, opening, self.to_book.pop(day)))
+        self.close()
 
     # Files
 

@@ -4,6 +4,9 @@ from datetime import date
 
 import pytest
 
+from revma.actions.performing import Caller, perform
+from revma.core.declaring import DECLARED
+from revma.jobs.closing import close_month
 from revma.ledger.actions import record_payment
 from revma.payments.bank.queue import assign_line, set_line_aside
 from revma.payments.models import BankLine
@@ -61,3 +64,24 @@ def test_a_row_that_staff_posted_as_a_second_payment_is_doubted_when_the_bank_br
     assign_line(line=BankLine.objects.waiting().get(), account=account, on=ON)
     load(advice(paid(account, "B", 11)))
     assert (balance(account), queue()) == (-150_00, DOUBLE)
+
+
+def test_whoever_records_or_assigns_a_payment_is_told_of_its_like_from_the_other_side(account, load):
+    def warnings(action, **given):
+        return perform(DECLARED[action], given, Caller("one", "command")).warnings
+
+    load(advice(paid(account), entry("50.00", ref="NAMELESS")))
+    assert warnings("record_payment", account=account, amount=50_00, on=date(2026, 2, 10), reference="A") == []
+    (told,) = warnings("record_payment", account=account, amount=50_00, on=date(2026, 2, 14))
+    assert "2026-02-10 is already recorded" in told
+    (told,) = warnings("split_bank_line", line=BankLine.objects.waiting().get(), shares=[(account, 50_00)], on=ON)
+    assert "2026-02-14 is already recorded" in told
+
+
+def test_money_of_a_closed_month_keeps_its_value_date_and_is_booked_on_the_first_open_day(account, load):
+    record_payment(account=account, amount=50_00, on=date(2026, 2, 10))
+    close_month(month=date(2026, 2, 1), on=date(2026, 3, 2))
+    load(eurobank(("50.00", rf(account)), ("7.00", "ΚΑΤΑΘΕΣΗ")))
+    load(statement(paid(account), entry("7.00", tx(code=rf(account)), ref="B")))
+    late = account.entries.get(amount=-7_00)
+    assert (late.day, late.booked_on, queue()) == (date(2026, 2, 10), date(2026, 3, 1), DOUBLE)
