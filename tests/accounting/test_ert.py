@@ -19,11 +19,11 @@ from revma.grid.models import GridRequest
 from revma.insight.reports import make_report
 from revma.jobs.closing import close_month
 from revma.ledger.actions import record_payment
-from revma.ledger.balances import position_of
+from revma.ledger.balances import book_totals, position_of
 from revma.ledger.models import Entry
 from revma.payments.arrears.debtors import debtors_among
 from revma.payments.arrears.interest import charge_interest, set_interest_rate
-from revma.payments.arrears.plans import agree_plan
+from revma.payments.arrears.plans import agree_plan, cancel_plan
 from revma.payments.arrears.write_offs import write_off
 from revma.payments.debits.collecting import collect_debits
 from revma.pricing.money import divide
@@ -83,22 +83,25 @@ def test_only_overdue_ert_that_nothing_else_accounts_for_is_handed_over_and_only
     asked = ("hand_over_ert", 2025, "--on", ON)
     assert "4.44 €. Bills: 2. Accounts: 2." in command(*asked, "--dry-run")
     assert not ErtHandover.objects.exists()
-    april = Period.month_of(ON)
-    assert list(open_in(april)) == [
-        "ΕΡΤ's list for 2025 was due on 2026-04-30, and its arrears have not been handed over."
-    ]
-    assert list(open_in(Period.month_of(d("2026-03-01")))) == []
     told = command(*asked)
     assert rows("ert-handed-over", "2025-12-31", "bill", "tax_id", "overdue_from", "amount") == [
         (bill.number, bill.tax_id, bill.due_on + DAY, amount) for bill, amount in ((unpaid, ERT), (half, ERT // 2))
     ]
     entries = Entry.objects.count()
     assert command("hand_over_ert", 2025, "--on", "2026-06-01") == told
-    assert (Entry.objects.count(), list(open_in(april))) == (entries, [])
+    assert Entry.objects.count() == entries
     assert "took in the earlier years" in refusal("hand_over_ert", 2024, "--on", ON)
     letter = Notice.objects.get(kind="ert", account=unpaid.account)
     assert unpaid.number in letter.body
     assert "2,96 €" in letter.subject
+
+    march, april = (Period.month_of(d(day)) for day in ("2027-03-01", "2027-04-01"))
+    assert list(open_in(march)) == []
+    assert "list for 2026 was due on 2027-04-30" in next(open_in(april))
+    cancel_plan(plan=planned.account.plans.get(), reason="Made up", on=april.start)
+    items = hand_over_ert(year=2026, on=april.start).items.all()
+    assert {item.bill for item in items} == {last_bill(unpaid.account), planned, debited}
+    assert list(open_in(april)) == []
     assert_books_in_order()
 
 
@@ -153,6 +156,19 @@ def test_a_rebill_without_ert_takes_the_handover_back_and_leaves_its_list(handed
     assert_books_in_order()
 
 
+def test_an_exemption_learnt_late_is_credited_once_and_an_ordinary_bill_takes_nothing_back(handed):
+    account = handed.account
+    read(account, "2026-04-30", 1500)
+    run("2026-04-30")
+    assert rows("ert-taken-back") == []
+    change(account, "2025-11-01", ert_exempt=True)
+    read(account, "2026-05-31", 1800)
+    run("2026-05-31")
+    assert rows("ert-taken-back", "2025-12-31", "taken_back") == [(ERT,)]
+    assert book_totals(Period(date.min, date.max))["ert"] == 0
+    assert_books_in_order()
+
+
 def test_payments_learnt_late_take_back_their_share_in_the_open_month_before_any_write_off_is_restored(handed):
     written_off = write_off(account=handed.account, reason="Made up", on=ON + DAY)
     assert (written_off.amount, HandedErt.objects.get().taken_back) == (ERT - handed.total, 0)
@@ -193,10 +209,11 @@ def test_exempt_supplies_are_listed_by_reason_as_the_years_bills_knew_them():
     change(church, "2025-11-21", ert_reason="worship")
     read(church, "2025-12-20", 500)
     bill_account(account=church, through=d("2025-12-20"), on=d("2025-12-23"))
-    change(unexplained.account, "2025-11-01", ert_reason="farm")
+    change(unexplained.account, "2025-11-11", ert_reason="farm")
     assert rows("ert-exempt", "2025-12-31", "item", "supply", "first_day", "last_day") == [
+        ("Irrigation or livestock", unexplained.supply, d("2025-11-11"), d("2025-11-30")),
         ("A place of worship or a cemetery", church.supply.number, d("2025-11-21"), d("2025-12-20")),
-        ("No reason is recorded", unexplained.supply, d("2025-11-01"), d("2025-11-30")),
+        ("No reason is recorded", unexplained.supply, d("2025-11-01"), d("2025-11-10")),
     ]
 
 

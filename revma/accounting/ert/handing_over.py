@@ -35,6 +35,9 @@ from revma.pricing.money import euros
 from revma.pricing.period import Period
 from revma.pricing.settlement import Position
 
+_FIRST_YEAR = 2026
+"""Law 5253/2025 holds from September of it."""
+
 
 def _summary(handover: ErtHandover) -> str:
     sums = handover.items.aggregate(
@@ -52,6 +55,9 @@ def _summary(handover: ErtHandover) -> str:
     about=_l("Overdue ΕΡΤ leaves what customers owe, and each is told that the tax authority will collect it."),
     done=_summary,
     grave=True,
+    doubts=lambda year, **_others: (
+        [_("The law on handing over holds from September 2026, which is after that year.")] * (year < _FIRST_YEAR)
+    ),
     shows=lambda handover: [_summary(handover)],
 )
 @transaction.atomic
@@ -151,7 +157,7 @@ def _letter(account: Account, items: list[HandedErt]) -> Letter:
 
 def open_in(month: Period) -> Iterator[str]:
     year = month.last_day.year - (1 if list_due_on(month.last_day.year - 1) < month.stop else 2)
-    billed = Bill.objects.filter(issued_on__year=year).exists()
+    billed = year >= _FIRST_YEAR and Bill.objects.filter(issued_on__year=year).exists()
     if billed and not ErtHandover.objects.filter(year__gte=year).exists():
         text = _("ΕΡΤ's list for %(year)s was due on %(day)s, and its arrears have not been handed over.")
         yield text % {"year": year, "day": list_due_on(year)}

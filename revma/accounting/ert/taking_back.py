@@ -5,9 +5,10 @@ Money that was paid by then and learnt later shows it, and so does a lower bill.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
+from django.db.models import Exists, OuterRef, Q
 from django.utils import translation
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
@@ -21,8 +22,9 @@ from revma.contracts.notices import Letter, in_euros, write_notices
 from revma.core.bulk import among
 from revma.core.events import record
 from revma.ledger.closed import closed_through
-from revma.ledger.models import Book, Succession
+from revma.ledger.models import Book, Entry, Succession
 from revma.ledger.posting import NewEntry, charged, post
+from revma.pricing.lines import Code
 from revma.pricing.period import DAY
 from revma.pricing.settlement import Movement, reissued_as
 
@@ -31,7 +33,7 @@ _STANDING = HandedErt.objects.exclude(entry=None)
 
 def take_back_needless(days: Mapping[int | None, date]) -> None:
     """After something that changes these accounts' balances on these days, in its transaction."""
-    if not (ids := set(_STANDING.filter(among("account_id", filter(None, days))).values_list("account", flat=True))):
+    if not (ids := _in_doubt(filter(None, days))):
         return
     lock_accounts(ids)
     # Between a cancellation and its new bill, the debt only seems to be gone.
@@ -42,6 +44,15 @@ def take_back_needless(days: Mapping[int | None, date]) -> None:
     for (pk, day), own in items.items():
         for item, amount in _needless(own, levies[pk], day):
             _take_back(item, amount, max(days[pk], day, closed_through() + DAY))
+
+
+def _in_doubt(account_ids: Iterable[int]) -> set[int]:
+    """Those whose past has changed since a handover, so that an ordinary bill or payment reads no earlier bill."""
+    since = Entry.objects.filter(account=OuterRef("account"), pk__gt=OuterRef("entry")).exclude(kind="handover")
+    backdated = Q(day__lte=OuterRef("handover__on"), amount__lt=0)
+    credits_ert = Q(bill__lines__code=Code.ERT, bill__lines__amount__lt=0)
+    changed = Exists(since.filter(backdated | Q(reverses__isnull=False) | credits_ert))
+    return set(_STANDING.filter(among("account_id", account_ids), changed).values_list("account", flat=True))
 
 
 def _needless(items: list[HandedErt], levies: Levies, day: date) -> Iterator[tuple[HandedErt, int]]:

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from revma.accounting.levies.collected import PAGE, levies_of
 from revma.billing.models import Bill
-from revma.contracts.models.accounts import ERT_REASONS, Account
+from revma.contracts.details import histories
+from revma.contracts.models import Account, DetailChange
+from revma.contracts.models.accounts import ERT_REASONS
 from revma.core.bulk import chunks, id_pages
 from revma.pricing.levies import Collected, Share
 from revma.pricing.period import DAY, Period
+from revma.pricing.site import Site
 from revma.pricing.timeline import joined
 
 
@@ -59,19 +62,25 @@ def exempt_list(year: Period) -> Iterator[Exempt]:
     standing = Bill.objects.filter(~Exists(cancelled), cancels=None, issued_on__gte=year.start, issued_on__lt=year.stop)
     for reason in [*dict(ERT_REASONS), ""]:
         # Only so that the other accounts' facts need not be read.
-        sign = f'"ert_reason":"{reason}"' if reason else '"ert_exempt":true'
-        accounts = standing.filter(inputs__contains=sign).values_list("account", flat=True)
+        on_bill = Q(inputs__contains=f'"ert_reason":"{reason}"' if reason else '"ert_exempt":true')
+        entered = DetailChange.objects.filter(values__ert_reason=reason).values("account")
+        accounts = standing.filter(on_bill | Q(account__in=entered)).values_list("account", flat=True)
         for ids in chunks(accounts.order_by("account").distinct().iterator(), PAGE):
-            bills = defaultdict(list)
+            bills, changed = defaultdict(list), histories(ids)
             for bill in standing.filter(account__in=ids).order_by("account", "pk"):
                 bills[bill.account_id].append(bill)
-            yield from (each for own in bills.values() for each in _exempt(own, reason))
+            for pk, own in bills.items():
+                stretches = joined(_reasons(own, changed.get(pk)))
+                yield from (Exempt(reason, own[-1], days) for days, why in stretches if why == reason)
 
 
-def _exempt(bills: list[Bill], reason: str) -> Iterator[Exempt]:
+def _reasons(bills: list[Bill], today: Site | None) -> Iterator[tuple[Period, str | None]]:
+    """None for days that were charged. A reason moves no charge, so one that is entered late reaches no bill."""
     sites = {bill.number: bill.facts.site for bill in bills}
     sites |= {each.number: each.restated.site for bill in bills for each in bill.facts.corrections if each.restated}
-    parts = (sites[bill.number].stretches(bill.facts.new_days, "ert_exempt", "ert_reason") for bill in bills)
-    for days, details in joined(part for own in parts for part in own):
-        if details == (True, reason):
-            yield Exempt(reason, bills[-1], days)
+    for bill in bills:
+        for days, site in sites[bill.number].over(bill.facts.new_days):
+            if site.ert_exempt and not site.ert_reason and today:
+                yield from today.stretches(days, "ert_reason")
+            else:
+                yield days, site.ert_reason if site.ert_exempt else None
