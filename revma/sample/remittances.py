@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 from revma.accounting.levies.remittances import record_remittance
 from revma.accounting.levies.statements import statements_through
-from revma.accounting.payees import UNNAMED
 from revma.contracts.changes import change_details
 from revma.contracts.models import Account
 from revma.contracts.rates import add_municipality
@@ -25,10 +24,10 @@ def name_a_second_municipality(accounts: Iterable[Account], first_day: date) -> 
 
 @acting_as("demo")
 def remit(today: date) -> None:
-    """All that has fallen due, but for one municipality's last statement and what names no municipality."""
+    """All that has fallen due, but for one municipality's last statement."""
     due = [each for each in statements_through(today) if each.payment_due < today and each.payable > 0]
     forgotten = next((each for each in reversed(due) if each.payee == _FORGOTTEN), None)
     for number, each in enumerate(due, 1):
-        if each is not forgotten and each.payee != UNNAMED.key:
+        if each is not forgotten:
             on, reference = each.payment_due - timedelta(2), f"DEMO-R{number:03}"
             record_remittance(payee=each.payee, month=each.month, amount=each.payable, on=on, reference=reference)

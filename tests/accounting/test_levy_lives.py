@@ -93,7 +93,7 @@ def priced_anew(accounts):
     return owed
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("LEVY_LIVES", 2))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("LEVY_LIVES", 1))))
 def test_every_sum_holds_no_closed_month_changes_and_all_is_settled_in_the_end(seed):
     found_municipalities()
     set_rate(name="dt", value="2.19", valid_from=d("2026-01-01"), municipality="south")

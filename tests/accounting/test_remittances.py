@@ -4,6 +4,7 @@ import csv
 import io
 
 import pytest
+from django.db import transaction
 from django.db.models import F
 
 from revma.access.roles import Role
@@ -82,9 +83,10 @@ def test_a_remittance_that_is_not_the_statements_is_doubted_and_one_to_nobody_re
     assert "no payee “municipality-west”" in told("1", payee="municipality-west", ask=refusal)
 
 
-@pytest.mark.parametrize(
-    ("rows", "change", "finding"),
-    [
+def test_the_audit_finds_damage_to_any_term():
+    remit(1215)
+    assert list(check_payees()) == []
+    damage = [
         (BillLine.objects.filter(code="dt"), {"amount": F("amount") + 1}, f"Payee {NORTH} was billed 12.41"),
         (BillLine.objects.filter(code="etmear"), {"amount": 1}, "Payee dapeep was billed 0.01"),
         (Entry.objects.filter(kind="payment"), {"amount": -100}, "Payee ert was billed 3.06"),
@@ -93,14 +95,13 @@ def test_a_remittance_that_is_not_the_statements_is_doubted_and_one_to_nobody_re
         (Posting.objects.filter(credit=Book.ERT), {"credit": Book.SUPPLY}, "The book ert holds -0.03"),
         (PayeeStatement.objects.filter(payee="ert"), {"commission": 0}, "commission 0.03 + held 3.06"),
         (LevyDetail.objects.all(), {"collected": 0}, "The statement ert 2026-02 is not the sum of its lines"),
-    ],
-)
-def test_the_audit_finds_damage_to_any_term(rows, change, finding):
-    remit(1215)
-    assert list(check_payees()) == []
+    ]
     with guards_lifted():
-        rows.update(**change)
-    assert finding in "\n".join(check_payees())
+        for rows, change, finding in damage:
+            with transaction.atomic():
+                rows.update(**change)
+                assert finding in "\n".join(check_payees())
+                transaction.set_rollback(True)
 
 
 def test_the_page_the_command_and_the_api_give_the_same_statement(bill, tmp_path, monkeypatch):

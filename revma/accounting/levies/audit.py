@@ -1,6 +1,6 @@
 """Checking each payee's sum: billed = remitted + commission + held + uncollected + given up.
 
-No term is derived from the others. What is billed comes from bills' lines; what is remitted, kept as commission and
+No term is the remainder of the others. What is billed comes from bills' lines; what is remitted, kept as commission and
 given up, from the ledger; what is uncollected, from the settlement; and what is held, from the stored statements.
 """
 

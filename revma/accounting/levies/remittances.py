@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _l
 from revma.accounting.levies.owed import is_small_book
 from revma.accounting.levies.statements import statement_for
 from revma.accounting.models.levies import Remittance
-from revma.accounting.payees import find_payee, payee_choices
+from revma.accounting.payees import find_payee, payee_choices, payees
 from revma.core.arguments import Amount, Month, PastDay, Reason, Reference, Text
 from revma.core.declaring import action
 from revma.core.refusals import Refused
@@ -74,6 +74,12 @@ def record_remittance(
     return Remittance.objects.create(payee=payee, month=month, amount=amount, entry_id=pk)
 
 
+def _which(remittance: Remittance) -> Iterator[str]:
+    name = payees([remittance.payee])[remittance.payee].name
+    message = _("It undoes the %(amount)s € remitted to “%(payee)s” for %(month)s.")
+    yield message % {"amount": euros(remittance.amount), "payee": name, "month": f"{remittance.month:%Y-%m}"}
+
+
 @action(
     _l("Undo a remittance"),
     Role.OPERATOR,
@@ -81,6 +87,7 @@ def record_remittance(
     "remittances/{remittance}/undo",
     about=_l("For one that was recorded by mistake, or that the bank sent back."),
     done=lambda undone: _("%(amount)s is owed again.") % {"amount": f"{euros(undone.amount)} €"},
+    shows=_which,
 )
 @transaction.atomic
 def undo_remittance(*, remittance: Remittance, reason: Reason, on: PastDay) -> Remittance:

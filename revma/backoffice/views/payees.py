@@ -146,7 +146,7 @@ def months(request: HttpRequest) -> HttpResponse:
     def month(row: Due) -> str:
         address = _address("payee-statement", payee=payee.key, month=f"{row.statement.month:%Y-%m}")
         own = link(f"{row.statement.month:%m/%Y}", address)
-        return own if row.statement.closed else format_html("{} {}", own, pill(gettext("not closed")))
+        return own if row.statement.closed else with_remark(own, gettext("not closed"))
 
     def left(row: Due) -> str:
         text = formats.euros(row.left) if row.left else formats.NOTHING
@@ -154,7 +154,8 @@ def months(request: HttpRequest) -> HttpResponse:
 
     def button(row: Due) -> str:
         given = {"payee": payee.key, "month": f"{row.statement.month:%Y-%m}", "amount": euros(row.left)}
-        return link(*_offer(request, "record_remittance", **given), "button small") if row.left else ""
+        _title, address = _offer(request, "record_remittance", **given)
+        return link(gettext("Record it"), address, "button small") if row.left else ""
 
     on_collected = (
         _sum(_("Collected"), lambda row: row.statement.total.collected, "minor"),
@@ -167,13 +168,13 @@ def months(request: HttpRequest) -> HttpResponse:
         _sum(_("Payable"), lambda row: row.statement.payable),
         _sum(_("Remitted"), lambda row: row.remitted, "minor"),
         Column(_("Left to pay"), left, "figure"),
-        Column(_("Payment due"), lambda row: formats.day(row.statement.payment_due), "tight"),
+        Column(_("Payment due"), lambda row: formats.day(row.statement.payment_due), "figure"),
         Column("", button, "buttons"),
     )
     found, about = _standings()
     rows = next((reversed(each.months) for each in found if each.payee == payee), iter(()))
     empty, links = _("Nothing has been billed for this payee."), [_offer(request, "set_payee_terms", payee=payee.key)]
-    return list_page(request, TITLE, columns, rows, empty=empty, tabs=TABS, filters=form, about=about, links=links)
+    return list_page(request, payee.name, columns, rows, empty=empty, tabs=TABS, filters=form, about=about, links=links)
 
 
 @requires(Role.OPERATOR)
@@ -205,6 +206,7 @@ def _shown(request: HttpRequest, payee: Payee, found: PayeeStatement) -> dict[st
     by_charge = [_sum(title, lambda row, key=key: getattr(row[1], key)) for key, title in figures]
     by_supply = [_sum(title, lambda row, key=key: getattr(row, key)) for key, title in figures]
     return {
+        "title": f"{payee.name}, {month:%m/%Y}",
         "notes": list(writing.notes_on(found, payee)),
         "facts": list(writing.facts_of(found, payee)),
         "summary": list(writing.working_of(found, payee)),
