@@ -281,4 +281,6 @@ def test_staff_and_other_systems_download_what_the_command_writes(office, tmp_pa
     assert "part" in operator.get(url("ubl"), {"month": "2026-02"}).context["form"].errors
     assert "from 1 to 2" in str(api.get("ubl", 422, month="2026-02", part=3))
     first, second = (unzipped(api.get("ubl", month="2026-02", part=part)) for part in (1, 2))
+    report = ZipFile(BytesIO(api.get("ubl", month="2026-02", part=2))).read("report.txt")
+    assert report.startswith(b"Part 2 of 2. Files written: 3.")
     assert (list(first), first | second) == ([f"{plain}.xml"], files)

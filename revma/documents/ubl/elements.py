@@ -13,7 +13,8 @@ Node = etree._Element | None
 
 
 def basic(name: str, value: object, **attributes: str) -> Node:
-    if not (text := "" if value is None else one_line(str(value))):
+    text = "" if value is None else str(value)
+    if not (text := text.strip() if text.isprintable() else one_line(text)):
         return None
     element = etree.Element(f"{{{_CBC}}}{name}", attributes)
     element.text = text

@@ -171,6 +171,7 @@ def _keep(
         )
         for row, each in given
     ]
+    # A clash is told by document, so only what is now stored tells which of a document's rows it was.
     refused = keep_marks(marks, expected=expected, on=on)
     stored = set(
         Mark.objects.filter(among("bill_id", {pk for pk, _credit in refused})).values_list("bill_id", "credit", "mark")

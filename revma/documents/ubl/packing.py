@@ -14,7 +14,7 @@ from revma.core.refusals import Refused
 from revma.documents.ubl.exporting import Outcome, Summary, ubl_of
 from revma.pricing.period import Period
 
-PART = 5000
+PART = 20_000
 """An archive is made while its reader waits, so it looks at no more of a month's bills than this."""
 
 
@@ -73,7 +73,8 @@ def write_month(stream: IO[bytes], month: Period, part: int | None = None, *, on
             summary.add(outcome)
             remarks += [f"{outcome.number}: {outcome.remark}\n"] if outcome.remark else []
             yield from outcome.files.items()
-        yield "report.txt", "".join([f"{summary}\n", *remarks]).encode()
+        which = _("Part %(part)s of %(parts)s.") % {"part": part or 1, "parts": parts}
+        yield "report.txt", "".join([f"{which} {summary}\n", *remarks]).encode()
 
     write_zip(stream, files())
 
