@@ -21,7 +21,7 @@ from revma.documents.mydata import causes, client
 from revma.documents.mydata.claims import Outcome, State, new_claim, settle
 from revma.documents.mydata.documents import Document, documents_of
 from revma.documents.mydata.marks import keep_marks
-from revma.documents.mydata.pauses import is_paused, note_answer, note_failure
+from revma.documents.mydata.pauses import clear_troubles, is_paused, note_failure
 from revma.documents.mydata.switch import is_on
 from revma.pricing.money import euros
 from revma.pricing.period import Period
@@ -52,7 +52,7 @@ def look_for_doubtful(on: date) -> Iterator[int]:
             _move_on(look, {} if failures < look.failures else look.following, failures)
             return note_failure("listing", failure)
         found = sum(_adopt(look, each, on) for each in chunks(page.documents, 500))
-        note_answer("listing", "sending")
+        clear_troubles("listing", "sending")
         with transaction.atomic():
             claimed = _UNSETTLED.filter(claim=look.claim)
             if page.following and claimed.exists():

@@ -43,6 +43,6 @@ def troubles(*calls: Call) -> list[str]:
     return list(alerts.values_list("message", flat=True))
 
 
-def note_answer(*calls: Call) -> None:
+def clear_troubles(*calls: Call) -> None:
     for call in calls:
         clear_alert(f"mydata:{call}")

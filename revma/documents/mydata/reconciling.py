@@ -30,7 +30,7 @@ from revma.documents.mydata.client import Listed
 from revma.documents.mydata.documents import Document, documents_of
 from revma.documents.mydata.looking import mark_from, number_of
 from revma.documents.mydata.marks import keep_marks
-from revma.documents.mydata.pauses import is_paused, note_answer, note_failure
+from revma.documents.mydata.pauses import clear_troubles, is_paused, note_failure
 from revma.documents.mydata.switch import note_keys
 from revma.pricing.money import euros
 from revma.pricing.period import Period
@@ -77,7 +77,7 @@ def _read_page(begun: Reconciliation) -> bool:
     except client.Failure as failure:
         note_failure("listing", failure)
         return False
-    note_answer("listing")
+    clear_troubles("listing")
     listed = [each for each in page.documents if each.issued_on in days]
     with transaction.atomic():
         now = stored.select_for_update().first()

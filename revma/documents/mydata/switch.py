@@ -22,6 +22,7 @@ from revma.core.scopes import Scope
 from revma.documents.channels import CustomerKind, channel_of
 from revma.documents.models.registration import Registration, Sending
 from revma.documents.mydata.client import keys_entered, why_no_calls
+from revma.documents.mydata.pauses import clear_troubles
 from revma.pricing.site import Site
 
 
@@ -80,4 +81,5 @@ def _turn(is_to_be_on: bool, event: str, on: date) -> None:
     if Sending.objects.filter(on=is_to_be_on).exists():
         raise Refused(_("Sending is on already.") if is_to_be_on else _("Sending is off already."))
     Sending.objects.update_or_create(pk=1, defaults={"on": is_to_be_on})
+    clear_troubles("sending", "listing")
     record(event, None, on)

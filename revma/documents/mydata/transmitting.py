@@ -28,7 +28,7 @@ from revma.documents.mydata import causes, client
 from revma.documents.mydata.claims import Outcome, State, new_claim, record_for, settle
 from revma.documents.mydata.documents import MOST_DOCUMENTS, Document, documents_of, invoices_doc, record_sent
 from revma.documents.mydata.marks import keep_marks, read_mark
-from revma.documents.mydata.pauses import in_seconds, is_paused, note_answer, note_failure
+from revma.documents.mydata.pauses import clear_troubles, in_seconds, is_paused, note_failure
 from revma.documents.mydata.switch import is_on
 
 
@@ -61,7 +61,7 @@ def send_batches(on: date) -> Iterator[int]:
 
 def _drop_refused_and_cancelled(on: date) -> None:
     """What a bill says cannot change, so cancelling it may be the only cure. Neither could then ever be accepted."""
-    known_absent = Q(after_mark=None) | Q(code=causes.TAKEN)
+    known_absent = Q(after_mark=None) | Q(code=causes.TAKEN) | Q(channel=Channel.PROVIDER)
     refused = Registration.objects.filter(known_absent, state=State.REFUSED, bill__marks=None)
     undone = refused.filter(bill__cancellations__registration__state=State.WAITING, bill__cancellations__marks=None)
     for ids in id_pages(undone):
@@ -125,13 +125,15 @@ def _send(batch: _Batch, on: date) -> int:
         settle(batch.claim, dict.fromkeys(made, _after_failure(failure, batch, list(made))), on)
         raise
     marks = _keep(batch, documents, answers, {pk: len(own) for pk, own in made.items()}, on)
-    note_answer("sending")
+    clear_troubles("sending")
     return marks
 
 
 def _sendable(batch: _Batch, on: date) -> dict[int, list[Document]]:
     """The documents of the bills that can go now. The others are settled."""
-    before = Registration.objects.filter(among("bill__cancellations", batch.codes), state__in=Registration.OPEN)
+    # Another worker may have dropped a bill and its cancellation since this one took the latter.
+    unregistered = Q(state__in=Registration.OPEN) | Q(code=causes.CANCELLED)
+    before = Registration.objects.filter(unregistered, among("bill__cancellations", batch.codes))
     cancelled = dict(before.values_list("bill__cancellations", "bill__number"))
     sendable, others = {}, {}
     for pk, made in documents_of(batch.codes).items():
