@@ -4,7 +4,7 @@ from datetime import date
 
 from revma.billing.models import Bill
 from revma.core.refusals import Refused
-from revma.documents.channels import registrations_for
+from revma.documents.channels import Channel, registrations_for
 from revma.documents.models import Mark, Registration
 from revma.documents.mydata.documents import Document, documents_of, record_sent
 from revma.documents.mydata.marks import keep_marks
@@ -13,10 +13,15 @@ _BELOW_ALL = 999_000_000_000_000
 
 
 def make_up_marks(on: date) -> None:
-    """For every bill that is not yet on its way to myDATA."""
-    waiting = list(Bill.objects.filter(registration=None).values_list("pk", flat=True))
-    Registration.objects.bulk_create(registrations_for(waiting))
-    while waiting:  # a credit note that names its invoice comes a round after it
+    """The last bill of each channel is left for staff to see to. With keys entered, all wait for real ones instead."""
+    fresh = registrations_for(Bill.objects.filter(registration=None).values_list("pk", flat=True))
+    last = {each.channel: each for each in sorted(fresh, key=lambda each: each.pk)}
+    if refused := last.get(Channel.OWN):
+        refused.state, refused.code = Registration.State.REFUSED, "313"
+        refused.cause = "[313] Υποθετική απόρριψη / made-up refusal"
+    Registration.objects.bulk_create(fresh)
+    waiting = [each.pk for each in fresh if each not in last.values()]
+    for _round in range(2):  # a credit note that names its invoice comes after it
         bills = {pk: _or_raise(documents) for pk, documents in documents_of(waiting).items()}
         ready = [each for documents in bills.values() for each in documents if not each.waits_for]
         record_sent(ready)

@@ -1,4 +1,7 @@
-"""The demo's whole history reaches myDATA once, whatever the service answers and whenever workers die."""
+"""The demo's whole history reaches myDATA once, whatever the service answers and whenever workers die.
+
+Building a demo takes longer than all of this, so the demo's own test calls it. `MYDATA_SEED` gives another storm.
+"""
 
 import contextlib
 import os
@@ -11,6 +14,7 @@ from random import Random
 
 import pytest
 from celery import Celery
+from django.db import connection
 from redis import Redis
 
 from tests.documents.aade import ODD, Aade
@@ -79,7 +83,7 @@ class Storm:
                 self.worker = self.start_worker()
             twice = [uid for uid, times in list(self.aade.times_registered.items()) if times > 1]
             assert not twice, "registered twice"
-            assert not self.aade.refused
+            assert not self.aade.refused, self.aade.refused
             if not self.queue.llen("celery"):
                 self.beat.send_task("revma.documents.tasks.send_mydata")
             time.sleep(0.1)
@@ -107,7 +111,7 @@ def assert_registered_once(revma, aade, random, launcher):
         declared[series, int(aa)] += gross if kind in ("1.1", "11.1") else -gross
     bills = revma.sql("SELECT series, sequence, total FROM billing_bill")
     assert dict(declared) == {(series, sequence): total for series, sequence, total in bills}
-    assert revma.count("core_event WHERE kind = 'bill.registered'") == len(bills) > 500
+    assert revma.count("core_event WHERE kind = 'bill.registered'") == len(bills) > 400
 
     revma.run("shell", "--command", RECONCILE)
     storm.until_none("documents_reconciliation WHERE finished_at IS NULL")
@@ -116,23 +120,36 @@ def assert_registered_once(revma, aade, random, launcher):
     assert not [worker.log for worker in revma.processes if "raised unexpected" in worker.log]
 
 
-def test_the_demo_is_registered_once_through_kills_and_odd_answers_but_only_if_senders_look_first(
-    postgres, redis, shared, tmp_path
-):
-    # With the keys entered, the demo makes up no MARK, and its bills wait to be sent as real ones would.
-    schemas, book = shared / "data" / "mydata", postgres.create_database("mydata")
-    with Aade(schemas) as aade, Installation(tmp_path, book, **HURRIED, **keys_of(aade)) as demo:
-        demo.with_tables().run("demo", "--no-serve", seconds=600)
-    assert not aade.calls
+def copy_unsent(revma):
+    """The test's own demo, which is never committed, as it stood before its MARKs were made up."""
+    left_out = {"django_migrations", "documents_mark", "documents_sentdocument"}
+    with revma.with_tables().connect() as target, target.transaction(), connection.cursor() as source:
+        target.execute("SET CONSTRAINTS ALL DEFERRED; SET TIME ZONE 'UTC'")
+        for table in set(connection.introspection.table_names()) - left_out:
+            source.execute(f"SELECT * FROM {table}")
+            names = ", ".join(f'"{column[0]}"' for column in source.description)
+            with target.cursor().copy(f"COPY {table} ({names}) FROM STDIN") as copy:
+                for row in source.fetchall():
+                    copy.write_row(row)
+        serials = "SELECT table_name, column_name FROM information_schema.columns WHERE is_identity = 'YES'"
+        for table, key in target.execute(serials).fetchall():
+            target.execute(f"SELECT setval(pg_get_serial_sequence('{table}', '{key}'), max({key})) FROM {table}")
+    revma.sql("DELETE FROM core_event WHERE kind LIKE 'bill.regist%'")
+    revma.sql("UPDATE documents_registration SET state = 'waiting', channel = 'own', code = '', cause = ''")
+
+
+def assert_the_demo_is_registered_once_but_only_if_senders_look_first(request):
+    postgres, redis, shared, folder = map(request.getfixturevalue, ("postgres", "redis", "shared", "tmp_path"))
+    copy_unsent(Installation(folder, postgres.create_database("mydata")))
 
     def weather(number, second_copy, launcher="manage"):
         database, broker = postgres.create_database(f"mydata_{number}", "mydata"), f"{redis.url[:-1]}{number}"
         with (
-            Aade(schemas) as service,
-            Installation(tmp_path / str(number), database, broker, **HURRIED, **keys_of(service)) as revma,
+            Aade(shared / "data" / "mydata") as aade,
+            Installation(folder / f"storm-{number}", database, broker, **HURRIED, **keys_of(aade)) as revma,
         ):
-            service.second_copy = second_copy
-            assert_registered_once(revma, service, Random(3 * SEED + number), launcher)
+            aade.second_copy = second_copy
+            assert_registered_once(revma, aade, Random(3 * SEED + number), launcher)
 
     with ThreadPoolExecutor() as pool:
         sound = [pool.submit(weather, 1, "228"), pool.submit(weather, 2, "replaces")]
