@@ -3,6 +3,7 @@ from django.db import transaction
 
 from revma.billing.models import Bill, BillLine, Hold, PendingCorrection
 from revma.contracts.models import Contract, Tariff
+from revma.documents.models import Mark, Registration
 from revma.ledger.balances import all_balances
 from revma.pricing.facts import Kind
 from revma.pricing.lines import Code
@@ -10,6 +11,7 @@ from revma.sample.book import make_book
 from tests.billing.running import assert_all_greek, assert_books_in_order, d, run
 from tests.commands import command, refusal
 from tests.documents.peppol import assert_the_demos_ubl_passes
+from tests.faults.mydata_storm import assert_the_demo_is_registered_once_but_only_if_senders_look_first
 from tests.making import open_account
 
 pytestmark = pytest.mark.django_db
@@ -27,6 +29,8 @@ def test_the_demo_shows_every_kind_of_bill_and_line(today, absent, request, tmp_
     assert Contract.objects.filter(chosen=False).exists()
     assert PendingCorrection.objects.exists()
     assert any(each.overdue for each in all_balances(d(today)))
+    assert set(Mark.objects.values_list("made_up", flat=True)) == {True}
+    assert sorted(Registration.objects.exclude(state="accepted").values_list("state")) == [("refused",), ("waiting",)]
     assert_books_in_order()
 
     assert_all_greek(BillLine.objects.all())
@@ -37,6 +41,8 @@ def test_the_demo_shows_every_kind_of_bill_and_line(today, absent, request, tmp_
 
     if not absent:  # once is enough, since the rules are slow
         assert_the_demos_ubl_passes(request.getfixturevalue("shared"), tmp_path)
+    else:  # myDATA takes no document that is dated in the future
+        assert_the_demo_is_registered_once_but_only_if_senders_look_first(request)
 
 
 def test_made_up_data_never_joins_a_real_book():
