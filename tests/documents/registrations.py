@@ -5,18 +5,18 @@ from itertools import count
 
 from django.utils import timezone
 
+from revma.billing.models import Bill
 from revma.documents.channels import registrations_for
 from revma.documents.models import Mark, Registration
 from revma.documents.models.registration import Reconciliation
 from revma.documents.mydata.marks import keep_marks
-from tests.billing.running import last_bill
 
 _numbers = count(1)
 
 
-def add_registrations(refused, accepted, text="Made up"):
-    """Of two accounts' last bills. It also adds a reconciliation, and a difference."""
-    refused, accepted, number = last_bill(refused), last_bill(accepted), next(_numbers)
+def add_registrations(text="Made up"):
+    """Of the last two bills that have none. It also adds a reconciliation, and a difference."""
+    (refused, accepted), number = Bill.objects.filter(registration=None).order_by("-pk")[:2], next(_numbers)
     (own,) = registrations_for([refused.pk])
     own.state, own.code, own.cause = Registration.State.REFUSED, "313", text
     own.save()

@@ -162,14 +162,18 @@ def _outcome(each: Any) -> str:
     return pill(formats.number(each.differing), "bad") if each.differing else pill(_("none"), "good")
 
 
+def _side(told: str) -> str:
+    return told.replace(" / ", "\u00a0/\u00a0") or formats.NOTHING
+
+
 _DIFFERENCE = (
     Column(_("Document"), lambda each: bill_link(each.number) if each.here else each.number),
     Column(
         _("Difference"),
         lambda each: pill(each.get_kind_display(), "good" if each.kind == Difference.Kind.ADOPTED else "bad"),
     ),
-    Column(_("In Revma"), lambda each: each.here or formats.NOTHING),
-    Column(_("In myDATA"), lambda each: each.there or formats.NOTHING),
+    Column(_("In Revma"), lambda each: _side(each.here)),
+    Column(_("In myDATA"), lambda each: _side(each.there)),
 )
 
 
