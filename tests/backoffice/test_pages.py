@@ -109,7 +109,7 @@ class Book:
         self.grow_debts(named)
         self.group_keys = grow_group(AWKWARD)
         refused_and_sent(AWKWARD, **named)
-        add_registrations(billed_account(**named), billed_account(**named), AWKWARD)
+        add_registrations(AWKWARD)
         self.case_keys = add_cases(billed_account(**named).bills.get(), TODAY, AWKWARD)
         add_note(text=AWKWARD, account=account)
         dispatch(plan_run(through=day, on=day))
