@@ -1,9 +1,12 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from pathlib import Path
 from threading import Event
 
 import pytest
 from django.db import IntegrityError, connection, connections, transaction
+from django.utils import translation
 
 from revma.actions.approvals import approve_request
 from revma.actions.models import Act
@@ -18,6 +21,7 @@ from revma.jobs import closing
 from revma.jobs.audit import audit
 from revma.jobs.closing import close_month, reopen_month
 from revma.jobs.daily import run_daily
+from revma.jobs.month_end import STEPS
 from revma.ledger.actions import record_payment, reverse_payment
 from revma.ledger.balances import position_of
 from revma.ledger.closed import closed_through
@@ -188,3 +192,10 @@ def test_a_payment_that_comes_while_the_month_closes_is_booked_in_the_next(monke
         close_month(month=d("2026-02-01"), on=d("2026-03-05"))
         (payment,) = payments or [other.submit(late_payment)]
         assert payment.result().booked_on == d("2026-03-01")
+
+
+def test_the_manual_has_the_same_checklist_as_the_page():
+    manual = (Path(__file__).parents[2] / "docs/accounting.md").read_text()
+    with translation.override("en"):
+        titles = [str(step.title) for step in STEPS.values()]
+    assert re.findall(r"^\| \d+ \| ([^|]+) \| \S.* \|$", manual, re.MULTILINE) == titles
