@@ -12,7 +12,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _l
 
-from revma.accounting.models.operators import Charge, OperatorCharge
+from revma.accounting.models.operators import OperatorCharge
 from revma.accounting.operators.comparing import begin_again, go_on_comparing
 from revma.contracts.columns import DATE_WORDS, NUMBER, ROWS_AT_A_TIME, SUPPLY
 from revma.core.arguments import Text
@@ -31,21 +31,17 @@ from revma.tables.wording import Wording
 
 _LONGEST_USUAL_DAYS = 400
 _FIRST_YEAR, _LAST_YEAR = 2000, 2100
-_PARTS: dict[str, tuple[Charge, tuple[str, ...]]] = {
-    "transmission": (Charge.TRANSMISSION, ("ΧΧΣ", "σύστημα", "χρήση συστήματος", "μεταφορά", "σύστημα μεταφοράς")),
-    "distribution": (Charge.DISTRIBUTION, ("ΧΧΔ", "δίκτυο", "χρήση δικτύου", "διανομή", "δίκτυο διανομής")),
-    "distribution_power": (Charge.DISTRIBUTION, ("ΧΧΔ ισχύος", "ΧΧΔ πάγιο", "πάγια χρέωση δικτύου")),
-    "distribution_energy": (Charge.DISTRIBUTION, ("ΧΧΔ ενέργειας", "ΧΧΔ μεταβλητό", "μεταβλητή χρέωση δικτύου")),
-    "yko": (Charge.YKO, ("ΥΚΩ", "Υ.Κ.Ω.", "υπηρεσίες κοινής ωφέλειας")),
-    "etmear": (Charge.ETMEAR, ("ΕΤΜΕΑΡ", "Ε.Τ.Μ.Ε.Α.Ρ.")),
+_PARTS = {
+    "transmission": "ΧΧΣ, σύστημα, μεταφορά, σύστημα μεταφοράς, χρέωση συστήματος, χρέωση χρήσης συστήματος",
+    "distribution": "ΧΧΔ, δίκτυο, διανομή, δίκτυο διανομής, χρέωση δικτύου, χρέωση χρήσης δικτύου",
+    "distribution_power": "ΧΧΔ ισχύος, ΧΧΔ πάγιο, πάγια χρέωση δικτύου",
+    "distribution_energy": "ΧΧΔ ενέργειας, ΧΧΔ μεταβλητό, μεταβλητή χρέωση δικτύου",
+    "yko": "ΥΚΩ, Υ.Κ.Ω., χρέωση ΥΚΩ, υπηρεσίες κοινής ωφέλειας",
+    "etmear": "ΕΤΜΕΑΡ, Ε.Τ.Μ.Ε.Α.Ρ., χρέωση ΕΤΜΕΑΡ",
 }
-"""What a file may call a charge, as a column's title or in the column `charge`."""
+"""What else a file may call a charge, as a column's title or in the column `charge`."""
 _HALVES = ("distribution_power", "distribution_energy")
-_SPELLINGS = {
-    spelt: name
-    for name, (_charge, others) in _PARTS.items()
-    for spelt in (name, *others, *(f"χρέωση {each}" for each in others), f"{name} charge")
-} | {"χρέωση χρήσης συστήματος": "transmission", "χρέωση χρήσης δικτύου": "distribution"}
+_SPELLINGS = {spelt: name for name, others in _PARTS.items() for spelt in (name, *others.split(", "))}
 _SIGNS = {
     **dict.fromkeys(("debit", "charge", "invoice", "χρέωση", "χρεωστικό", "τιμολόγιο", "Χ"), 1),
     **dict.fromkeys(("credit", "credit note", "πίστωση", "πιστωτικό", "πιστωτικό τιμολόγιο", "Π"), -1),
@@ -55,7 +51,7 @@ _PERIOD = f"{DATE_WORDS} περίοδος περιόδου κατανάλωση�
 
 
 def _sum_of(name: str) -> Column:
-    titles = [spelt for spelt, part in _SPELLINGS.items() if part == name and spelt != name]
+    titles = _PARTS[name].split(", ")
     return Column(name, _AMOUNT, aliases=[*titles, f"ποσό {titles[0]}", f"αξία {titles[0]}"], unit="€")
 
 
@@ -164,8 +160,8 @@ def _sums_in(row: Row, charge: str, report: Report) -> Iterator[tuple[Any, ...]]
     for part, written in amounts.items():
         amount = -abs(written) if row["sign"] < 0 else written
         report.read.add((first, last), cents=amount)
-        key = (row["supply"], _PARTS[part][0].value, str(first), str(last), row["invoice"], amount < 0)
-        yield *key, part, amount, row.number
+        whole = "distribution" if part in _HALVES else part
+        yield row["supply"], whole, str(first), str(last), row["invoice"], amount < 0, part, amount, row.number
 
 
 def _fault(row: Row, amounts: dict[str, int]) -> tuple[str, str] | None:
