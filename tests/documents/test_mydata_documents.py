@@ -108,7 +108,7 @@ def register(aade, *bills):
 
 def test_every_kind_of_bill_is_accepted_and_takes_as_many_queries_as_a_few(office, aade):
     every_kind()
-    leaving = open_account(**BUSINESS)
+    leaving = open_account("business-3-zero", category="Γ21")
     issue(leaving, kwh=300)
     terminate_account(account=leaving, last_day=JANUARY_END)
     refund = issue(leaving, FEBRUARY_END)
