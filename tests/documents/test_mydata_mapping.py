@@ -77,8 +77,8 @@ def test_an_accountant_changes_and_confirms_the_codes_on_the_page(db, tmp_path):
     change = html.fromstring(operator.get(page).text).xpath("//a[contains(@href, 'row=excise')]/@href")[0]
     form = dict(html.fromstring(operator.get(change).text).xpath("//main//form")[0].form_values())
     send(operator, change, **form | {"category": "category1_95", "business_income": "", "retail_income": ""})
-    assert cells(operator.get(page))[2][1:6] == [
-        *("category1_95 For information only", "–", "–", "the bill's rate other tax 19", "assumed")
+    assert cells(operator.get(page))[2][1:5] == [
+        *("category1_95 For information only", "–", "the bill's rate other tax 19", "assumed")
     ]
     assert Caller().get("mydata-mapping")["assumed"] == ["rows.excise"]
 

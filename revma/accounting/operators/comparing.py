@@ -128,7 +128,8 @@ def _differences(on_page: Callable[[str], Q], expected: dict[str, list[Period]])
 
 
 def _accounts(chosen: Q) -> tuple[dict[int, str], dict[str, list[tuple[Period, Kind]]]]:
-    supply_of, standing = {}, defaultdict(list)
+    supply_of = {}
+    standing: dict[str, list[tuple[Period, Kind]]] = defaultdict(list)
     columns = ("pk", "supply__number", "start", "last_day", "brought_over_on", "standing__cleared_until")
     for pk, supply, start, last_day, brought_over_on, cleared_until in Account.objects.filter(chosen).values_list(
         *columns

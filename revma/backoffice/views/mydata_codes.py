@@ -59,18 +59,21 @@ def _rows(request: HttpRequest, mapping: Mapping) -> Table:
         other = gettext("other tax %(code)s") % {"code": row.other_taxes_category} if row.other_taxes_category else ""
         return with_remark(gettext("the bill's rate") if vat_part(row.lines[0]) else exempt, other)
 
+    def incomes(row: RowCodes) -> str:
+        retail = gettext("retail: %(code)s") % {"code": row.retail_income} if row.retail_income else ""
+        return with_remark(row.business_income or formats.NOTHING, retail)
+
     def buttons(name: str, row: RowCodes) -> str:
         codes = row.model_dump(include=_CHANGEABLE, exclude_none=True)
         return _buttons(request, f"rows.{name}", row.assumed, _address(request, "set_mydata_row", row=name, **codes))
 
     def what(name: str, row: RowCodes) -> str:
-        return with_remark(f"{row.comment} ({name})", ", ".join(gettext(code.label) for code in row.lines))
+        return with_remark(f"{row.comment} ({name})", " · ".join(gettext(code.label) for code in row.lines))
 
     columns = (
         Column(_("Row"), lambda pair: what(*pair)),
         Column(_("Income category"), lambda pair: _category(pair[1].category)),
-        Column(_("Invoices"), lambda pair: pair[1].business_income or formats.NOTHING, "tight"),
-        Column(_("Retail receipts"), lambda pair: pair[1].retail_income or formats.NOTHING, "tight"),
+        Column(_("E3 code"), lambda pair: incomes(pair[1]), "tight"),
         Column(_("VAT"), lambda pair: taxes(pair[1]), "tight"),
         Column(_("State"), lambda pair: _state(pair[1].assumed)),
         Column("", lambda pair: buttons(*pair), "figure"),
