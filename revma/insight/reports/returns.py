@@ -43,7 +43,7 @@ def excise(month: Period) -> Content:
     def rows() -> Iterator[Row]:
         for code, source, use, rate, base, amount in declared.rows:
             if code == Code.EFK:
-                figures = (f"{number(Decimal(rate))} €/kWh", base, None)
+                figures: Row = (f"{number(Decimal(rate))} €/kWh", base, None)
             else:
                 figures = (f"{number(Decimal(plain(Decimal(rate) * 100)))}%", None, euros(base))
             kind = str(capfirst(dict(CLASSES).get(use, "")))
@@ -54,7 +54,7 @@ def excise(month: Period) -> Content:
         Column("due_on", _("Due"), "date"),
         Column("source", _("Documents")),
         Column("use", _("Kind of use")),
-        Column("rate", _("Rate")),
+        Column("rate", _("Tax rate")),
         Column("wh", _("Use"), "wh"),
         Column("base", _("Taxable amount") + " (€)", "number"),
         Column("amount", _("Amount"), "cents"),
@@ -70,7 +70,7 @@ def interest_fee(month: Period) -> Content:
     columns = [
         Column("month", _("Month")),
         Column("due_on", _("To be declared by"), "date"),
-        Column("rate", _("Rate")),
+        Column("rate", _("Tax rate")),
         Column("paid", _("Interest paid"), "cents"),
         Column("taken_back", _("No longer paid"), "cents"),
         Column("base", _("Taxable amount"), "cents"),
@@ -130,7 +130,7 @@ def ert_exempt(year: Period) -> Content:
     def rows() -> Iterator[Row]:
         reasons = {**dict(ERT_REASONS), "": _("no reason is recorded")}
         for reason, bill, days in yearly.exempt_list(year):
-            yield str(capfirst(reasons[reason])), *_customer(bill), days.start, days.last_day, days.days
+            yield capfirst(str(reasons[reason])), *_customer(bill), days.start, days.last_day, days.days
 
     columns = [Column("item", _("Reason")), *_customer_columns(), *_days_columns(), Column("days", _("Days"), "count")]
     return Content(columns, rows, _due_to_ert(year))
