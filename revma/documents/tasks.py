@@ -18,7 +18,7 @@ def send_mydata() -> None:
         ask_mydata.apply_async(expires=_EXPIRES)
     if is_on():
         for sender in range(settings.REVMA_MYDATA_SENDERS):
-            send_mydata_batches.apply_async([sender], expires=_EXPIRES)
+            send_mydata_batches.apply_async((sender,), expires=_EXPIRES)
 
 
 @shared_task
