@@ -108,8 +108,8 @@ def register(aade, *bills):
 
 def test_every_kind_of_bill_is_accepted_and_takes_as_many_queries_as_a_few(office, aade):
     every_kind()
-    leaving = open_account("business-3-zero", category="Γ21")
-    issue(leaving, kwh=300)
+    leaving = open_account("business-3-zero", category="Γ23", annual_night_wh=900_000)
+    issue(leaving, kwh=300, night_kwh=80)
     terminate_account(account=leaving, last_day=JANUARY_END)
     refund = issue(leaving, FEBRUARY_END)
     own_offices = issue(open_account(**BUSINESS, tax_id=Supplier.get().tax_id), kwh=300)
