@@ -102,7 +102,7 @@ def test_corrections_count_for_the_days_they_correct_and_cancelled_bills_not_at_
     record_reading(account=misread, day=JANUARY_END, day_wh=900_000)
     (again,) = cancel_and_rebill(bill=wrong, reason="Wrong reading", on=date(2026, 2, 10)).bills
     assert "Bills have been issued since" in next(open_in(Period.month_of(FEBRUARY_END)))
-    comparing.compare_operator_charges()
+    comparing.compare_operator_charges(on=FEBRUARY_END)
     assert "has not finished" in next(open_in(Period.month_of(FEBRUARY_END)))
     comparing.go_on_comparing()
     assert found() == [(misread.supply.number, "differs", billed(wrong) - billed(again), False)]

@@ -21,8 +21,10 @@ from revma.accounting.models.operators import Charge, OperatorCharge, OperatorCo
 from revma.accounting.operators.matching import Kind, Sum, matched, merged
 from revma.billing.models import Bill, BillLine
 from revma.contracts.models import Account, SupplyPoint
+from revma.core.arguments import BusinessDay
 from revma.core.bulk import among, insert_rows
 from revma.core.declaring import action
+from revma.core.events import record
 from revma.core.refusals import NothingToDo
 from revma.core.roles import Role
 from revma.core.scopes import Scope
@@ -52,10 +54,11 @@ def go_on_comparing() -> None:
     then=lambda _nothing: go_on_comparing.delay(),
 )
 @transaction.atomic
-def compare_operator_charges() -> None:
+def compare_operator_charges(*, on: BusinessDay) -> None:
     if not OperatorCharge.objects.exists():
         raise NothingToDo(_("No operator's charges have been imported."))
     begin_again()
+    record("operator_charges.comparing", None, on)
 
 
 def begin_again() -> None:

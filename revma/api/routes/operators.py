@@ -80,4 +80,4 @@ class OperatorComparisonOut(Output):
 
 
 answers(routes, "remove_operator_charges", gives=OperatorChargesRemovedOut, fill=lambda n, /, **_given: {"removed": n})
-answers(routes, "compare_operator_charges", gives=OperatorComparisonOut, fill=lambda _none: {"up_to_date": False})
+answers(routes, "compare_operator_charges", gives=OperatorComparisonOut, fill=lambda _none, on: {"up_to_date": False})

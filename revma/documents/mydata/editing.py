@@ -15,7 +15,7 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.documents.models.codes import MappingVersion
-from revma.documents.mydata.allowed import INCOMES, TYPES
+from revma.documents.mydata.allowed import INCOMES, TYPES, VAT_CATEGORIES
 from revma.documents.mydata.mapping import (
     Mapping,
     as_toml,
@@ -37,6 +37,7 @@ def _income(label: Any, side: str) -> Choice:
 
 
 _CATEGORIES = [(f"category1_{number}",) * 2 for number in (*range(1, 10), 95)]
+_VAT_CATEGORIES = sorted((each, f"{each} ({rate}%)") for rate, own in VAT_CATEGORIES.items() for each in own)
 _KEPT = _l("Empty: as it is. 0: none.")
 
 
@@ -88,7 +89,7 @@ def set_mydata_row(
 def set_mydata_vat(
     *,
     percent: Annotated[Decimal, Number(_l("VAT rate"), places=2, most=30, unit="%", example="13")],
-    category: Annotated[int, Whole(_l("VAT category"), 1, 10)],
+    category: Annotated[int, Choice(_l("VAT category"), _VAT_CATEGORIES)],
 ) -> MappingVersion | None:
     tables = _tables_in_force()
     if (vat := tables["vat"])["by_percent"].get(percent) == category:
