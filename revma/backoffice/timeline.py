@@ -144,6 +144,7 @@ WORDINGS = {
     "mydata.stopped": Wording(_("Sending to myDATA was stopped"), "warn"),
     "mydata.asked": Wording(_("The bills of %(month)s were queued for myDATA")),
     "mydata.resent": Wording(_("The refused bills were queued for myDATA again")),
+    "operator_charges.comparing": Wording(_("A new comparison of the operators' charges was started")),
     "mydata.reconciled": Wording(_("%(month)s was reconciled with myDATA")),
     "mail.refused": Wording(_("An e-mail was refused for good, and the document went to print"), "bad"),
     "mail.diverted": Wording(_("A document went to print, since its e-mail address refuses mail"), "warn"),

@@ -12,6 +12,7 @@ from django.test import Client
 from django.urls import resolve
 
 from revma.accounting.levies.remittances import record_remittance
+from revma.accounting.models.operators import OperatorCharge
 from revma.api.schema import openapi
 from revma.api.tokens import create_token
 from revma.billing.holds import bill_account
@@ -210,6 +211,7 @@ def add_one_of_everything(account):
     add_mail_and_webhook(bill, day)
     add_cases(bill, day)
     one_of_each()
+    OperatorCharge.objects.create(supply=number, charge="yko", first_day=day, last_day=day, credit=False, amount=1)
     shop = billed_account()
     group = make_group(name="Made up", payer=shop.customer, on=day)
     add_to_group(group=group, account=shop, on=day)
