@@ -1,5 +1,7 @@
 """What bills charged for the payees that are owed what is billed."""
 
+from typing import Any
+
 from django.db.models import Case, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce
 
@@ -11,7 +13,7 @@ from revma.pricing.lines import Code
 from revma.pricing.period import Period
 
 
-def lines_in(days: Period) -> QuerySet[BillLine]:
+def lines_in(days: Period) -> QuerySet[Any]:
     """Those of the bills and cancellations issued in these days that are owed to such a `payee`."""
     issued = BillLine.objects.filter(bill__issued_on__gte=days.start, bill__issued_on__lt=days.stop).order_by()
     payee = Case(*(When(_owed_to(each), then=Value(each.key)) for each in ON_BILLING if each != INTEREST_FEE))
