@@ -83,7 +83,8 @@ def test_only_a_replay_sees_a_cent_moved_between_lines():
 def test_inputs_that_cannot_be_read_are_a_finding():
     with guards_lifted():
         second().update(inputs="{}")
-    assert ["cannot be priced again" in each for each in audit(replay=True)] == [True]
+    of_payees, of_the_bill = audit(replay=True)
+    assert "cannot be worked out" in of_payees and "cannot be priced again" in of_the_bill
 
 
 def test_a_missing_guard_is_a_finding():

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import Q, Sum
+from msgspec import DecodeError
 
 from revma.accounting.levies.billed import lines_in
 from revma.accounting.levies.collected import PAGE, levies_of
@@ -19,6 +20,7 @@ from revma.contracts.models import Account
 from revma.core.bulk import id_pages
 from revma.ledger.closed import closed_through
 from revma.ledger.models import Book, Entry, Posting
+from revma.pricing.holds import Held
 from revma.pricing.levies import Share
 from revma.pricing.money import euros
 from revma.pricing.period import DAY, Period
@@ -28,7 +30,11 @@ _Shares = dict[str, Share]
 
 def check_payees() -> Iterator[str]:
     statements = list(PayeeStatement.objects.all())
-    at_closing, now = _from_bills(closed_through())
+    try:
+        at_closing, now = _from_bills(closed_through())
+    except (DecodeError, LookupError, Held) as error:
+        yield f"The payees' sums cannot be worked out, since a bill is damaged: {error!r}. `audit --replay` names it."
+        return
     remitted, commission, given_up = _from_the_ledger()
     held = Counter[str]()
     for each in statements:
