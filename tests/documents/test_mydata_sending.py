@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
+from django.test.utils import CaptureQueriesContext, override_settings
 
 from revma.contracts.lifecycle import terminate_account
 from revma.contracts.models import Supplier
@@ -42,6 +42,7 @@ from tests.documents.registering import (
     turn,
 )
 from tests.making import open_account
+from tests.servers import wait_until
 
 pytestmark = pytest.mark.usefixtures("service")
 
@@ -86,15 +87,17 @@ def test_every_kind_of_bill_is_registered_and_a_credit_names_its_invoice(aade, s
     assert "is accepted by myDATA, but has no MARK" in next(check_registrations())
 
 
-def test_whatever_the_service_answers_each_bill_is_registered_once(aade, settings, subtests):
-    aade.second_copy = "replaces"
+def test_whatever_the_service_answers_each_bill_is_registered_once(aade, monkeypatch, subtests):
+    aade.second_copy, send = "replaces", client.send_invoices
     for odd in ODD:
         with subtests.test(odd):
-            settings.REVMA_MYDATA_TIMEOUT = 0.3 if odd.startswith("hang") else 30
-            issued = bills(2)
+            patience = override_settings(REVMA_MYDATA_TIMEOUT=0.2 if odd.startswith("hang") else 30)
+            monkeypatch.setattr(client, "send_invoices", patience(send))
+            issued, before = bills(2), len(aade.calls) + 1
             aade.queue(odd)
             turn()
-            before, settings.REVMA_MYDATA_TIMEOUT = len(aade.calls), 30
+            monkeypatch.setattr(client, "send_invoices", send)
+            wait_until(lambda before=before: len(aade.calls) == before, "the call")
             turn()
             assert len(aade.calls) == before, "nothing is tried again at once"
             assert "refused" not in state_of(*issued)
