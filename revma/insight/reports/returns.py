@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from revma.accounting.ert import yearly
 from revma.accounting.ert.disconnected import unpaid_after_disconnection
+from revma.accounting.levies.owed import is_small_book
 from revma.accounting.models.returns import ErtHandover, HandedErt
 from revma.accounting.returns.monthly import excise_return, fee_return
 from revma.billing.labels import LINES
@@ -122,6 +123,8 @@ def ert_list(year: Period) -> Content:
         Column("handed_over", _("Handed over"), "cents"),
         Column("uncollected", _("Uncollected"), "cents"),
     ]
+    if is_small_book():
+        return Content(columns, rows, _due_to_ert(year))
     notes = [*_due_to_ert(year), _("The totals need every account, so only a downloaded file has them.")]
     return Content(columns, rows, notes, lambda: [None] * len(columns))
 
