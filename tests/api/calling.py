@@ -187,6 +187,7 @@ def add_one_of_everything(account):
     day = date.fromordinal(ISSUED.toordinal() + account.supply.restarts.count())
     other = billed_account(mobile=f"69{number:08}")
     bill = other.bills.get()
+    other.invoice_references.create(since=day, buyer_reference="Made up")
     PendingCorrection.objects.create(bill=bill, account=other, amount=123, explanation="made up", as_of=day)
     _add_money_matters(other, number)
     add_registrations()
