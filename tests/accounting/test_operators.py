@@ -169,6 +169,8 @@ def test_a_table_may_have_a_column_for_each_charge_and_run_from_reading_to_readi
         header="Αρ. παροχής;Ημ/νία από;Ημ/νία έως;ΧΧΣ (€);ΧΧΔ ισχύος;ΧΧΔ ενέργειας;Χρέωση δικτύου;Υ.Κ.Ω.",
     )
     assert (OperatorCharge.objects.count(), found(kind="all")) == (6, [])
+    load(row(account, "2026-01-31,2026-02-28", 1_00))
+    assert [(each.period, each.difference) for each in differences()] == [(Period.month_of(FEBRUARY_END), 1_00)]
 
 
 def test_a_bad_row_stores_nothing_and_a_doubtful_one_is_named(db, tmp_path):
