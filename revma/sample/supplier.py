@@ -4,6 +4,7 @@ from stdnum.eu import at_02
 
 from revma.contracts.models import Account, Supplier
 from revma.core.refusals import Refused
+from revma.documents.mydata.client import may_be_real
 from revma.sample.people import made_up_iban, made_up_tax_id
 
 NAME = "Revma Demo (υποθετικά στοιχεία / made-up data)"
@@ -19,6 +20,8 @@ def found_made_up_supplier() -> None:
         raise Refused(
             "This database is in use. Point REVMA_DATA at a new folder, or DATABASE_URL at an empty database."
         )
+    if may_be_real():
+        raise Refused("Made-up bills must not reach myDATA. Unset REVMA_MYDATA_USER and REVMA_MYDATA_KEY.")
     supplier.name, supplier.tax_id, supplier.tax_office = NAME, made_up_tax_id(0), "Δ.Ο.Υ. Δείγματος"
     supplier.address, supplier.phone = "Οδός Δείγματος 1, Αθήνα", "210 000 0000"
     supplier.email, supplier.rf_prefix = "billing@example.invalid", "999990"

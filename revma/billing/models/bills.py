@@ -16,9 +16,19 @@ from revma.ledger.models import Entry
 from revma.pricing.facts import BillFacts
 from revma.pricing.lines import GROUP_OF, Group
 from revma.pricing.period import Period
+from revma.pricing.site import Site
 from revma.pricing.words import read_parts, write_parts
 
 read_facts = msgspec.json.Decoder(BillFacts).decode
+
+
+class _SiteOnly(msgspec.Struct):
+    site: Site
+
+
+def read_site(inputs: str) -> Site:
+    """Decoding all of a bill's facts would unpack its curve and prices for nothing."""
+    return msgspec.json.decode(inputs, type=_SiteOnly).site
 
 
 class PriceList(Immutable):
