@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from datetime import date
 from enum import StrEnum
 
-import msgspec
 from django.conf import settings
 from django.db.models import QuerySet
 
 from revma.billing.models import Bill
+from revma.billing.models.bills import read_site
 from revma.core.bulk import among
 from revma.documents.models.registration import Channel as Channel
 from revma.documents.models.registration import Registration
@@ -40,17 +40,7 @@ def waiting_for(channel: Channel, on: date) -> QuerySet[Registration]:
     return Registration.objects.filter(state=Registration.State.WAITING, channel=channel, issued_on__lte=on)
 
 
-class _SiteOnly(msgspec.Struct):
-    site: Site
-
-
-_read_site = msgspec.json.Decoder(_SiteOnly).decode
-
-
 def registrations_for(bill_ids: Iterable[int]) -> list[Registration]:
     """Unsaved, for bills that are already issued, each on the channel that its kind now takes."""
     bills = Bill.objects.filter(among("pk", bill_ids)).values_list("pk", "issued_on", "inputs")
-    return [
-        Registration(bill_id=pk, issued_on=day, channel=channel_of(_read_site(inputs).site))
-        for pk, day, inputs in bills
-    ]
+    return [Registration(bill_id=pk, issued_on=day, channel=channel_of(read_site(inputs))) for pk, day, inputs in bills]

@@ -64,3 +64,10 @@ def test_a_made_up_book_bills_every_tariff_and_depends_only_on_its_seed():
             totals.append(outcome.total)
             transaction.set_rollback(True)
     assert totals[0] == totals[1] != totals[2]
+
+
+def test_made_up_bills_are_not_made_where_they_could_reach_mydata(settings):
+    settings.REVMA_MYDATA_URL = "https://mydata.example.invalid"
+    settings.REVMA_MYDATA_USER, settings.REVMA_MYDATA_KEY = "made-up", "made-up"
+    assert "must not reach myDATA" in refusal("demo", "--no-serve")
+    assert "must not reach myDATA" in refusal("make_book", 1)

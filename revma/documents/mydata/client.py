@@ -10,6 +10,7 @@ from decimal import Decimal
 from email.utils import parsedate_to_datetime
 from functools import cache
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import httpx
 from django.conf import settings
@@ -81,6 +82,11 @@ class Page(NamedTuple):
 
 def keys_entered() -> bool:
     return bool(settings.REVMA_MYDATA_USER and settings.REVMA_MYDATA_KEY)
+
+
+def may_be_real() -> bool:
+    """Whether the keys are for anything but a stand-in on this machine."""
+    return keys_entered() and urlsplit(settings.REVMA_MYDATA_URL).hostname not in _LOOPBACK
 
 
 def why_no_calls() -> str:

@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from lxml import etree
 
 from revma.billing.models import Bill, BillLine
-from revma.billing.models.bills import read_facts
+from revma.billing.models.bills import read_facts, read_site
 from revma.contracts.models import Supplier
 from revma.core.refusals import Refused
 from revma.documents.models import Mark, Registration
@@ -29,7 +29,7 @@ from revma.documents.mydata.mapping import Mapping, as_toml, current_mapping, st
 from revma.pricing.facts import Kind
 from revma.pricing.lines import Group
 from revma.pricing.money import plain
-from revma.pricing.site import DOMESTIC, Site
+from revma.pricing.site import DOMESTIC
 
 __all__ = ["MOST_DOCUMENTS", "Document", "documents_of", "forget_sent", "invoices_doc", "record_sent"]
 
@@ -110,15 +110,6 @@ class Head(NamedTuple):
     issuer: str | None
 
 
-class _SiteOnly(msgspec.Struct):
-    """Decoding all of a bill's facts would unpack its curve and prices for nothing."""
-
-    site: Site
-
-
-_read_site = msgspec.json.Decoder(_SiteOnly).decode
-
-
 class _Bill(msgspec.Struct):
     head: Head
     account: int
@@ -188,7 +179,7 @@ def _documents(bill: _Bill, today: _Today) -> list[Document]:
 def _made(bill: _Bill, mapping: Mapping | Refused, issuer: str) -> list[Document]:
     if isinstance(mapping, Refused):
         raise Refused(str(mapping))
-    head, site, types = bill.head, _read_site(bill.head.inputs).site, mapping.documents
+    head, site, types = bill.head, read_site(bill.head.inputs), mapping.documents
     facts = {"number": head.number, "percent": plain(site.vat_percent)}
     if not issuer:
         raise Refused(_("Enter the supplier's tax number (ΑΦΜ) first: every myDATA document names it."))
