@@ -14,7 +14,6 @@ class ClosedReturns(models.Model):
     month = models.DateField(primary_key=True)
     excise = models.TextField(help_text="An `ExciseReturn`.")
     fee = models.TextField(help_text="A `FeeReturn`.")
-    entry = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="+", help_text="What posted the fee.")
 
     def __str__(self) -> str:
         return f"{self.month:%Y-%m}"

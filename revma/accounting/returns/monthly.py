@@ -47,21 +47,18 @@ def fees_posted() -> int:
 def freeze(month: Period) -> None:
     """Store the returns, and post the fee on interest on the month's last day, as the supplier's own cost."""
     fee, encode = fee_return(month), msgspec.json.encode
-    closed = ClosedReturns(month=month.start, excise=encode(excise_return(month)).decode(), fee=encode(fee).decode())
+    excise_text, fee_text = encode(excise_return(month)).decode(), encode(fee).decode()
+    ClosedReturns.objects.create(month=month.start, excise=excise_text, fee=fee_text)
     if fee.fee:
-        transfers, reference = (
-            [(Book.FEE_BORNE.value, Book.INTEREST_FEE.value, fee.fee)],
-            f"{INTEREST_FEE.key} {closed}",
-        )
-        (closed.entry_id,) = post([NewEntry(None, "transfer", month.last_day, transfers, reference=reference)])
-    closed.save(force_insert=True)
+        transfers = [(Book.FEE_BORNE.value, Book.INTEREST_FEE.value, fee.fee)]
+        post([NewEntry(None, "transfer", month.last_day, transfers, reference=INTEREST_FEE.key)])
 
 
 def thaw(month: Period) -> None:
-    for closed in ClosedReturns.objects.filter(month=month.start):
-        if entry := closed.entry:
-            post([NewEntry(None, "reversal", entry.day, undoing(entry), None, entry.reference, reverses=entry.pk)])
-        closed.delete()
+    standing = Entry.objects.filter(account=None, day=month.last_day, reversals=None)
+    for entry in standing.filter(kind=Entry.Kind.TRANSFER, postings__debit__in=[Book.FEE_BORNE, Book.INTEREST_FEE]):
+        post([NewEntry(None, "reversal", entry.day, undoing(entry), None, entry.reference, reverses=entry.pk)])
+    ClosedReturns.objects.filter(month=month.start).delete()
 
 
 def check_returns() -> Iterator[str]:
