@@ -13,6 +13,14 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="ClosedReturns",
+            fields=[
+                ("month", models.DateField(primary_key=True, serialize=False)),
+                ("excise", models.TextField(help_text="An `ExciseReturn`.")),
+                ("fee", models.TextField(help_text="A `FeeReturn`.")),
+            ],
+        ),
+        migrations.CreateModel(
             name="ErtHandover",
             fields=[
                 ("year", models.PositiveSmallIntegerField(primary_key=True, serialize=False, verbose_name="year")),
@@ -40,24 +48,6 @@ class Migration(migrations.Migration):
                 (
                     "totals",
                     models.JSONField(default=dict, help_text="By kind, how many differences there are, and their sum."),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="ClosedReturns",
-            fields=[
-                ("month", models.DateField(primary_key=True, serialize=False)),
-                ("excise", models.TextField(help_text="An `ExciseReturn`.")),
-                ("fee", models.TextField(help_text="A `FeeReturn`.")),
-                (
-                    "entry",
-                    models.OneToOneField(
-                        help_text="What posted the fee.",
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="ledger.entry",
-                    ),
                 ),
             ],
         ),
