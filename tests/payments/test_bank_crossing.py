@@ -210,7 +210,7 @@ def _reports(random, accounts):
 @pytest.mark.long
 def test_reports_in_any_order_conserve_the_money_and_pay_nobody_twice(account):
     accounts = [account, open_account(), open_account()]
-    for seed in (*range(6), 80, 106, 130, 134, 156, 189):
+    for seed in (*range(6), 80, 106, 130, 134, 156, 189, 1146, 1170):
         with transaction.atomic():
             files, owed = _reports(Random(seed), accounts)
             for file in files:

@@ -88,15 +88,14 @@ class ByHand:
             day__gte=month.start,
             day__lt=month.stop,
         )
-        facts = ("pk", "account_id", "day", "amount")
         unreported = payments.filter(allocation=None)
         # A table's row that staff posted from the queue has a line already, so it can only raise a doubt.
-        from_queue = payments.filter(allocation__line__file__format=TABLE).values_list(*facts)
+        from_queue = payments.filter(allocation__line__file__format=TABLE)
         # Shares are there singly too, since a group's direct debit is matched bill by bill.
         rows = chain(
             self._receipts(unreported, month),
-            unreported.values_list(*facts, "reference").iterator(),
-            ((*row, "") for row in from_queue),
+            unreported.values_list("pk", "account_id", "day", "amount", "reference").iterator(),
+            ((each.pk, each.account_id, each.day, each.amount, "") for each in from_queue),
         )
         added = self._store.executemany(
             "INSERT INTO entered VALUES (?, ?, ?, ?, ?, 0)",

@@ -91,10 +91,10 @@ def queue_doubles(payments: Sequence[NewEntry], file_name: str, spoken_for: Cont
         entry__value_on__range=(min(days) - NEAR, max(days) + NEAR),
     )
     lines = lines.exclude(why=BankLine.Why.ENTERED).exclude(file__format=TABLE)
-    alike = defaultdict(list)
-    for account_id, amount, *line in lines.values_list("account", "amount", "reference", "entry__value_on"):
-        if line[0] not in spoken_for:  # another row has its reference
-            alike[account_id, amount].append(line)
+    alike: dict[tuple[int | None, int], list[tuple[str, date]]] = defaultdict(list)
+    for account_id, amount, reference, day in lines.values_list("account", "amount", "reference", "entry__value_on"):
+        if reference not in spoken_for:  # by another row
+            alike[account_id, amount].append((reference, day))
     others, file = [], None
     for each in payments:
         own = alike.get((each.account_id, amount := -each.transfers[0][2]), [])

@@ -82,9 +82,10 @@ _BY_NAME = (
     _Pass(_NAMED, "payer", f"{_SAME_PAYER} {_FREE}", _NEAR),
 )
 _THE_REST = (
+    # A batch that seemed listed singly is not, if others have taken the rows that name its payers.
+    _Pass(f"kind = {TOTAL}", "named", f"named = 0 {_FREE}"),
     *(_Pass(ours, "named", f"{theirs} {_FREE}", days) for days in (_ON_THE_DAY, _NEAR) for ours, theirs in _BY_AMOUNT),
     _Pass("NOT named", "named", f"named = 0 {_SPENT} AND kind = {TOTAL}"),
-    _Pass(f"kind = {TOTAL}", "named", f"named = 0 {_FREE}"),
     _Pass(_NAMED, "payer", f"{_SAME_PAYER} {_SPENT}", _ON_THE_DAY + _NEAR),
     *(_Pass(f"{ours} AND whole", "named", f"{theirs} {_SPENT}") for ours, theirs in _BY_AMOUNT),
     # Two payers for what balances say is one sum.
@@ -148,15 +149,16 @@ class Pairing:
             return f"(SELECT count(*) FROM {table} WHERE money = {of}.money AND booked = {of}.booked AND {condition})"
 
         self._store.execute("CREATE INDEX their_money ON theirs (money, booked)")
+        same = "named AND payer = part.payer"
         spare = f"{count(rows, 'part', 'TRUE')} - {count(batches, 'part', f'kind = {SINGLE}')}"
-        named = count(rows, "part", "named AND payer = part.payer")
+        named = f"{count(rows, 'part', same)} - {count(batches, 'part', f'kind = {SINGLE} AND {same}')}"
         parts = f"FROM {batches} AS part WHERE owner = batch.owner AND kind = {PART}"
         self._store.execute(
             f"UPDATE {batches} AS batch SET spent = 1 WHERE kind = {TOTAL} AND {count(rows, 'batch', 'NOT named')}"
             f" AND NOT EXISTS (SELECT 1 {parts} GROUP BY money HAVING count(*) > {spare})"
             f" AND NOT EXISTS (SELECT 1 {parts} AND named GROUP BY money, payer"
             f" HAVING count(*) > {named} + {count(rows, 'part', 'NOT named')})"
-            f" AND EXISTS (SELECT 1 {parts} AND {named})"
+            f" AND EXISTS (SELECT 1 {parts} AND {named} > 0)"
         )
         self._store.execute("DROP INDEX their_money")
 
