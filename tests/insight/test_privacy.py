@@ -34,14 +34,15 @@ from tests.making import made_up_tax_id, open_account
 pytestmark = pytest.mark.django_db
 PERSONAL_FIELDS = {"account_id", "customer_id", "supply_id", "supply", "tax_id", "mobile", "iban", "payer"}
 THE_SUPPLIERS_OWN = {"contracts.Supplier", "contracts.HistoricalSupplier", "payments.Collection", "payments.RefundFile"}
+THE_SUPPLIERS_OWN |= {"accounting.Remittance", "accounting.PayeeStatement"}  # their entries have no account
 EMAIL, MOBILE, IBAN = "first@example.org", "6900000001", "GR1601101250000000012300695"
 
 
 def not_covered(candidates):
     """The models that lead to a customer, by any chain of links or by a telling field, and are not in the list."""
+    candidates = [each for each in candidates if each._meta.label not in THE_SUPPLIERS_OWN]
     linked = {Account, Customer, SupplyPoint}
     linked |= {each for each in candidates if PERSONAL_FIELDS & {field.name for field in each._meta.fields}}
-    linked = {each for each in linked if each._meta.label not in THE_SUPPLIERS_OWN}
     while more := {each for each in candidates if linked & {f.related_model for f in each._meta.fields}} - linked:
         linked |= more
     return {each._meta.label for each in linked} - {holding.table._meta.label for holding in HOLDINGS}

@@ -29,6 +29,9 @@ LABELS = {
     "billing.AcceptedCorrection": _("accepted corrections"),
     "ledger.Succession": _("links between cancelled and new bills"),
     "documents.BundleItem": _("documents bundled for print"),
+    "documents.SentDocument": _("documents as they were sent to myDATA"),
+    "accounting.OperatorCharge": _("the operators' charges for the supply"),
+    "accounting.OperatorDifference": _("differences from the operators' charges"),
     "payments.Allocation": _("shares of bank lines"),
     "contracts.NameWord": _("words to search the name by"),
     "contracts.AccountWord": _("words to search the accounts by"),
@@ -92,6 +95,16 @@ def _filed(subject: Subject) -> Q:
 
 def _metered(subject: Subject) -> Q:
     return subject.while_supplied(lambda days: Q(day__gte=days.start, day__lt=days.stop))
+
+
+def _invoiced(subject: Subject) -> Q:
+    """The operators name a supply by its number. A row that runs into another customer's days is not only theirs."""
+    own = (
+        Q(supply=each.supply.number, first_day__gte=each.start, last_day__lt=each.supplied.stop)
+        for each in subject.accounts
+        if each.start
+    )
+    return Q(Q(pk=None), *own, _connector=Q.OR)
 
 
 def _handover(subject: Subject) -> Q:
@@ -197,6 +210,9 @@ HOLDINGS = [
     Holding("billing.Delivery", "bill__account", BILLS, cleared={"email": ""}),
     Holding("documents.Registration", "bill__account", BILLS, cleared={"cause": ""}, withheld=("claim", "after_mark")),
     Holding("documents.Mark", "bill__account", BILLS),
+    Holding("documents.SentDocument", "bill__account", BILLS),
+    Holding("accounting.OperatorCharge", _invoiced, BOOKS),
+    Holding("accounting.OperatorDifference", _invoiced, BOOKS),
     Holding("billing.PendingCorrection", "account"),
     Holding("billing.Hold", "account"),
     Holding("billing.AcceptedUse", "account"),
