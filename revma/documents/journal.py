@@ -9,7 +9,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import cast
 
-from django.db.models import F, Sum
+from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from revma.ledger.balances import postings_in
@@ -36,9 +36,9 @@ def journal_rows(period: Period) -> Iterator[tuple[object, ...]]:
 
 def daily_rows(period: Period) -> Iterator[tuple[object, ...]]:
     """Summed by day and book. It names no customer."""
-    sums = postings_in(period).values_list("booked", "debit", "credit").annotate(Sum("amount"))
+    sums = postings_in(period).values_list("booked", "debit", "credit").annotate(Sum("amount"))  # type: ignore[misc]
     names = _book_names()
-    for day, own in groupby(sums.order_by(F("booked"), "debit", "credit").iterator(2000), itemgetter(0)):
+    for day, own in groupby(sums.order_by("booked", "debit", "credit").iterator(2000), itemgetter(0)):
         for book, debit, credit in _sides((debit, credit, amount) for _day, debit, credit, amount in own):
             yield day, book, names[book], debit, credit
 
