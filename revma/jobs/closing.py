@@ -48,6 +48,7 @@ def _still_open(month: date, **_others: object) -> Iterator[str]:
     done=lambda last: _("The books are closed through %(day)s.") % {"day": last.last_day},
     grave=True,
     doubts=_still_open,
+    shows=lambda last: [_("The books would be closed through %(day)s.") % {"day": last.last_day}],
 )
 @transaction.atomic
 def close_month(*, month: _Month, on: BusinessDay) -> ClosedMonth:
