@@ -35,8 +35,11 @@ _FROZEN: list[tuple[Callable[[Period], None], Callable[[Period], None]]] = [
 """What stores a month's figures as it closes, and what drops them when it is reopened."""
 
 
-def _still_open(month: date, **_others: object) -> Iterator[str]:
-    return still_open(days) if (days := open_days(month)) else iter(())
+def _still_open(month: date, on: date, **_others: object) -> Iterator[str]:
+    if days := open_days(month):
+        if today() < days.stop <= on:
+            yield _("Today is in a month that this closes, so no bill can be issued with today's date.")
+        yield from still_open(days)
 
 
 @action(

@@ -88,7 +88,9 @@ def test_only_overdue_ert_that_nothing_else_accounts_for_is_handed_over_and_only
         (bill.number, bill.tax_id, bill.due_on + DAY, amount) for bill, amount in ((unpaid, ERT), (half, ERT // 2))
     ]
     entries = Entry.objects.count()
-    assert command("hand_over_ert", 2025, "--on", "2026-06-01") == told
+    again = command("hand_over_ert", 2025, "--on", "2026-06-01")
+    assert again.startswith(told.splitlines()[0])
+    assert "already been handed over" in again
     assert Entry.objects.count() == entries
     assert "took in the earlier years" in refusal("hand_over_ert", 2024, "--on", ON)
     letter = Notice.objects.get(kind="ert", account=unpaid.account)

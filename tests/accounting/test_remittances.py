@@ -83,6 +83,21 @@ def test_a_remittance_that_is_not_the_statements_is_doubted_and_one_to_nobody_re
     assert "no payee “municipality-west”" in told("1", payee="municipality-west", ask=refusal)
 
 
+def test_a_remittance_is_not_recorded_twice_under_one_reference():
+    words = ("record_remittance", "ert", "2026-02", "3.03", "--reference", "Transfer 1", "--on")
+    assert "booked on 2026-03-01" in command(*words, "2026-02-27")
+    assert "already recorded, with the date 2026-02-27" in refusal(*words, "2026-03-11")
+    undo_remittance(remittance=Remittance.objects.get(), reason="Sent back", on=d("2026-03-11"))
+    command(*words, "2026-03-11")
+    assert Remittance.objects.standing().count() == 1
+
+
+def test_a_closed_statement_keeps_its_municipalitys_name():
+    command("add_municipality", "north", "Renamed")
+    assert "Made-up north" in command("export_payee_statements", "--month", "2026-02")
+    assert "Renamed" in command("export_payee_statements", "--month", "2026-03", "--payee", NORTH)
+
+
 def test_the_audit_finds_damage_to_any_term():
     remit(1215)
     assert list(check_payees()) == []

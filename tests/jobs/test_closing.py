@@ -134,6 +134,31 @@ def test_a_payment_learnt_late_keeps_its_value_date_and_is_booked_in_the_open_mo
     assert_books_in_order()
 
 
+def test_money_learnt_late_says_where_it_is_booked_and_leaves_the_closed_months_reports(bill, tmp_path):
+    def reports():
+        names = ("aged-debt", "guarantees")
+        return [command("report", name, "--through", "2026-02-28", "--format", "csv") for name in names]
+
+    close()
+    before = reports()
+    assert "booked on 2026-03-01" in command("record_payment", bill.supply, "10", "--on", "2026-02-20")
+    (brought := tmp_path / "contracts.csv").write_text(
+        "supply,tax_id,name,tariff,start,category,kva,annual_kwh,billed_through,opening_balance,guarantee_held\n"
+        "199999999,990001011,Sample,home-easy,2026-01-01,G1,8,3600,2026-01-31,120,50\n"
+    )
+    command("import_contracts", brought)
+    assert reports() == before
+    assert all(
+        "199999999" in command("report", name, "--through", "2026-03-01") for name in ("aged-debt", "guarantees")
+    )
+
+
+def test_closing_the_running_month_by_a_later_business_date_is_doubted(bill, monkeypatch):
+    monkeypatch.setattr(closing, "today", lambda: d("2026-02-25"))
+    assert "Today is in a month" in refusal("close_month", "2026-02", "--on", "2026-03-01", "--strict")
+    assert "Today is in a month" not in close("2026-01")
+
+
 def test_a_return_is_never_booked_before_its_payment(bill):
     close()
     payment = pay(bill)

@@ -47,6 +47,13 @@ def _summary(handover: ErtHandover) -> str:
     return text % (sums | {"amount": euros(sums["amount"]), "year": handover.year, "day": handover.on})
 
 
+def _doubts(year: int, **_others: object) -> Iterator[str]:
+    if ErtHandover.objects.filter(year=year).exists():
+        yield _("That year's arrears have already been handed over, so nothing more is done.")
+    elif year < _FIRST_YEAR:
+        yield _("The law on handing over holds from September 2026, which is after that year.")
+
+
 @action(
     _l("Hand over ΕΡΤ's arrears"),
     Role.OPERATOR,
@@ -55,9 +62,7 @@ def _summary(handover: ErtHandover) -> str:
     about=_l("Overdue ΕΡΤ leaves what customers owe, and each is told that the tax authority will collect it."),
     done=_summary,
     grave=True,
-    doubts=lambda year, **_others: (
-        [_("The law on handing over holds from September 2026, which is after that year.")] * (year < _FIRST_YEAR)
-    ),
+    doubts=_doubts,
     shows=lambda handover: [_summary(handover)],
 )
 @transaction.atomic

@@ -18,12 +18,13 @@ from revma.accounting.levies.statements import statement_for
 from revma.accounting.models.levies import Remittance
 from revma.accounting.payees import find_payee, payee_choices, payees
 from revma.core.arguments import Amount, Month, PastDay, Reason, Reference, Text
+from revma.core.counters import take_turn
 from revma.core.declaring import action
 from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.actions import expect_positive, expect_reason
-from revma.ledger.closed import closed_through
+from revma.ledger.closed import booked_late, closed_through
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, post, undoing
 from revma.pricing.money import euros
@@ -55,6 +56,7 @@ def _not_as_stated(payee: str, month: date, amount: int, **_others: object) -> I
     done=_l("A remittance of %(amount)s was recorded."),
     creates=True,
     doubts=_not_as_stated,
+    warns=lambda remittance, **_given: booked_late(remittance.entry),
 )
 @transaction.atomic
 def record_remittance(
@@ -69,6 +71,11 @@ def record_remittance(
     book, month = find_payee(payee).book, month_start(month)
     if on < month:
         raise Refused(_("%(month)s had not begun on %(day)s.") % {"month": f"{month:%Y-%m}", "day": on}, field="month")
+    take_turn("remittances")
+    alike = Remittance.objects.standing().filter(payee=payee, month=month, amount=amount, entry__reference=reference)
+    if reference and (same := alike.first()):
+        message = _("This remittance is already recorded, with the date %(day)s.")
+        raise Refused(message % {"day": same.entry.day}, field="reference")
     transfers = [(book.value, Book.OWN_PAYMENTS.value, amount)]
     (pk,) = post([NewEntry(None, "remittance", on, transfers, reference=reference, reason=f"{payee} {month:%Y-%m}")])
     return Remittance.objects.create(payee=payee, month=month, amount=amount, entry_id=pk)

@@ -76,6 +76,7 @@ def work_out(days: Period, changes: Iterable[Change]) -> list[PayeeStatement]:
 
 def _settled(statement: PayeeStatement, payee: Payee, all_terms: AllTerms, payable_before: int) -> PayeeStatement:
     terms = all_terms.of(payee, month := statement.month)
+    statement.name = payee.name if isinstance(payee.name, str) else ""  # the others' are translated
     statement.percent, statement.assumed = terms.percent, terms.assumed
     statement.commission = terms.commission_on(statement.total.collected)
     statement.brought_forward = min(payable_before, 0)

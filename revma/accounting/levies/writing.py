@@ -87,7 +87,7 @@ def write_statements(stream: Any, format: str, statements: Sequence[PayeeStateme
 def _rows(statements: Sequence[PayeeStatement]) -> Iterator[list[object]]:
     known = payees(each.payee for each in statements)
     for each in statements:
-        whose = [f"{each.month:%Y-%m}", each.payee, str(known[each.payee].name)]
+        whose = [f"{each.month:%Y-%m}", each.payee, each.name or str(known[each.payee].name)]
         for code, share in charges_of(each):
             yield [*whose, code.value, *map(euros, share[:4]), *[None] * (len(_HEADER) - 8)]
         yield [
@@ -124,7 +124,7 @@ def _page(statement: PayeeStatement, payee: Payee) -> dict[str, Any]:
 
     return {
         "month": f"{statement.month:%m/%Y}",
-        "name": one_line(str(payee.name)),
+        "name": one_line(statement.name or str(payee.name)),
         "facts": list(facts_of(statement, payee)),
         "notes": list(notes_on(statement, payee)),
         "summary": {

@@ -32,6 +32,7 @@ class PayeeStatement(models.Model):
 
     month = models.DateField(_("month"))
     payee = models.CharField(_("payee"), max_length=40)
+    name = models.TextField(default="", help_text="A municipality's, as it was when the month closed.")
     charges = models.JSONField(default=dict, help_text="By line code, what the month added to its `Share`.")
     supplies = models.PositiveIntegerField(default=0, help_text="Those with any figure in the month.")
     bills = models.PositiveIntegerField(default=0, help_text="Those issued in the month that carry the charge.")

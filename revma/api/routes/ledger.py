@@ -24,7 +24,7 @@ class EntryOut(Record):
     class Meta:
         model = Entry
         fields = [
-            *("id", "account", "kind", "date", "amount", "due_on"),
+            *("id", "account", "kind", "date", "booked_on", "amount", "due_on"),
             *("reference", "reason", "settles", "reverses", "recorded_at"),
         ]
 

@@ -26,12 +26,13 @@ from revma.ledger.models import ClosedMonth
 from revma.pricing.period import Period
 
 _MENDED_AT = {
-    "billing": "runs",
-    "statements": "bank-statements",
-    "queue": "bank",
-    "mydata": "mydata",
-    "operators": "operator-differences",
-    "payees": "payees",
+    "billing": ("runs",),
+    "statements": ("bank-statements",),
+    "queue": ("bank",),
+    "mydata": ("mydata",),
+    "operators": ("operator-differences",),
+    "payees": ("payees",),
+    "ert": ("report", "ert-handed-over"),
 }
 
 
@@ -43,9 +44,11 @@ class _Paper(NamedTuple):
 
 def _papers(month: Period) -> list[_Paper]:
     asked = f"?month={month.start:%Y-%m}"
+    days = f"?first_day={month.start}&last_day={month.last_day}"
     return [
+        _Paper(REPORTS["vat"].title, ABOUT["vat"], url("report", "vat") + days),
         *(
-            _Paper(REPORTS[name].title, ABOUT[name], url("report", name) + f"?month={month.start:%Y-%m}")
+            _Paper(REPORTS[name].title, ABOUT[name], url("report", name) + asked)
             for name in ("excise", "interest-fee", "municipal-unpaid")
         ),
         _Paper(
@@ -84,7 +87,7 @@ def checklist(request: HttpRequest) -> HttpResponse:
     form, month = _asked(request)
     days = open_days(month.start)
     steps = [
-        (step, [*map(formats.prose, step.open_in(days))], url(_MENDED_AT[key]) if key in _MENDED_AT else "")
+        (step, [*map(formats.prose, step.open_in(days))], url(*_MENDED_AT[key]) if key in _MENDED_AT else "")
         for key, step in STEPS.items()
         if days
     ]

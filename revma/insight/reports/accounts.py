@@ -1,7 +1,9 @@
 """Reports with a row for each account, read a page of accounts at a time."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -12,8 +14,8 @@ from revma.contracts.catalogue import current_catalogue
 from revma.contracts.models import Account, Contract, Notice
 from revma.core.bulk import id_pages
 from revma.insight.reports.table import Column, Content, Row
-from revma.ledger.balances import balances_of, guarantees_of, movements_of
-from revma.ledger.models import Book, Posting
+from revma.ledger.balances import movements_of, postings_in
+from revma.ledger.models import Book, Entry, booked
 from revma.pricing import catalogue as priced
 from revma.pricing.period import Period
 from revma.pricing.settlement import Position
@@ -37,11 +39,13 @@ def aged_debt(period: Period) -> Content:
 
     def rows() -> Iterator[Row]:
         for ids in id_pages(Account.objects.all()):
-            balances = balances_of(ids, on)
+            entries = Entry.objects.alias(booked=booked()).filter(account__in=ids)
+            balances = Counter(dict(entries.filter(booked__lte=on).values_list("account").annotate(Sum("amount"))))
+            booked_later = set(entries.filter(booked_on__gt=on).values_list("pk", flat=True))
             movements = movements_of([pk for pk in ids if balances[pk] > 0])
             for pk, supply, name in _named([pk for pk in ids if balances[pk]]):
                 bands = [0] * (len(AGES) + 1)
-                for debt in Position(movements[pk], on).debts:
+                for debt in Position([each for each in movements[pk] if each.id not in booked_later], on).debts:
                     bands[bisect_left(AGES, (on - debt.due_on).days)] += debt.unpaid
                 yield supply, name, *bands, min(balances[pk], 0), balances[pk]
 
@@ -58,20 +62,19 @@ def aged_debt(period: Period) -> Content:
 
 
 def guarantees(period: Period) -> Content:
-    on = period.last_day
+    taken, returned = Q(credit=Book.GUARANTEES), Q(debit=Book.GUARANTEES)
+    postings = postings_in(Period(date.min, period.stop)).filter(taken | returned, entry__account__isnull=False)
+    net = Sum("amount", filter=taken, default=0) - Sum("amount", filter=returned, default=0)
 
     def rows() -> Iterator[Row]:
         for ids in id_pages(Account.objects.all()):
-            held = guarantees_of(ids, on)
+            own = postings.filter(entry__account__in=ids).values_list("entry__account")
+            held = Counter(dict(own.annotate(held=net)))
             for pk, *account in _named([pk for pk in ids if held[pk]], "start", "last_day"):
                 yield *account, held[pk]
 
     def totals() -> Row:
-        taken, returned = Q(credit=Book.GUARANTEES), Q(debit=Book.GUARANTEES)
-        sums = Posting.objects.filter(taken | returned, entry__day__lte=on, entry__account__isnull=False).aggregate(
-            held=Sum("amount", filter=taken, default=0) - Sum("amount", filter=returned, default=0)
-        )
-        return [None, None, None, None, sums["held"]]
+        return [None, None, None, None, postings.aggregate(held=net)["held"]]
 
     days = [Column("start", _("First day"), "date"), Column("last_day", _("Last day"), "date")]
     return Content([*_who(), *days, Column("held", _("Guarantee"), "cents")], rows, totals=totals)
