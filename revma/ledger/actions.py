@@ -22,6 +22,7 @@ from revma.core.refusals import Refused
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.ledger.balances import balances_of
+from revma.ledger.closed import booked_late
 from revma.ledger.models import Book, Entry
 from revma.ledger.overpayments import overpaid
 from revma.ledger.posting import NewEntry, charged, post, post_one, undoing
@@ -99,7 +100,7 @@ def _beside_the_banks(entry: Entry, **_given: object) -> Iterator[str]:
         *_likely_double(account, amount, **others),
         *dict(overpaid([(account, amount)])).values(),
     ],
-    warns=_beside_the_banks,
+    warns=lambda entry, **_given: [*booked_late(entry), *_beside_the_banks(entry)],
 )
 @transaction.atomic
 def record_payment(

@@ -37,3 +37,9 @@ def expect_open(day: date, field: str = "on", *, closed: date | None = None) -> 
     if day <= (last := closed or closed_through()):
         message = _("%(day)s is in a closed month. Give a date after %(last)s, or have the month reopened.")
         raise Refused(message % {"day": day, "last": last}, field=field)
+
+
+def booked_late(entry: Entry) -> list[str]:
+    """What to tell whoever has just recorded it."""
+    message = _("Its value date stays %(day)s. That month was closed, so it is booked on %(booked)s.")
+    return [message % {"day": entry.day, "booked": entry.booked_on}] if entry.booked_on else []
