@@ -50,11 +50,17 @@ def test_one_payment_by_hand_holds_back_only_one_of_the_banks_and_only_near_its_
     assert (balance(account), queue()) == (-150_00, DOUBLE)
 
 
-def test_a_reference_that_is_not_the_banks_is_a_doubt_only_on_the_same_day(account, load):
-    load(table((10, "RECEIPT 1"), (20, "C")), loader=load_payments)
-    load(advice(paid(account, "NEXT", 11), paid(account, "A"), paid(account, "B", 20), paid(account, "C", 20)))
-    assert (balance(account), queue()) == (-200_00, DOUBLE)
-    assert BankLine.objects.waiting().get().reference == "A"
+def test_two_references_that_differ_are_two_payments(account, load):
+    load(table((10, "ANOTHER"), (20, "C")), loader=load_payments)
+    load(advice(paid(account, "A"), paid(account, "B", 20), paid(account, "C", 20)))
+    assert (balance(account), queue()) == (-200_00, [])
+
+
+def test_a_setting_posts_both_as_the_first_release_did(account, load, settings):
+    settings.REVMA_DOUBT_LIKE_PAYMENTS = False
+    load(table((10, "")), loader=load_payments)
+    load(advice(paid(account)))
+    assert (balance(account), queue()) == (-100_00, [])
 
 
 def test_a_row_that_staff_posted_as_a_second_payment_is_doubted_when_the_bank_brings_that_one(account, load):

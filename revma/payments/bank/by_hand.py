@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from datetime import date, timedelta
 from itertools import chain
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from revma.ledger.models import Entry
@@ -26,8 +27,8 @@ CREATE INDEX by_payer ON entered (account, amount, doubted);
 
 
 def may_be_one(reference: str, other_reference: str, days_apart: int) -> bool:
-    """Of two payments of one amount by one payer. Staff may give a receipt's number, which is not the bank's."""
-    return abs(days_apart) <= (0 if reference and other_reference else NEAR.days)
+    """Of two payments of one amount by one payer. Two references that differ are two payments."""
+    return settings.REVMA_DOUBT_LIKE_PAYMENTS and not (reference and other_reference) and abs(days_apart) <= NEAR.days
 
 
 class ByHand:
