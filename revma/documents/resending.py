@@ -20,11 +20,15 @@ from revma.core.refusals import Refused, checked
 from revma.core.roles import Role
 from revma.core.scopes import Scope
 from revma.documents.models import Resending
+from revma.documents.mydata.standing import unregistered
+from revma.documents.mydata.switch import is_on
 
 
 def _doubts(*, bill: Bill, email: str = "", **_others: Any) -> Iterator[str]:
     if Bill.objects.filter(cancels=bill).exists():
         yield _("This bill has been cancelled.")
+    if is_on() and unregistered().filter(bill=bill).exists():
+        yield _("The bill waits for its MARK from myDATA, and so will the copy.")
     if Delivery.objects.filter(bill=bill, sent_at=None).exists():
         yield _("The bill itself has not gone out yet, and still will.")
     if email and email.lower() != bill.account.email.lower():

@@ -1,6 +1,7 @@
 from revma.access.roles import Role
 from revma.backoffice.listing import url
 from revma.contracts.models import Supplier
+from revma.documents.models import Registration
 from revma.documents.mydata import rounds
 from tests.api.calling import Caller
 from tests.backoffice.office import TODAY, billed_account, send, signed_in
@@ -35,3 +36,12 @@ def test_staff_see_a_refusal_send_it_again_and_reconcile(operator, aade, setting
     send(operator, url("mydata-reconcile"), month=f"{bill.issued_on:%Y-%m}")
     rounds.ask(TODAY)
     assert "missing there" in operator.get(url("mydata-reconciliations")).text
+
+
+def test_a_providers_refusal_is_called_that_and_leads_to_the_references_and_the_files(operator):
+    bill = billed_account().bills.get()
+    Registration.objects.create(bill=bill, channel="provider", state="refused", code="provider", cause="Made up")
+    page = operator.get(url("mydata")).text
+    assert "The provider refused it" in page
+    assert url("invoice-references", bill.account_id) in page
+    assert url("bill-ubl", bill.number) in page

@@ -196,6 +196,25 @@ def test_a_refused_bill_and_its_cancellation_are_dropped_and_come_back_together(
         send_bill_to_mydata(bill=bill, on=DAY)
 
 
+def test_a_mark_that_comes_for_a_dropped_bill_brings_its_cancellation_back(settings):
+    settings.REVMA_MYDATA_BY_PROVIDER = ["business"]
+    cancellation = cancel(bill := business_bill())
+    Registration.objects.filter(bill=bill).update(state="refused", code="provider")
+    turn()
+    assert state_of(bill, cancellation) == ["void", "void"]
+    keep_marks([Mark(bill=bill, credit=False, type="1.1", mark=7, uid="A")], expected={bill.pk: 1}, on=DAY)
+    assert state_of(bill, cancellation) == ["accepted", "waiting"]
+
+
+def test_whoever_sends_a_bill_is_told_that_it_waits_for_its_mark():
+    (bill,) = bills(email=EMAIL)
+    assert "waits for its MARK" in command("mail_bill_again", bill.number)
+    assert "Deliveries that wait for a MARK: 1." in command("send_mail")
+    assert command("send_mydata").startswith("New MARKs: 1. ")
+    assert command("send_mydata").startswith("New MARKs: 0. ")
+    assert "MARK" not in command("send_mail")
+
+
 def test_a_bill_that_is_left_out_is_delivered_and_holds_no_credit_up(aade, refusing):
     bill = business_bill()
     refusing.append(numbered(bill))

@@ -5,15 +5,17 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from revma.billing import basis
+from revma.contracts.models import Supplier
 from revma.documents.bills import bill_data, bill_pdf
 from revma.documents.models import Mark
+from revma.documents.mydata.documents import documents_of, record_sent
 from revma.documents.payment import qr_code
 from revma.documents.printing import bundle_pdf, make_bundle
 from revma.documents.resending import print_bill_again
 from revma.sample.stationery import make_up_stationery
 from tests.documents.billed import MARCH_END, cancel, issue, pages_of, text_of
 from tests.documents.test_layouts import drawing
-from tests.making import open_account
+from tests.making import made_up_tax_id, open_account
 
 pytestmark = pytest.mark.usefixtures("office")
 
@@ -51,6 +53,16 @@ def test_every_layout_prints_both_marks_of_a_bill_and_that_of_a_cancellation_the
     assert len(pages_of(pdf)) <= 2
     assert f"MARK 7 UID {'AB' * 20} Made-up MARK" in text_of(bill_pdf(cancellation, "en"))
     assert f"{drawing(bill, 'el')} {drawing(bill, 'en')} {drawing(cancellation, 'el')}" == PINNED[layout]
+
+
+def test_a_bill_from_before_the_suppliers_details_names_the_issuer_that_it_was_registered_under():
+    Supplier.objects.update(tax_id="")
+    bill = issue(open_account(), kwh=300)
+    Supplier.objects.update(tax_id=(issuer := made_up_tax_id(0)))
+    record_sent(documents_of([bill.pk])[bill.pk])
+    give(bill, 101)
+    Supplier.objects.update(tax_id=made_up_tax_id(1))
+    assert f"Issuer's tax number (ΑΦΜ) {issuer} MARK 101" in text_of(bill_pdf(bill, "en"))
 
 
 def test_a_bundle_prints_marks_with_no_query_for_each_bill():

@@ -19,7 +19,7 @@ from revma.contracts.mandates import confirm_mandate, request_mandate
 from revma.contracts.models import Customer, Rate, Supplier
 from revma.core.refusals import Refused
 from revma.documents.channels import registrations_for
-from revma.documents.models import Registration
+from revma.documents.models import Mark, Registration
 from revma.documents.ubl import packing
 from revma.documents.ubl.exporting import files_of
 from revma.documents.ubl.parties import address
@@ -97,6 +97,7 @@ def test_hard_bills_pass_the_published_rules_and_agree_with_mydata(office, share
     assert f"{split}-credit.xml" in files
     assert f"{empty}: It charges nothing" in said
     assert f"{island}: A public body needs a buyer reference" in said
+    assert f"{island.supply} from {island.issued_on} or earlier" in said
     assert texts(files[f"{corrected}.xml"], "InvoicePeriod/StartDate") == ["2026-01-01"]
     assert texts(files[f"{island}.xml"], "TaxTotal/TaxSubtotal/TaxCategory/Percent") == ["4", "0"]
 
@@ -152,6 +153,16 @@ def test_a_credit_note_waits_for_the_mark_of_an_invoice_that_is_on_its_way(offic
     )
     give_mark(tmp_path, bill)
     assert "|5.1|" in texts(only_file(note), "ID")[0]
+
+
+def test_a_cancellation_that_names_no_mark_still_waits_for_its_bill(office):
+    cancellation = cancel(bill := refunded_guarantee())
+    Registration.objects.bulk_create(registrations_for([bill.pk]))
+    Mark.objects.create(bill=bill, credit=False, type="1.1", mark=MARK, uid="A")
+    with pytest.raises(Refused, match=f"It cancels {bill}"):
+        files_of(cancellation)
+    Registration.objects.update(state="accepted")
+    assert len(files_of(cancellation)) == 2
 
 
 def test_a_provider_is_not_given_a_bill_that_goes_another_way(office, tmp_path):
@@ -271,6 +282,8 @@ def test_staff_and_other_systems_download_what_the_command_writes(office, tmp_pa
     assert viewer.get(url("bill-ubl", plain)).getvalue() == api.get(f"bills/{plain}/ubl") == files[f"{plain}.xml"]
     assert set(unzipped(viewer.get(url("bill-ubl", split)).getvalue())) == {f"{split}.xml", f"{split}-credit.xml"}
     assert api.get(f"bills/{split}/ubl", credit="true") == files[f"{split}-credit.xml"]
+    assert "no such document" in str(api.get(f"bills/{plain}/ubl", 422, credit="true"))
+    assert api.get(f"bills/{plain}/ubl", credit="false") == files[f"{plain}.xml"]
     assert "Say which" in str(api.get(f"bills/{split}/ubl", 422))
     assert "retail receipt" in str(api.get(f"bills/{home}/ubl", 422))
     assert viewer.get(url("bill-ubl", home)).url == url("bill", home)

@@ -55,6 +55,8 @@ def get_bill_ubl(bill: Bill, credit: bool | None = None) -> FileResponse:
         raise Refused(_("This bill is an invoice and a credit note. Say which you want."), field="credit")
     if others:
         name = next(each for each in files if (CREDIT_SUFFIX in each) == credit)
+    elif credit not in (None, b"<CreditNote " in files[name]):
+        raise Refused(_("This bill has no such document."), field="credit")
     return FileResponse(BytesIO(files[name]), as_attachment=True, filename=name, content_type=XML)
 
 

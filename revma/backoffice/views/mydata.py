@@ -73,6 +73,7 @@ def mends(request: HttpRequest, each: Registration) -> Iterator[str]:
         return
     bill = each.bill
     if each.state == State.WAITING and each.channel == Channel.PROVIDER:
+        yield link(_("Business invoices"), url("ubl"), "button small")
         yield link(_("Upload MARKs"), url("upload", "marks"), "button small")
     if each.state != State.REFUSED:
         return
@@ -81,6 +82,8 @@ def mends(request: HttpRequest, each: Registration) -> Iterator[str]:
         Mend.SUPPLIER: (_("Supplier"), reverse("admin:contracts_supplier_changelist")),
         Mend.CUSTOMER: (_("Customer"), url("account", bill.account_id)),
         Mend.REBILL: (_("Cancel and rebill"), url("cancel-bill", bill.number)),
+        Mend.REFERENCES: (_("Set the invoice references"), url("invoice-references", bill.account_id)),
+        Mend.UBL: (_("Download the UBL"), url("bill-ubl", bill.number)),
         Mend.RECONCILE: (_("Reconcile"), f"{url('mydata-reconcile')}?month={bill.issued_on:%Y-%m}"),
     }
     for mend in cause_of(each.code or "other").mends:

@@ -18,6 +18,8 @@ class Mend(Enum):
     CUSTOMER = auto()
     REBILL = auto()
     RECONCILE = auto()
+    REFERENCES = auto()
+    UBL = auto()
 
 
 class Cause(NamedTuple):
@@ -36,6 +38,10 @@ _CAUSES = {
     EMPTY: Cause(_("It has no amount to declare.")),
     LEFT_OUT: Cause(_("It was decided not to send it.")),
     SENT_BEFORE: Cause(_("The service has it already. Its MARK is being fetched.")),
+    "provider": Cause(
+        _("The provider refused it. Mend it, and give the provider its file again."),
+        (Mend.REFERENCES, Mend.MAPPING, Mend.CUSTOMER, Mend.REBILL, Mend.UBL),
+    ),
     "203 207 208 209 226": Cause(_("Its totals differ from its rows."), (Mend.MAPPING, Mend.REBILL)),
     "204 205": Cause(_("Its type of document does not fit what it names."), (Mend.MAPPING,)),
     "216 217 271": Cause(_("Its VAT category or exemption is not allowed."), (Mend.MAPPING,)),

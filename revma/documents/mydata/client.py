@@ -166,7 +166,8 @@ def _call(method: str, name: str, content: bytes | None = None, params: Mapping[
     if status == httpx.codes.TOO_MANY_REQUESTS:
         raise Busy(_pause_asked(headers.get("retry-after", "")))
     if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
-        raise NotTaken(_("The service does not take the keys (HTTP %(status)s).") % {"status": status})
+        message = _("The service does not take the keys (HTTP %(status)s): REVMA_MYDATA_USER and REVMA_MYDATA_KEY.")
+        raise NotTaken(message % {"status": status})
     if status != httpx.codes.OK:
         failure = NotTaken if httpx.codes.is_client_error(status) and status != httpx.codes.REQUEST_TIMEOUT else Failure
         raise failure(_("The server answered with status %(status)s.") % {"status": status})

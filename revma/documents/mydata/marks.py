@@ -15,6 +15,7 @@ from revma.core.counters import take_turn
 from revma.core.events import record_many
 from revma.documents.channels import registrations_for
 from revma.documents.models.registration import Mark, Registration
+from revma.documents.mydata.causes import CANCELLED
 
 _COLUMNS = ("bill_id", "credit", "type", "mark", "uid", "qr_url", "made_up")
 _LINK = re.compile(r"https?://(?![/?#])[!#-&(-;=?-\[\]_a-~]{1,1000}", re.IGNORECASE)
@@ -68,6 +69,10 @@ def keep_marks(marks: Sequence[Mark], *, expected: Mapping[int, int], on: date) 
     marked = {each.bill_id for each in new}
     enrolled = Registration.objects.filter(among("pk", marked)).values_list("pk", flat=True)
     Registration.objects.bulk_create(registrations_for(marked - set(enrolled)), ignore_conflicts=True)
+    # A bill that was dropped with its cancellation has been registered after all, and must not stand alone.
+    pair = Q(pk__in=marked) | Q(bill__cancels__in=marked) | Q(bill__cancellations__in=marked)
+    dropped = Registration.objects.filter(pair, state=Registration.State.VOID, code=CANCELLED)
+    dropped.update(state=Registration.State.WAITING, code="", cause="")
     counts = Counter(pk for pk, _credit in kept)
     whole = sorted(pk for pk in marked if counts[pk] >= expected[pk])
     Registration.objects.filter(among("pk", whole)).update(

@@ -19,6 +19,7 @@ from revma.documents.figures import one_line
 from revma.documents.models import InvoiceReferences, Mark, Registration
 from revma.documents.mydata.causes import cause_of
 from revma.documents.mydata.documents import Document, documents_of, record_sent
+from revma.documents.mydata.standing import unregistered
 from revma.documents.ubl.invoice import TYPES, Sale, as_ubl
 
 CREDIT_SUFFIX = "-credit"
@@ -71,13 +72,16 @@ def ubl_of(bills: QuerySet[Bill], *, only_without_mark: bool = False) -> Iterato
         if not (business := list(filter(is_business, page))):
             continue
         outcomes, leaving, registrations = [], [], registrations_of({bill.pk for bill in business})
+        cancelled = unregistered().filter(among("pk", {bill.cancels_id for bill in business if bill.cancels_id}))
+        awaited = dict(cancelled.values_list("pk", "bill__number"))
         for bill, sale in _sales(business):
             try:
                 if isinstance(sale, Refused):
                     raise sale
                 wanted = [each for each in sale.documents if not (only_without_mark and each.credit in sale.marks)]
                 if wanted or not only_without_mark:
-                    outcomes.append(outcome := _outcome(sale, wanted, registrations[bill.pk]))
+                    outcome = _outcome(sale, wanted, registrations[bill.pk], awaited.get(bill.cancels_id))
+                    outcomes.append(outcome)
                     leaving += [each for each in wanted if each.credits and outcome.files]
             except Refused as refusal:
                 outcomes.append(Outcome(bill.number, remark=str(refusal), failed=True))
@@ -95,9 +99,9 @@ def files_of(bill: Bill) -> dict[str, bytes]:
     return outcome.files
 
 
-def _outcome(sale: Sale, wanted: Sequence[Document], registration: Registration) -> Outcome:
+def _outcome(sale: Sale, wanted: Sequence[Document], registration: Registration, awaited: str | None) -> Outcome:
     bill, own = sale.bill, sale.references
-    if why := _why_none(sale, registration):
+    if why := _why_none(sale, registration, awaited):
         return Outcome(bill.number, remark=why)
     _check(sale)
     outcome = Outcome(bill.number, without_mark=sum(each.credit not in sale.marks for each in wanted))
@@ -107,14 +111,17 @@ def _outcome(sale: Sale, wanted: Sequence[Document], registration: Registration)
     if sale.is_public and not (own.buyer_reference and own.authority_code and own.budget_reference):
         message = _(
             "A public body needs a buyer reference, its authority's code and a budget reference. "
-            "Set the invoice references of supply %(supply)s, and export again."
+            "Set the invoice references of supply %(supply)s from %(day)s or earlier, and export again."
         )
-        outcome.remark = message % {"supply": bill.supply}
+        outcome.remark = message % {
+            "supply": bill.supply,
+            "day": bill.cancels.issued_on if bill.cancels else bill.issued_on,
+        }
     return outcome
 
 
-def _why_none(sale: Sale, registration: Registration) -> str:
-    """The reasons that are no fault."""
+def _why_none(sale: Sale, registration: Registration, awaited: str | None) -> str:
+    """The reasons that are no fault. `awaited` is the bill that it cancels, if that may yet be refused for good."""
     if not sale.documents:
         return _("It charges nothing, so there is no document to issue.")
     if registration.state == Registration.State.VOID:
@@ -123,6 +130,8 @@ def _why_none(sale: Sale, registration: Registration) -> str:
         return _("The supplier bills itself, so it is a retail receipt, which has no UBL.")
     if number := next(filter(None, (each.waits_for for each in sale.documents)), None):
         return _("It credits %(number)s. Import that bill's MARK, and export again.") % {"number": number}
+    if awaited and not sale.marks:
+        return _("It cancels %(number)s. Import that bill's MARK, and export again.") % {"number": awaited}
     if registration.channel == Channel.OWN and len(sale.marks) < len(sale.documents):
         return _("It goes to myDATA by the supplier's own keys. Export it once it has its MARK.")
     return ""
