@@ -5,6 +5,7 @@ from django.core.management.base import CommandError
 
 from revma.core.command import RevmaCommand
 from revma.core.models import Alert
+from revma.documents.mydata.standing import waiting_for_marks
 from revma.jobs.mail import hold_mail, send_mail, why_not_to_mail
 
 
@@ -18,5 +19,7 @@ class Command(RevmaCommand):
             self.stderr.write(held)
             return
         self.stdout.write(f"Messages sent: {send_mail():,}.")
+        if waiting := waiting_for_marks():
+            self.stdout.write(f"Deliveries that wait for a MARK: {waiting:,}.")
         if alert := Alert.objects.filter(key__startswith="mail:", cleared_at=None).first():
             raise CommandError(alert.message)
