@@ -260,6 +260,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("month", models.DateField(verbose_name="month")),
                 ("payee", models.CharField(max_length=40, verbose_name="payee")),
+                ("name", models.TextField(default="", help_text="A municipality's, as it was when the month closed.")),
                 (
                     "charges",
                     models.JSONField(default=dict, help_text="By line code, what the month added to its `Share`."),
