@@ -1,8 +1,9 @@
 from revma.access.roles import Role
 from revma.backoffice.listing import url
 from revma.contracts.models import Supplier
-from revma.documents.models import Registration
+from revma.documents.models.registration import Registration, Sending
 from revma.documents.mydata import rounds
+from revma.documents.mydata.asking import resend_to_mydata
 from tests.api.calling import Caller
 from tests.backoffice.office import TODAY, billed_account, send, signed_in
 from tests.documents.aade import aade  # noqa: F401
@@ -45,3 +46,6 @@ def test_a_providers_refusal_is_called_that_and_leads_to_the_references_and_the_
     assert "The provider refused it" in page
     assert url("invoice-references", bill.account_id) in page
     assert url("bill-ubl", bill.number) in page
+    assert url("mydata-resend") not in page
+    Sending.objects.create(pk=1, on=True)
+    assert (resend_to_mydata(on=TODAY), Registration.objects.get().cause) == (None, "Made up")

@@ -138,7 +138,7 @@ def _bills(request: HttpRequest, rows: QuerySet[Registration], empty: Text, *las
 @requires(Role.VIEWER)
 def to_see_to(request: HttpRequest) -> HttpResponse:
     rows = (standing.refused() | standing.late(today())).order_by("state", "channel", "pk")
-    links = _links(request, "resend") if standing.refused().exists() else []
+    links = _links(request, "resend") if standing.refused().filter(channel=Channel.OWN).exists() else []
     return _bills(request, rows, _("No bill is refused or late."), links=links)
 
 

@@ -74,11 +74,12 @@ def send_month_to_mydata(*, month: Annotated[date, Month(_l("Month"))], on: Busi
     "mydata/resend",
     about=_l("Mend the cause first, or myDATA refuses them again."),
     done=_waiting,
-    nothing=_l("No bill is refused."),
+    nothing=_l("No bill that goes by the supplier's own keys is refused."),
 )
 @transaction.atomic
 def resend_to_mydata(*, on: BusinessDay) -> int | None:
-    if count := _queue(Bill.objects.filter(registration__state=State.REFUSED)):
+    """A provider's refusals keep their causes, since Revma sends it nothing."""
+    if count := _queue(Bill.objects.filter(registration__state=State.REFUSED, registration__channel=Channel.OWN)):
         record("mydata.resent", None, on, bills=count)
     return count or None
 

@@ -73,7 +73,7 @@ def ubl_of(bills: QuerySet[Bill], *, only_without_mark: bool = False) -> Iterato
             continue
         outcomes, leaving, registrations = [], [], registrations_of({bill.pk for bill in business})
         cancelled = unregistered().filter(among("pk", {bill.cancels_id for bill in business if bill.cancels_id}))
-        awaited = dict(cancelled.values_list("pk", "bill__number"))
+        awaited: dict[int | None, str] = dict(cancelled.values_list("pk", "bill__number"))
         for bill, sale in _sales(business):
             try:
                 if isinstance(sale, Refused):
