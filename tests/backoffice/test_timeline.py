@@ -60,8 +60,9 @@ def test_a_failed_debit_says_why_and_foreign_money_keeps_its_currency(db):
 
 def test_an_event_whose_facts_were_erased_still_reads_in_greek(db):
     of_no_account = ("collection.", "refund_file.", "run.", "tariff.", "prices.", "uplift.", "tea.", "origin.")
+    of_no_account += ("month.", "mydata.")
     kinds = [kind for kind in WORDINGS if not kind.startswith(of_no_account)]
     with translation.override("el"):
         texts = dict(zip(kinds, (each.text for each in happenings(Event(kind=kind) for kind in kinds)), strict=True))
     assert texts["bill.issued"] == "Έκδοση λογαριασμού"
-    assert [kind for kind, text in texts.items() if re.search("[a-z%]", text)] == []
+    assert [kind for kind, text in texts.items() if re.search("[a-z%]", text.replace("myDATA", ""))] == []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from revma.documents.letterhead import letterhead
 from revma.documents.typesetting import render
 from revma.pricing.levies import Share
 from revma.pricing.lines import Code
-from revma.pricing.money import euros
+from revma.pricing.money import euros, plain
 from revma.tables import write_table
 
 FIGURES = {
@@ -91,7 +92,7 @@ def _rows(statements: Sequence[PayeeStatement]) -> Iterator[list[object]]:
         for code, share in charges_of(each):
             yield [*whose, code.value, *map(euros, share[:4]), *[None] * (len(_HEADER) - 8)]
         yield [
-            *(*whose, "total", *map(euros, each.total[:4]), each.percent),
+            *(*whose, "total", *map(euros, each.total[:4]), Decimal(plain(each.percent))),
             *map(euros, (each.commission, each.brought_forward, each.payable)),
             *(each.supplies, each.bills, each.bills_paid, each.statement_due, each.payment_due),
             *("yes" if flag else "no" for flag in (each.closed, each.assumed)),
