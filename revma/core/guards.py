@@ -21,7 +21,7 @@ _CLOSED = "ledger_closedmonth"
 _BOOKED_ON = {"ledger_entry": "coalesce({row}.booked_on, {row}.day)", "billing_bill": "{row}.issued_on"}
 # Once a statement, since a batch is one COPY. The lock makes it wait for a month that is being closed.
 _CLOSED_ON_POSTGRES = """
-CREATE OR REPLACE FUNCTION {table}_refuse_closed() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION revma_{table}_closed() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     LOCK TABLE {closed} IN ROW SHARE MODE;
     IF (SELECT min({day}) FROM added) <= (SELECT max(last_day) FROM {closed}) THEN
@@ -30,7 +30,7 @@ BEGIN
     RETURN NULL;
 END $$;
 CREATE OR REPLACE TRIGGER {table}_closed AFTER INSERT ON {table} REFERENCING NEW TABLE AS added
-FOR EACH STATEMENT EXECUTE FUNCTION {table}_refuse_closed()
+FOR EACH STATEMENT EXECUTE FUNCTION revma_{table}_closed()
 """
 _CLOSED_ON_SQLITE = """
 CREATE TRIGGER IF NOT EXISTS {table}_closed BEFORE INSERT ON {table} WHEN {day} <= (SELECT max(last_day) FROM {closed})
