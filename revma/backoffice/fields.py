@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from revma.backoffice import formats
 from revma.backoffice.formats import Text
-from revma.core.arguments import Day, File, Number, Pairs, Type, Upload
+from revma.core.arguments import Day, File, Month, Number, Pairs, Type, Upload
 from revma.core.refusals import Refused
 from revma.tables import BadCell, Kind, cells
 from revma.tables.numbers import possible_marks
@@ -59,6 +59,18 @@ class TypedField(forms.CharField):
             return self.kind.read(text) if (text := (value or "").strip()) else None
         except (ValueError, Refused) as error:
             raise ValidationError(str(error)) from None
+
+
+class MonthField(TypedField):
+    """For a form that is no action's, so that nothing else checks its year."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Month(""), label=gettext_lazy("Month"), **options)
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and (fault := self.kind.fault(value)):
+            raise ValidationError(fault)
 
 
 class NumberField(forms.Field):

@@ -29,4 +29,5 @@ def test_a_month_that_cannot_be_read_is_named_and_one_that_has_not_ended_has_no_
     operator.cookies["django_language"] = "en"
     assert "Give a month like" in operator.get(url("month-end") + "?month=13").text
     assert "between the years" in operator.get(url("month-end") + "?month=9999-12").text
+    assert "between the years" in operator.get(url("ubl") + "?month=9999-12").text
     assert url("close-month") not in operator.get(url("month-end") + "?month=2026-03").text

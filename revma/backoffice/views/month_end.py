@@ -12,12 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from revma.access.roles import Role, requires
 from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm
-from revma.backoffice.fields import TypedField
+from revma.backoffice.fields import MonthField
 from revma.backoffice.formats import Text
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import url
 from revma.backoffice.views.reports import ABOUT
-from revma.core.arguments import Month
 from revma.core.clock import today
 from revma.insight.reports import REPORTS
 from revma.jobs.month_end import STEPS, next_to_close
@@ -68,13 +67,7 @@ def _papers(month: Period) -> list[_Paper]:
 
 
 class OneMonth(forms.Form):
-    month = TypedField(Month(_("Month")), label=_("Month"), initial=lambda: next_to_close(today()))
-
-    def clean_month(self) -> date:
-        month: date = self.cleaned_data["month"]
-        if fault := Month(_("Month")).fault(month):
-            raise forms.ValidationError(fault)
-        return month
+    month = MonthField(initial=lambda: next_to_close(today()))
 
 
 def _asked(request: HttpRequest) -> tuple[OneMonth, Period]:

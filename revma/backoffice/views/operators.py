@@ -14,10 +14,9 @@ from revma.accounting.models.operators import Charge, OperatorComparison, Operat
 from revma.accounting.operators.differences import ALL, HEADER, NOT_COMPARED, differences, table_rows, why_out_of_date
 from revma.backoffice import formats
 from revma.backoffice.downloads import table_download
-from revma.backoffice.fields import TypedField
+from revma.backoffice.fields import MonthField
 from revma.backoffice.listing import Column, Table, link, page_of, pill, url, with_remark
 from revma.contracts.accounts import account_on, accounts_by_supply
-from revma.core.arguments import Month
 
 _KINDS = OperatorDifference.Kind
 
@@ -27,14 +26,8 @@ class _Filters(forms.Form):
         label=_("Kind"), required=False, choices=[("", _("true differences")), *_KINDS.choices, (ALL, _("everything"))]
     )
     charge = forms.ChoiceField(label=_("Charge"), required=False, choices=[("", formats.NOTHING), *Charge.choices])
-    month = TypedField(Month(_("Month")), label=_("Month"), required=False)
+    month = MonthField(required=False)
     supply = forms.CharField(label=_("Supply"), required=False, max_length=9)
-
-    def clean_month(self) -> object:
-        month = self.cleaned_data["month"]
-        if month and (fault := Month(_("Month")).fault(month)):
-            raise forms.ValidationError(fault)
-        return month
 
 
 def _table(request: HttpRequest, filters: _Filters, empty: str) -> Table:

@@ -23,7 +23,7 @@ from revma.accounting.payees import ERT, UNNAMED, Payee, payees
 from revma.actions.catalogue import all_actions
 from revma.backoffice import formats
 from revma.backoffice.downloads import pdf_download, written_download
-from revma.backoffice.fields import TypedField
+from revma.backoffice.fields import MonthField
 from revma.backoffice.listing import (
     PAGE_SIZE,
     Column,
@@ -37,7 +37,6 @@ from revma.backoffice.listing import (
     with_remark,
 )
 from revma.billing.labels import LINES
-from revma.core.arguments import Month
 from revma.core.clock import today
 from revma.core.snapshot import snapshot
 from revma.ledger.closed import closed_through
@@ -60,7 +59,7 @@ class Which(forms.Form):
     """It begins with ΕΡΤ and last month."""
 
     payee = forms.ChoiceField(label=_("Payee"))
-    month = TypedField(Month(_("Month")), label=_("Month"))
+    month = MonthField()
 
     def __init__(self, request: HttpRequest, *, with_month: bool) -> None:
         usual = {"payee": ERT.key, "month": f"{month_start(today(), -1):%Y-%m}"}
@@ -75,8 +74,6 @@ class Which(forms.Form):
 
     def clean_month(self) -> date:
         month: date = self.cleaned_data["month"]
-        if fault := Month("").fault(month):
-            raise forms.ValidationError(fault)
         if month > today():
             raise forms.ValidationError(gettext("%(day)s has not come yet.") % {"day": formats.day(month)})
         if month > closed_through() and not is_small_book():

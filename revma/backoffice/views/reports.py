@@ -18,12 +18,11 @@ from revma.actions.performing import Performed
 from revma.backoffice import formats
 from revma.backoffice.acting import DeclaredForm, told
 from revma.backoffice.downloads import written_download
-from revma.backoffice.fields import DayField, TypedField
+from revma.backoffice.fields import DayField, MonthField
 from revma.backoffice.forms import form_page
 from revma.backoffice.listing import PAGE_SIZE, Column, Page, Table, link, page_number, url
 from revma.backoffice.once import Done
 from revma.contracts.models import Tariff
-from revma.core.arguments import Month
 from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.insight import reports
@@ -67,7 +66,7 @@ class Days(forms.Form):
     first_day = DayField(_("From"), required=False)
     last_day = DayField(_("To"), required=False)
     year = forms.IntegerField(label=_("Year"), min_value=2000, max_value=2100, required=False)
-    month = TypedField(Month(_("Month")), label=_("Month"), required=False)
+    month = MonthField(required=False)
 
     def __init__(self, request: HttpRequest, name: str) -> None:
         report = reports.REPORTS[name]
@@ -81,12 +80,6 @@ class Days(forms.Form):
             self.fields["last_day"].label = _("At the end of")
         if name == "origin":
             self.fields["year"].label = _("Year of use")
-
-    def clean_month(self) -> date | None:
-        month: date | None = self.cleaned_data["month"]
-        if month and (fault := Month("").fault(month)):
-            raise forms.ValidationError(fault)
-        return month
 
     def chosen(self) -> dict[str, Any]:
         days = dict(self.cleaned_data)

@@ -12,10 +12,9 @@ from django.urls import path, re_path
 from django.utils.translation import gettext_lazy as _
 
 from revma.access.roles import Role, requires
-from revma.backoffice.fields import TypedField
+from revma.backoffice.fields import MonthField
 from revma.backoffice.listing import url
 from revma.billing.models import Bill
-from revma.core.arguments import Month
 from revma.core.clock import today
 from revma.core.refusals import Refused
 from revma.documents.ubl.exporting import files_of
@@ -24,7 +23,7 @@ from revma.pricing.period import Period
 
 
 class Choice(forms.Form):
-    month = TypedField(Month(_("Month")), label=_("Month"), initial=today, help_text=_("In which they were issued."))
+    month = MonthField(initial=today, help_text=_("In which they were issued."))
     without_mark = forms.BooleanField(label=_("Only those with no MARK yet"), required=False)
     part = forms.IntegerField(label=_("Part"), required=False, min_value=1, initial=1)
 
