@@ -86,8 +86,13 @@ def postings_in(period: Period) -> QuerySet[Posting]:
 
 def book_totals(period: Period) -> Counter[str]:
     """Each book's credits less its debits in these days. They add up to zero."""
+    return net_by_book(postings_in(period))
+
+
+def net_by_book(postings: QuerySet[Posting]) -> Counter[str]:
+    """Credits less debits."""
     totals: Counter[str] = Counter()
-    for debit, credit, amount in postings_in(period).values_list("debit", "credit").annotate(Sum("amount")):
+    for debit, credit, amount in postings.values_list("debit", "credit").annotate(Sum("amount")):
         totals[credit] += amount
         totals[debit] -= amount
     return totals

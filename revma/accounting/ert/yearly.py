@@ -59,7 +59,7 @@ def _listed(bill: Bill, collected: Collected, year: Period) -> Listed:
 def exempt_list(year: Period) -> Iterator[Exempt]:
     """By reason, and last those that have none."""
     cancelled = Bill.objects.filter(cancels=OuterRef("pk"), issued_on__lt=year.stop)
-    standing = Bill.objects.filter(~Exists(cancelled), cancels=None, issued_on__gte=year.start, issued_on__lt=year.stop)
+    standing = Bill.objects.issued_in(year).filter(~Exists(cancelled), cancels=None)
     for reason in [*dict(ERT_REASONS), ""]:
         # Only so that the other accounts' facts need not be read.
         on_bill = Q(inputs__contains=f'"ert_reason":"{reason}"' if reason else '"ert_exempt":true')

@@ -18,6 +18,7 @@ from revma.accounting.payees import ERT, INTEREST_FEE, ON_BILLING, payee_of, pay
 from revma.accounting.returns.monthly import fees_posted
 from revma.contracts.models import Account
 from revma.core.bulk import id_pages
+from revma.ledger.balances import net_by_book
 from revma.ledger.closed import closed_through
 from revma.ledger.models import Book, Entry, Posting
 from revma.pricing.holds import Held
@@ -91,11 +92,7 @@ def _from_the_ledger() -> tuple[Counter[str], Counter[str], Counter[str]]:
 
 
 def _check_books(expected: Counter[str]) -> Iterator[str]:
-    balances = Counter[str]()
-    postings = Posting.objects.filter(Q(debit__in=expected) | Q(credit__in=expected))
-    for debit, credit, amount in postings.values_list("debit", "credit").annotate(Sum("amount")):
-        balances[credit] += amount
-        balances[debit] -= amount
+    balances = net_by_book(Posting.objects.filter(Q(debit__in=expected) | Q(credit__in=expected)))
     for book, amount in expected.items():
         if balances[book] != amount:
             yield f"The book {book} holds {euros(balances[book])}, but its payees have {euros(amount)} still to come."

@@ -7,7 +7,7 @@ from django.db.models.functions import Coalesce
 
 from revma.accounting.payees import EFK_VAT, INTEREST_FEE, ON_BILLING, VAT, Payee
 from revma.billing.books import book_of
-from revma.billing.models import BillLine
+from revma.billing.models.bills import lines_issued_in
 from revma.pricing.facts import Kind
 from revma.pricing.lines import Code
 from revma.pricing.period import Period
@@ -15,10 +15,9 @@ from revma.pricing.period import Period
 
 def lines_in(days: Period) -> QuerySet[Any]:
     """Those of the bills and cancellations issued in these days that are owed to such a `payee`."""
-    issued = BillLine.objects.filter(bill__issued_on__gte=days.start, bill__issued_on__lt=days.stop).order_by()
     payee = Case(*(When(_owed_to(each), then=Value(each.key)) for each in ON_BILLING if each != INTEREST_FEE))
     priced_as = Coalesce("bill__cancels__kind", "bill__kind")
-    return issued.alias(priced_as=priced_as).annotate(payee=payee).filter(payee__isnull=False)
+    return lines_issued_in(days).alias(priced_as=priced_as).annotate(payee=payee).filter(payee__isnull=False)
 
 
 def _owed_to(payee: Payee) -> Q:

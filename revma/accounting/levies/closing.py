@@ -21,7 +21,7 @@ from revma.pricing.period import Period
 
 def open_in(month: Period) -> Iterator[str]:
     municipal = BillLine.objects.filter(bill=OuterRef("pk"), code__in=set(LEVY_CODES) - {Code.ERT})
-    bills = Bill.objects.live().filter(issued_on__gte=month.start, issued_on__lt=month.stop, account__municipality="")
+    bills = Bill.objects.live().issued_in(month).filter(account__municipality="")
     if count := bills.filter(Exists(municipal)).values("account").distinct().count():
         yield _("Accounts that were billed municipal charges but name no municipality: %(count)s.") % {"count": count}
     if count := sum(each.overdue > 0 for each in standings(month.stop, with_open=False)):

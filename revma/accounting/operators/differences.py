@@ -58,7 +58,7 @@ def open_in(month: Period) -> Iterator[str]:
     invoiced = invoiced_days_of(state) if state else {}
     last_month = Period.month_of(month.last_day)
     missing = [str(each.label) for each in Charge if not any(days & last_month for days in invoiced.get(each, []))]
-    if missing and Bill.objects.filter(issued_on__gte=last_month.start, issued_on__lt=month.stop).exists():
+    if missing and Bill.objects.issued_in(Period(last_month.start, month.stop)).exists():
         yield _("No operator's invoice has been imported for: %(charges)s.") % {"charges": ", ".join(missing)}
     found = _touching(differences(), month).aggregate(count=Count("pk"), total=Sum("size"))
     if found["count"]:

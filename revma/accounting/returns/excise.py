@@ -14,6 +14,7 @@ from msgspec import Struct
 
 from revma.billing.basis import catalogues_by_basis
 from revma.billing.models import Bill, BillLine
+from revma.billing.models.bills import lines_issued_in
 from revma.core.bulk import chunks, in_pages
 from revma.pricing.catalogue import Catalogue
 from revma.pricing.corrections import Known
@@ -51,12 +52,8 @@ class ExciseReturn(Struct, frozen=True):
         return sum(row.amount for row in self.rows if row.code == code)
 
 
-def lines_in(month: Period) -> QuerySet[BillLine]:
-    return BillLine.objects.filter(bill__issued_on__gte=month.start, bill__issued_on__lt=month.stop).order_by()
-
-
 def work_out(month: Period, due: dict[str, date]) -> ExciseReturn:
-    bills, lines = Bill.objects.filter(issued_on__gte=month.start, issued_on__lt=month.stop), lines_in(month)
+    bills, lines = Bill.objects.issued_in(month), lines_issued_in(month)
     # A correction has only its amount, so its kWh and rates are found by pricing again.
     late = Q(code=Code.EFK, quantity="")
     as_billed = list(_summed(_as_billed(lines.exclude(late))))

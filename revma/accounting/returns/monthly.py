@@ -14,7 +14,8 @@ from revma.accounting.returns import excise, interest_fee
 from revma.accounting.returns.excise import ExciseReturn
 from revma.accounting.returns.interest_fee import FeeReturn
 from revma.billing.models import Bill
-from revma.ledger.balances import postings_in
+from revma.billing.models.bills import lines_issued_in
+from revma.ledger.balances import net_by_book, postings_in
 from revma.ledger.models import Book, Entry
 from revma.ledger.posting import NewEntry, post, undoing
 from revma.pricing.lines import Code
@@ -76,12 +77,8 @@ def check_returns() -> Iterator[str]:
 
 
 def _posted_by_bills(month: Period) -> Counter[str]:
-    totals = Counter[str]()
-    postings = postings_in(month).filter(entry__kind__in=[Entry.Kind.BILL, Entry.Kind.CANCELLATION])
-    for debit, credit, amount in postings.values_list("debit", "credit").annotate(Sum("amount")):
-        totals[credit] += amount
-        totals[debit] -= amount
+    totals = net_by_book(postings_in(month).filter(entry__kind__in=[Entry.Kind.BILL, Entry.Kind.CANCELLATION]))
     # The ledger has one book for all VAT.
-    others = excise.lines_in(month).filter(code=Code.VAT).exclude(detail=Code.EFK)
+    others = lines_issued_in(month).filter(code=Code.VAT).exclude(detail=Code.EFK)
     totals[Book.VAT] -= others.aggregate(total=Sum("amount", default=0))["total"]
     return totals

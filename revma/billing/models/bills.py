@@ -70,6 +70,9 @@ class BillQuerySet(models.QuerySet["Bill"]):
         """Neither cancelled nor a cancelling document."""
         return self.filter(live__isnull=False)
 
+    def issued_in(self, days: Period) -> "BillQuerySet":
+        return self.filter(issued_on__gte=days.start, issued_on__lt=days.stop)
+
 
 class Bill(Immutable):
     number = models.CharField(_("number"), max_length=24, unique=True)
@@ -198,6 +201,11 @@ class BillLine(Immutable, Explained):
     @property
     def quantity_number(self) -> Decimal | None:
         return Decimal(self.quantity) if self.quantity else None
+
+
+def lines_issued_in(days: Period) -> models.QuerySet[BillLine]:
+    """In no order, so that they can be summed."""
+    return BillLine.objects.filter(bill__issued_on__gte=days.start, bill__issued_on__lt=days.stop).order_by()
 
 
 class LiveBill(models.Model):

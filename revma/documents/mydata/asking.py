@@ -62,7 +62,7 @@ def send_bill_to_mydata(*, bill: Bill, on: BusinessDay) -> int:
 @transaction.atomic
 def send_month_to_mydata(*, month: Annotated[date, Month(_l("Month"))], on: BusinessDay) -> int | None:
     days = Period.month_of(month)
-    if count := _queue(Bill.objects.filter(issued_on__range=(days.start, days.last_day), registration=None)):
+    if count := _queue(Bill.objects.issued_in(days).filter(registration=None)):
         record("mydata.asked", None, on, month=f"{month:%Y-%m}", bills=count)
     return count or None
 

@@ -93,7 +93,7 @@ def _compare_page(pk: int, on: date) -> None:
     if not (begun := Reconciliation.objects.select_for_update().filter(pk=pk, finished_at=None).first()):
         return
     days, left = Period.month_of(begun.month), ListedDocument.objects.filter(reconciliation=begun)
-    bills = Bill.objects.filter(issued_on__range=(days.start, days.last_day), pk__gt=begun.compared_through)
+    bills = Bill.objects.issued_in(days).filter(pk__gt=begun.compared_through)
     if page := list(bills.order_by("pk").values_list("pk", "number", "registration__channel")[:_PAGE]):
         theirs = left.filter(number__in=[number for _pk, number, _channel in page])
         found = _compare(begun, page, [_read(each) for each in theirs.values_list("facts", flat=True)], on)

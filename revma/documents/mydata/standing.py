@@ -53,7 +53,7 @@ def differences() -> QuerySet[Difference]:
 
 
 def open_in(month: Period) -> Iterator[str]:
-    bills = Bill.objects.filter(issued_on__range=(month.start, month.last_day))
+    bills = Bill.objects.issued_in(month)
     counts = dict(bills.values_list("registration__state").annotate(Count("pk")).order_by())
     if count := counts.get(None):
         yield _("Bills never sent to myDATA: %(count)s.") % {"count": count}

@@ -6,7 +6,6 @@ from typing import IO
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from revma.billing.models import Bill
@@ -16,10 +15,6 @@ from revma.pricing.period import Period
 
 PART = 20_000
 """An archive is made while its reader waits, so it looks at no more of a month's bills than this."""
-
-
-def issued_in(period: Period) -> QuerySet[Bill]:
-    return Bill.objects.filter(issued_on__gte=period.start, issued_on__lt=period.stop)
 
 
 def into_folder(folder: Path, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
@@ -55,7 +50,7 @@ def _cannot_write(folder: Path, error: OSError) -> str:
 
 
 def parts_in(month: Period) -> int:
-    return max(1, -(-issued_in(month).count() // PART))
+    return max(1, -(-Bill.objects.issued_in(month).count() // PART))
 
 
 def write_month(stream: IO[bytes], month: Period, part: int | None = None, *, only_without_mark: bool = False) -> None:
@@ -64,8 +59,8 @@ def write_month(stream: IO[bytes], month: Period, part: int | None = None, *, on
     if (part or 1) > parts or (not part and parts > 1):
         raise Refused(_("Ask for one part of this month, from 1 to %(last)s.") % {"last": parts}, field="part")
     start = ((part or 1) - 1) * PART
-    ids = list(issued_in(month).order_by("pk").values_list("pk", flat=True)[start : start + PART])
-    bills = issued_in(month).filter(pk__range=(ids[0], ids[-1])) if ids else Bill.objects.none()
+    ids = list(Bill.objects.issued_in(month).order_by("pk").values_list("pk", flat=True)[start : start + PART])
+    bills = Bill.objects.issued_in(month).filter(pk__range=(ids[0], ids[-1])) if ids else Bill.objects.none()
 
     def files() -> Iterator[tuple[str, bytes]]:
         summary, remarks = Summary(), []

@@ -4,13 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.db.models import BigIntegerField, Case, CharField, F, FloatField, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models import BigIntegerField, Case, CharField, F, FloatField, OuterRef, Q, Subquery, Sum, When
 from django.db.models.functions import Cast, Coalesce, Round
 from django.utils.translation import gettext as _
 
 from revma.billing.books import book_of
 from revma.billing.labels import LINES
-from revma.billing.models import Bill, BillLine
+from revma.billing.models import Bill
+from revma.billing.models.bills import lines_issued_in
 from revma.contracts.models import Contract, Tariff
 from revma.insight.reports.table import Column, Content, Row
 from revma.ledger.models import Book
@@ -32,10 +33,6 @@ _REVENUE_COLUMN: dict[str, str] = {
 _FOR_EARLIER_BILLS = (Code.TEA_CORRECTION.value, Code.CONSISTENCY.value, Code.ON_TIME_CLAWBACK.value)
 
 
-def _lines(period: Period) -> QuerySet[BillLine]:
-    return BillLine.objects.filter(bill__issued_on__gte=period.start, bill__issued_on__lt=period.stop).order_by()
-
-
 def _posted_as() -> Coalesce:
     return Coalesce("bill__cancels__kind", "bill__kind")
 
@@ -51,7 +48,7 @@ def revenue(period: Period) -> Content:
 
     def rows() -> Iterator[Row]:
         sums, names = _revenue_by_tariff(period), dict(Tariff.objects.values_list("code", "name"))
-        bills = Bill.objects.filter(issued_on__gte=period.start, issued_on__lt=period.stop)
+        bills = Bill.objects.issued_in(period)
         cleared = bills.alias(posted_as=Coalesce("cancels__kind", "kind")).exclude(posted_as=Kind.ESTIMATED.value)
         wh = dict(cleared.values_list("tariff").annotate(Sum("wh")))
         for code in sorted(sums.keys() | wh.keys()):
@@ -76,7 +73,9 @@ def _revenue_by_tariff(period: Period) -> dict[str, Counter[str]]:
         default=F("bill__tariff"),
         output_field=CharField(),
     )
-    lines = _lines(period).filter(code__in=[str(code) for code, group in GROUP_OF.items() if group is Group.SUPPLY])
+    lines = lines_issued_in(period).filter(
+        code__in=[str(code) for code, group in GROUP_OF.items() if group is Group.SUPPLY]
+    )
     sums: dict[str, Counter[str]] = defaultdict(Counter)
     for name, kind, code, amount in lines.values_list(tariff, _posted_as(), "code").annotate(Sum("amount")):
         if book_of(kind, code) == Book.SUPPLY:
@@ -88,7 +87,7 @@ def _revenue_by_tariff(period: Period) -> dict[str, Counter[str]]:
 def owed(period: Period) -> Content:
     def rows() -> Iterator[Row]:
         sums: dict[tuple[str, str], list[int]] = defaultdict(lambda: [0, 0])
-        grouped = _lines(period).values_list("bill__kind", _posted_as(), "code").annotate(Sum("amount"))
+        grouped = lines_issued_in(period).values_list("bill__kind", _posted_as(), "code").annotate(Sum("amount"))
         for kind, posted_as, code, amount in grouped:
             sums[book_of(posted_as, code), code][kind == Kind.CANCELLATION] += amount
         for book in OWED:
@@ -112,7 +111,7 @@ def vat(period: Period) -> Content:
     def rows() -> Iterator[Row]:
         # A VAT line's quantity is its base in euros, kept as text. Each is made whole cents before it is added.
         base = Cast(Round(Cast("quantity", FloatField()) * 100), BigIntegerField())
-        lines = _lines(period).filter(code=Code.VAT.value).values_list("unit_price", "detail")
+        lines = lines_issued_in(period).filter(code=Code.VAT.value).values_list("unit_price", "detail")
         parts = {"supply": _("Supply charges"), "regulated": _("Regulated charges"), "efk": str(LINES[Code.EFK])}
         for rate, part, taxed, amount in sorted(lines.annotate(taxed=Sum(base), tax=Sum("amount"))):
             yield f"{plain(Decimal(rate) * 100)}%", parts[part], taxed, amount

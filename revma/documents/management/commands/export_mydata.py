@@ -28,7 +28,7 @@ class Command(RevmaCommand):
             with whole_file(output) as file:
                 file.write(saved.text.encode() if (saved := saved_version()) else SHIPPED.read_bytes())
             return
-        bills = Bill.objects.filter(issued_on__gte=period.start, issued_on__lt=period.stop)
+        bills = Bill.objects.issued_in(period)
         # Standard output, or a pipe, has no place beside it.
         parts = _Parts(output) if output and str(output) != "-" and (output.is_file() or not output.exists()) else None
         with parts.kept() if parts else ExitStack(), whole_file(output) as file:

@@ -2,11 +2,12 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from revma.billing.models import Bill
 from revma.core.command import RevmaCommand
 from revma.core.refusals import Refused
 from revma.documents.management.options import add_period, period_in
 from revma.documents.ubl.exporting import Summary, ubl_of
-from revma.documents.ubl.packing import into_folder, issued_in
+from revma.documents.ubl.packing import into_folder
 
 
 class Command(RevmaCommand):
@@ -18,7 +19,7 @@ class Command(RevmaCommand):
         parser.add_argument("--without-mark", action="store_true", help="only the documents that have no MARK yet")
 
     def handle(self, *, output: Path, without_mark: bool, **options: Any) -> None:
-        summary, bills = Summary(), issued_in(period_in(options))
+        summary, bills = Summary(), Bill.objects.issued_in(period_in(options))
         for outcome in into_folder(output, ubl_of(bills, only_without_mark=without_mark)):
             summary.add(outcome)
             if outcome.remark:
